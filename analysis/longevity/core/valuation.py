@@ -1,0 +1,149 @@
+"""Values of a portfolio on one life table, today and at every future date."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longevity.core import cohorts
+from longevity.core.arrays import Floats, Ints
+from longevity.core.curve import Curve
+from longevity.core.errors import InputError
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.table import LifeTable
+
+
+@dataclass(frozen=True, eq=False)
+class RunOff:
+    """The best estimate and a capital requirement at the start of each year from `year`."""
+
+    year: int
+    bel: Floats
+    scr: Floats
+
+    def proportional(self) -> RunOff:
+        """Today's capital projected as a fixed share of the best estimate."""
+        share = self.scr[0] / self.bel[0] if self.bel[0] > 0 else 0.0
+        return RunOff(self.year, self.bel, share * self.bel)
+
+
+def cash_flows(portfolio: Portfolio, table: LifeTable, year: int, terms: Terms) -> Floats:
+    """Expected payments at the end of each year from `year`."""
+    years = cohorts.horizon(portfolio, table, terms)
+    left = cohorts.in_force(cohorts.cohort_survival(table, year, years, terms), terms)
+    paid = cohorts.payments(portfolio, terms, years).expected(left)
+    return paid * cohorts.index_growth(terms, years)
+
+
+def present_value(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> float:
+    """The best estimate of liabilities at the start of `year`."""
+    flows = cash_flows(portfolio, table, year, terms)
+    return float(flows @ curve.discount(np.arange(1, len(flows) + 1)))
+
+
+def stress_run_off(
+    portfolio: Portfolio,
+    table: LifeTable,
+    stressed: LifeTable,
+    curve: Curve,
+    year: int,
+    terms: Terms,
+    *,
+    dates: int | None = None,
+) -> RunOff:
+    """The loss when `stressed` replaces `table`, at each date after a best-estimate run-off.
+
+    Only policies whose value the stress raises count. `dates` limits how many dates are valued.
+    """
+    if not np.array_equal(table.ages, stressed.ages) or table.sexes != stressed.sexes:
+        raise InputError("The stressed table must have the sexes and ages of the best estimate.")
+    years = cohorts.horizon(portfolio, table, terms)
+    prices = curve.future_discount(years, terms.future_rates)[:dates]
+    grown = prices * cohorts.index_growth(terms, years)
+    classes = _classify(portfolio, terms)
+    survival = cohorts.cohort_survival(table, year, years, terms)
+    shocked = cohorts.cohort_survival(stressed, year, years, terms)
+    own, reversion, widow = _unit_values(shocked, grown, classes, terms) - _unit_values(
+        survival, grown, classes, terms
+    )
+    left = cohorts.in_force(survival, terms)
+    alive, couple, widowed = (
+        share[classes.sex, classes.age, : len(prices)]
+        for share in (left.alive, left.couple, left.widowed)
+    )
+    # Under joint-life, members whose partner has died hold an old-age pension alone.
+    scr = (
+        _gains(portfolio, classes, own * couple, reversion * couple)
+        + np.bincount(classes.of_row, portfolio.amount) @ np.maximum(own * (alive - couple), 0.0)
+        + np.bincount(classes.of_row, portfolio.partner_amount) @ np.maximum(widow * widowed, 0.0)
+    )
+    return RunOff(year, grown @ cohorts.payments(portfolio, terms, years).expected(left), scr)
+
+
+@dataclass(frozen=True, eq=False)
+class _Classes:
+    """The distinct combinations of sex, age and years until payment, and each row's."""
+
+    sex: Ints
+    age: Ints
+    deferral: Ints
+    of_row: Ints
+
+
+def _classify(portfolio: Portfolio, terms: Terms) -> _Classes:
+    size = cohorts.cohort_count(terms)
+    deferral = np.clip(portfolio.retirement_ages(terms) - portfolio.age, 0, size - 1)
+    key = np.ravel_multi_index((portfolio.sex, portfolio.age, deferral), (2, size, size))
+    distinct, of_row = np.unique(key, return_inverse=True)
+    sex, age, waiting = np.unravel_index(distinct, (2, size, size))
+    return _Classes(sex, age, waiting, of_row)
+
+
+def _unit_values(survival: Floats, prices: Floats, classes: _Classes, terms: Terms) -> Floats:
+    """Values [benefit, class, date] of 1 a year, by backward recursion.
+
+    The benefits are the member's pension, the partner's reversion, and the partner's pension in
+    payment. Going back from the last year, column d holds the value in the prices of date d, and
+    is complete once year d is reached.
+    """
+    dates, years = prices.shape
+    p = survival[classes.sex, classes.age]
+    partner_p = cohorts.of_partner(survival, terms)[classes.sex, classes.age]
+    values = np.zeros((3, len(p), dates))
+    for t in reversed(range(years)):
+        own, reversion, widow = values[:, :, : t + 1]
+        price, lives, partner_lives = prices[: t + 1, t], p[:, t, None], partner_p[:, t, None]
+        own[:] = lives * (own + price * (classes.deferral <= t)[:, None])
+        widow += price
+        reversion[:] = lives * reversion + (1.0 - lives) * widow
+        if terms.partner == "joint-life":
+            reversion *= partner_lives
+        widow *= partner_lives
+    return values
+
+
+def _gains(portfolio: Portfolio, classes: _Classes, own: Floats, reversion: Floats) -> Floats:
+    """Sum over rows of max(0, amount * own + partner_amount * reversion), for each date.
+
+    Within a class the sign depends only on the partner's share of a row's amounts, and changes
+    once at most, so sorted running totals replace a pass over all rows at each date.
+    """
+    both = portfolio.amount + portfolio.partner_amount
+    share = np.divide(portfolio.partner_amount, both, out=np.zeros_like(both), where=both > 0)
+    order = np.lexsort((share, classes.of_row))
+    bounds = np.searchsorted(classes.of_row[order], np.arange(len(own) + 1))
+    slope = own - reversion
+    turning = np.divide(own, slope, out=np.zeros_like(own), where=slope != 0)
+    total = np.zeros(own.shape[1])
+    for k in range(len(own)):
+        rows = order[bounds[k] : bounds[k + 1]]
+        amount = np.r_[0.0, np.cumsum(portfolio.amount[rows])]
+        partner = np.r_[0.0, np.cumsum(portfolio.partner_amount[rows])]
+        cut = np.searchsorted(share[rows], turning[k])
+        below = amount[cut] * own[k] + partner[cut] * reversion[k]
+        above = (amount[-1] - amount[cut]) * own[k] + (partner[-1] - partner[cut]) * reversion[k]
+        total += np.maximum(below, 0.0) + np.maximum(above, 0.0)
+    return total
