@@ -1,0 +1,1 @@
+"""Capital requirements and risk margins from life tables and scenarios."""

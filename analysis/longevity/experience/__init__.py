@@ -1,0 +1,1 @@
+"""Portfolio mortality relative to the population's."""

@@ -1,0 +1,143 @@
+"""A portfolio's deaths by age beside the population's rates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from longevity.core.arrays import Bools, Floats, Ints, Sex, Span, span_slice
+from longevity.core.counts import Experience, MortalityCounts
+from longevity.core.errors import InputError
+
+Basis: TypeAlias = Literal["lives", "amounts"]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One sex over one period, by age. Only ages with exposure in the portfolio are kept.
+
+    `deaths`, `exposure` and `expected` are in the unit of `basis`; `lives_lost` always counts
+    people. `expected` is the portfolio's exposure of each year times that year's population
+    rate, so a portfolio that grew is compared with the right years.
+    """
+
+    sex: Sex
+    period: Span
+    basis: Basis
+    ages: Ints
+    deaths: Floats
+    exposure: Floats
+    expected: Floats
+    lives_lost: Floats
+
+    @property
+    def rates(self) -> Floats:
+        """The portfolio's central death rates."""
+        return self.deaths / self.exposure
+
+    @property
+    def population_rates(self) -> Floats:
+        """The population's central death rates."""
+        return self.expected / self.exposure
+
+    @property
+    def factors(self) -> Floats:
+        """The portfolio's death probabilities over the population's."""
+        return np.asarray(np.expm1(-self.rates) / np.expm1(-self.population_rates))
+
+    def where(self, keep: Bools) -> Comparison:
+        """Some of the ages."""
+        columns = (self.deaths, self.exposure, self.expected, self.lives_lost)
+        return Comparison(
+            self.sex, self.period, self.basis, self.ages[keep], *(c[keep] for c in columns)
+        )
+
+    def credible(self, threshold: float) -> Comparison:
+        """From the first to the last age whose deaths reach `threshold`.
+
+        Ages between them without any death have no log rate, and are left out.
+        """
+        enough = self.ages[self.deaths >= threshold]
+        if not enough.size:
+            return self.where(np.zeros(len(self.ages), dtype=np.bool_))
+        return self.where((self.ages >= enough[0]) & (self.ages <= enough[-1]) & (self.deaths > 0))
+
+    def actual_to_expected(self, expected: Floats | None = None) -> tuple[float, float, float]:
+        """Actual over expected deaths, with a 95% Poisson interval.
+
+        By amounts, each death counts with the mean amount of the deaths at its age. Amounts that
+        differ within an age make the true interval wider.
+        """
+        total = float((self.expected if expected is None else expected).sum())
+        counted = self.lives_lost > 0
+        error = np.sqrt(np.sum(self.deaths[counted] ** 2 / self.lives_lost[counted]))
+        actual, half = float(self.deaths.sum()), 1.959964 * float(error)
+        return actual / total, max(actual - half, 0.0) / total, (actual + half) / total
+
+
+def shared_period(
+    experience: Experience, population: MortalityCounts, *, before: int, wanted: Span | None = None
+) -> Span:
+    """The years before `before` that both sources cover, or those `wanted` among them."""
+    own, national = experience.lives.years, population.years
+    first, last = int(max(own[0], national[0])), int(min(own[-1], national[-1], before - 1))
+    if first > last:
+        raise InputError(
+            f"The experience ({own[0]}-{own[-1]}) and the population data "
+            f"({national[0]}-{national[-1]}) have no year in common before {before}."
+        )
+    span_slice(np.arange(first, last + 1), wanted, "years", "The experience with population data")
+    return wanted or (first, last)
+
+
+def halves(period: Span) -> list[Span]:
+    """The two halves of a period; none of a single year."""
+    first, last = period
+    middle = (first + last) // 2
+    return [(first, middle), (middle + 1, last)] if last > first else []
+
+
+def compare(
+    experience: Experience, population: MortalityCounts, sex: Sex, period: Span, basis: Basis
+) -> Comparison:
+    """Add one sex's experience up over `period`, in the cells that both sources observe."""
+    counts = experience.amounts if basis == "amounts" else experience.lives
+    if counts is None:
+        raise InputError(
+            "The experience has no amounts (deaths_amount, exposure_amount): measure it by lives."
+        )
+    ages = (
+        int(max(counts.ages[0], population.ages[0])),
+        int(min(counts.ages[-1], population.ages[-1])),
+    )
+    if ages[0] > ages[1]:
+        raise InputError("The experience and the fitted population ages have no age in common.")
+    own, lives, national = (
+        source.select(ages=ages, years=period, sex=sex)
+        for source in (counts, experience.lives, population)
+    )
+    usable = own.observed & lives.observed & national.observed
+    deaths, exposure, expected, lost = (
+        np.where(usable, values, 0.0)[0].sum(axis=1)
+        for values in (own.deaths, own.exposure, own.exposure * national.rates, lives.deaths)
+    )
+    whole = Comparison(sex, period, basis, own.ages, deaths, exposure, expected, lost)
+    return whole.where(expected > 0)
+
+
+def compare_all(
+    experience: Experience, population: MortalityCounts, periods: Sequence[Span]
+) -> list[Comparison]:
+    """Each sex, on each basis that the experience has, over each period with exposure."""
+    bases: list[Basis] = ["lives"] if experience.amounts is None else ["lives", "amounts"]
+    comparisons = (
+        compare(experience, population, sex, period, basis)
+        for sex in population.sexes
+        if sex in experience.lives.sexes
+        for basis in bases
+        for period in periods
+    )
+    return [comparison for comparison in comparisons if comparison.ages.size]

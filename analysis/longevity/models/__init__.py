@@ -1,0 +1,1 @@
+"""Population mortality models: fit, bootstrap, project."""

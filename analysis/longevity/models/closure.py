@@ -1,0 +1,80 @@
+"""Closing a table of death rates at the last age."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from longevity.core import compiled
+from longevity.core.arrays import LAST_AGE, Floats, Ints, Span, span_slice
+from longevity.core.errors import InputError
+
+
+class Closure(Protocol):
+    """A way from modelled rates to death probabilities up to the last age."""
+
+    def close(self, log_rates: Floats, ages: Ints) -> Floats:
+        """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
+        ...
+
+
+@dataclass(frozen=True)
+class DenuitGoderniaux:
+    """ln q = c (120 - x)^2, fitted to the oldest modelled ages of each year and path.
+
+    `ages` are those of the regression; by default the oldest fourteen. A five-point geometric
+    mean smooths the seam, from four ages below it to five above (Denuit and Goderniaux 2005).
+    """
+
+    ages: Span | None = None
+    smooth: bool = True
+
+    def close(self, log_rates: Floats, ages: Ints) -> Floats:
+        """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
+        first, seam = int(ages[0]), int(ages[-1])
+        if not first + 6 <= seam <= LAST_AGE - 8:
+            raise InputError(
+                f"A table cannot be closed from the ages {first}-{seam}: it needs seven ages at "
+                f"least, and the last must not exceed {LAST_AGE - 8}."
+            )
+        span = self.ages or (max(first, seam - 13), seam)
+        fitted = span_slice(ages, span, "ages", "The model to be closed")
+        distance = (LAST_AGE - np.arange(first, LAST_AGE + 1.0)) ** 2
+        weights = np.zeros(len(ages))
+        weights[fitted] = distance[fitted] / (distance[fitted] @ distance[fitted])
+        cells = np.ascontiguousarray(log_rates).reshape(*log_rates.shape[:2], -1)
+        q = np.empty((len(cells), len(distance), cells.shape[2]))
+        _close(cells, weights, distance, self.smooth, q)
+        return q.reshape(*q.shape[:2], *log_rates.shape[2:])
+
+
+@compiled.loop
+def _close(log_rates: Floats, weights: Floats, distance: Floats, smooth: bool, q: Floats) -> None:
+    """Fill `q` [sex, age, cell]. `around` holds ln q at the fourteen ages about the seam."""
+    ages, cells = log_rates.shape[1:]
+    around, log_q, curvature = np.empty((14, cells)), np.empty(cells), np.empty(cells)
+    for s in range(len(q)):
+        curvature[:] = 0.0
+        for x in range(ages):
+            compiled.fill_death_probabilities(log_rates[s, x], q[s, x])
+            if weights[x] != 0.0 or x >= ages - 7:
+                row = around[x - ages + 7] if x >= ages - 7 else log_q
+                for i in range(cells):
+                    row[i] = compiled.log(q[s, x, i])
+                for i in range(cells):
+                    curvature[i] += weights[x] * row[i]
+        for x in range(ages + 5 if smooth else ages, len(distance)):
+            for i in range(cells):
+                q[s, x, i] = compiled.exp(distance[x] * curvature[i])
+        if not smooth:
+            continue
+        for k in range(7):
+            for i in range(cells):
+                around[7 + k, i] = distance[ages + k] * curvature[i]
+        for k in range(10):
+            log_q[:] = 0.0
+            for neighbour in range(k, k + 5):
+                for i in range(cells):
+                    log_q[i] += around[neighbour, i]
+            for i in range(cells):
+                q[s, ages - 5 + k, i] = compiled.exp(log_q[i] / 5.0)

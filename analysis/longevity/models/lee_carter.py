@@ -1,0 +1,178 @@
+"""Lee and Carter's model fitted by least squares, as in van Wijk (2012, section 3.3.2)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.counts import MortalityCounts
+from longevity.core.errors import ComputationError, InputError
+from longevity.models import smoothing as smooth
+from longevity.models.smoothing import Smoothing
+from longevity.models.statistics import FitStatistics, poisson_statistics
+
+if TYPE_CHECKING:
+    from longevity.models.projection import Projection
+
+DEATHS_IN_EMPTY_CELL = 0.5
+"""A cell without deaths has no log rate, so least squares counts this many in it."""
+FEWEST_YEARS = 4
+_TOLERANCE = 1e-11
+_MOST_STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class LeeCarterFit:
+    """ln m = a + b kappa for each sex, with b summing to 1 and kappa to 0.
+
+    `b` and `kappa` are those that projections use. `raw_b` and `raw_kappa` are the unsmoothed
+    least-squares solution, to which `residuals` and `explained` refer. `penalty` is that of the
+    penalised fit for each sex, and 0 otherwise.
+    """
+
+    counts: MortalityCounts
+    log_rates: Floats
+    a: Floats
+    b: Floats
+    kappa: Floats
+    raw_b: Floats
+    raw_kappa: Floats
+    smoothing: Smoothing
+    penalty: Floats
+
+    @property
+    def fitted_log_rates(self) -> Floats:
+        """The least-squares surface [sex, age, year]."""
+        return self.a[:, :, None] + self.raw_b[:, :, None] * self.raw_kappa[:, None, :]
+
+    @property
+    def residuals(self) -> Floats:
+        """Observed less fitted log rates [sex, age, year]."""
+        return self.log_rates - self.fitted_log_rates
+
+    @property
+    def explained(self) -> Floats:
+        """For each sex, the share of the variance around a that b kappa explains."""
+        total = ((self.log_rates - self.a[:, :, None]) ** 2).sum(axis=(1, 2))
+        return np.asarray(1.0 - (self.residuals**2).sum(axis=(1, 2)) / total)
+
+    @property
+    def residual_sd(self) -> Floats:
+        """For each sex, the standard deviation of the errors, by the thesis's (3.20)."""
+        _, ages, years = self.log_rates.shape
+        return np.asarray(np.sqrt((self.residuals**2).sum(axis=(1, 2)) / (ages * (years - 1))))
+
+    @property
+    def statistics(self) -> FitStatistics:
+        """The Poisson likelihood of the least-squares surface, for all sexes together."""
+        sexes, ages, years = self.log_rates.shape
+        parameters = sexes * (2 * ages + years - 2)
+        return poisson_statistics(self.counts, np.exp(self.fitted_log_rates), parameters)
+
+    def project(
+        self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0
+    ) -> Projection:
+        """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too."""
+        from longevity.models.lee_carter_paths import bootstrap_paths, fitted_paths
+        from longevity.models.projection import Projection
+
+        simulator = bootstrap_paths(self, bootstraps, seed) if bootstraps else fitted_paths(self)
+        return Projection(simulator, seed, paths, horizon)
+
+
+@dataclass(frozen=True)
+class Normality:
+    """The Jarque-Bera test; a normal sample has skewness 0 and kurtosis 3."""
+
+    skewness: float
+    kurtosis: float
+    statistic: float
+    p_value: float
+
+
+def normality(residuals: Floats) -> Normality:
+    """Test whether `residuals` are normal."""
+    standard = (residuals - residuals.mean()) / residuals.std()
+    skewness, kurtosis = float(np.mean(standard**3)), float(np.mean(standard**4))
+    statistic = residuals.size / 6.0 * (skewness**2 + (kurtosis - 3.0) ** 2 / 4.0)
+    # The chi-squared law with two degrees of freedom is exponential.
+    return Normality(skewness, kurtosis, statistic, float(np.exp(-statistic / 2.0)))
+
+
+def log_rates_with_rule(counts: MortalityCounts) -> Floats:
+    """Log death rates [sex, age, year], with half a death in each cell that has none."""
+    if not counts.observed.all():
+        raise InputError(
+            "Least-squares Lee-Carter needs deaths and exposure in every cell, but these have "
+            f"no figure or no exposure: {counts.name_cells(~counts.observed)}. "
+            "Choose other ages or years, or a Poisson model."
+        )
+    deaths = np.where(counts.deaths > 0, counts.deaths, DEATHS_IN_EMPTY_CELL)
+    return np.asarray(np.log(deaths / counts.exposure))
+
+
+def fit_lee_carter(counts: MortalityCounts, smoothing: Smoothing | None = None) -> LeeCarterFit:
+    """Fit each sex by singular value decomposition, and smooth b."""
+    smoothing = smoothing or Smoothing()
+    if len(counts.years) < FEWEST_YEARS or len(counts.ages) < 3:
+        raise InputError(
+            f"Lee-Carter needs at least {FEWEST_YEARS} years and 3 ages, but has "
+            f"{len(counts.years)} and {len(counts.ages)}."
+        )
+    log_rates = log_rates_with_rule(counts)
+    for sex, deaths in zip(counts.sexes, counts.deaths, strict=True):
+        if not deaths.any(axis=1).all():
+            age = counts.ages[~deaths.any(axis=1)][0]
+            raise InputError(f"No {sex} aged {age} died in any year, so no rate can be fitted.")
+    a = log_rates.mean(axis=2)
+    centred = log_rates - a[:, :, None]
+    raw_b, raw_kappa = _normalise(centred, np.linalg.svd(centred, full_matrices=False)[2][:, 0])
+    penalty = np.zeros(len(a))
+    if smoothing.method == "penalised":
+        for s in range(len(a)):
+            given = smoothing.penalty
+            penalty[s] = smooth.choose_penalty(centred[s], raw_kappa[s]) if given is None else given
+    smoothed = [
+        smoothed_terms(centred[s], raw_b[s], raw_kappa[s], smoothing, penalty[s])
+        for s in range(len(a))
+    ]
+    b, kappa = (np.stack(term) for term in zip(*smoothed, strict=True))
+    return LeeCarterFit(counts, log_rates, a, b, kappa, raw_b, raw_kappa, smoothing, penalty)
+
+
+def smoothed_terms(
+    centred: Floats, b: Floats, kappa: Floats, smoothing: Smoothing, penalty: float
+) -> tuple[Floats, Floats]:
+    """b and kappa after smoothing, from the least-squares ones."""
+    if smoothing.method == "penalised":
+        return smooth.penalised(centred, kappa, penalty)
+    if smoothing.method == "polynomial":
+        return smooth.polynomial(b, smoothing.degree), kappa
+    return b, kappa
+
+
+def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """b and kappa of many surfaces [replicate, age, year], by power iteration from `start`."""
+    gram = centred.transpose(0, 2, 1) @ centred
+    vector = np.broadcast_to(start / np.linalg.norm(start), (len(gram), len(start)))[..., None]
+    for _ in range(_MOST_STEPS):
+        previous, vector = vector, gram @ (gram @ vector)
+        vector /= np.sqrt(vector.transpose(0, 2, 1) @ vector)
+        if np.abs(vector - previous).max() < _TOLERANCE:
+            break
+    else:
+        # Two singular values lie close together, which power iteration is slow to separate.
+        vector = np.linalg.eigh(gram)[1][:, :, -1:]
+    return _normalise(centred, vector[..., 0])
+
+
+def _normalise(centred: Floats, direction: Floats) -> tuple[Floats, Floats]:
+    """b and kappa from the first right singular vector."""
+    loadings = (centred @ direction[..., None])[..., 0]
+    total = loadings.sum(axis=-1, keepdims=True)
+    if np.any(np.abs(total) < 1e-10):
+        raise ComputationError("Lee-Carter is not identified: the rates show no common movement.")
+    return loadings / total, direction * total
