@@ -1,0 +1,67 @@
+"""Longevity risk under Solvency II: mortality models, valuation and capital.
+
+The names listed here are the public interface, and keep working in later releases. They are
+imported on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from longevity.capital.standard import standard_formula
+    from longevity.core.counts import MortalityCounts
+    from longevity.core.curve import Curve
+    from longevity.core.errors import ComputationError, InputError, LongevityError
+    from longevity.core.portfolio import Portfolio, Terms
+    from longevity.core.table import LifeTable
+    from longevity.models.fitting import fit
+    from longevity.readers.curves import read_curve
+    from longevity.readers.mortality import read_experience, read_population, read_table
+    from longevity.readers.portfolio import read_portfolio
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "ComputationError": "core.errors",
+    "Curve": "core.curve",
+    "InputError": "core.errors",
+    "LifeTable": "core.table",
+    "LongevityError": "core.errors",
+    "MortalityCounts": "core.counts",
+    "Portfolio": "core.portfolio",
+    "Terms": "core.portfolio",
+    "fit": "models.fitting",
+    "read_curve": "readers.curves",
+    "read_experience": "readers.mortality",
+    "read_population": "readers.mortality",
+    "read_portfolio": "readers.portfolio",
+    "read_table": "readers.mortality",
+    "standard_formula": "capital.standard",
+}
+__all__ = [
+    "ComputationError",
+    "Curve",
+    "InputError",
+    "LifeTable",
+    "LongevityError",
+    "MortalityCounts",
+    "Portfolio",
+    "Terms",
+    "fit",
+    "read_curve",
+    "read_experience",
+    "read_population",
+    "read_portfolio",
+    "read_table",
+    "standard_formula",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'longevity' has no attribute {name!r}")
+    return getattr(import_module(f"longevity.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,6 @@
+"""`python -m longevity`."""
+
+from longevity.cli import main
+
+if __name__ == "__main__":
+    main()

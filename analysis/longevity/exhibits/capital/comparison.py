@@ -1,0 +1,167 @@
+"""The standard formula beside the run-off model (van Wijk 2012, table 5.1 and appendix C)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longevity.capital.run_off_model import RunOffCapital
+from longevity.capital.standard import StandardFormula
+from longevity.capital.variants import Variant
+from longevity.core.curve import Curve
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import thin_tail_warning
+from longevity.core.valuation import RunOff
+from longevity.exhibits import formats
+from longevity.exhibits.charts import Axis, Chart
+from longevity.exhibits.fans import YEAR
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import COUNT, PLAIN, TEXT, amount, percent, share
+from longevity.exhibits.tables import Table, Value
+
+COVERS = {False: "Old-age pensions", True: "Old-age and partners' pensions"}
+_SHOWN_YEARS = 70
+
+
+def basis(
+    portfolio: Portfolio, terms: Terms, shock: float, confidence: float, currency: str
+) -> Findings:
+    """The portfolio in a few figures, and the conventions of the valuation."""
+    found = Findings()
+    for name, amounts in (
+        ("amount", portfolio.amount),
+        ("partner_amount", portfolio.partner_amount),
+    ):
+        found.result(name, amounts.sum(), amount(currency, amounts.sum()))
+    weights = portfolio.amount if portfolio.amount.any() else portfolio.partner_amount
+    found.result("mean_age", np.average(portfolio.age, weights=weights), formats.number(1))
+    found.flag("lives", portfolio.lives is not None)
+    if portfolio.lives is not None:
+        found.result("lives", portfolio.lives.sum(), COUNT)
+    found.flag("partners", portfolio.has_partners)
+    found.flag("joint_life", terms.partner == "joint-life")
+    found.flag("forward_rates", terms.future_rates == "forward")
+    found.flag("indexed", terms.indexation)
+    found.phrase("retirement_age", PLAIN(terms.retirement_age))
+    found.phrase("partner_age_gap", PLAIN(terms.partner_age_gap))
+    for name, value in (
+        ("shock", shock),
+        ("confidence", confidence),
+        ("indexation", terms.indexation),
+    ):
+        found.phrase(name, formats.exact_percent(value)(value))
+    return found
+
+
+def standard(result: StandardFormula, currency: str) -> Findings:
+    """The standard formula on the portfolio as it is."""
+    found = Findings()
+    found.result("regime", result.regime)
+    for name, value in (
+        ("bel", result.bel),
+        ("standard.scr", result.scr),
+        ("standard.risk_margin", result.risk_margin),
+        ("standard.proportional_risk_margin", result.proportional_risk_margin),
+    ):
+        found.result(name, value, amount(currency, value))
+    found.result("standard.scr_to_bel", result.scr / result.bel, percent(2))
+    found.phrase("extensions", " ".join(result.notes))
+    found.flag("extensions", result.notes)
+    return found
+
+
+def run_off_model(
+    model: RunOffCapital, formula: StandardFormula, curve: Curve, confidence: float, currency: str
+) -> Findings:
+    """The run-off model on the portfolio as it is."""
+    found, margin = Findings(), model.risk_margin(curve, formula.regime)
+    found.result("run_off.paths", model.paths, COUNT)
+    found.result("run_off.dates", len(model.errors), COUNT)
+    for name, value in (
+        ("bel", model.run_off.bel[0]),
+        ("scr", model.scr.value),
+        ("scr_error", model.scr.error),
+        ("risk_margin", margin.value),
+        ("risk_margin_error", margin.error),
+    ):
+        found.result(f"run_off.{name}", value, amount(currency, value))
+    found.result("run_off.scr_to_bel", model.scr.value / model.run_off.bel[0], percent(2))
+    found.warn(thin_tail_warning(model.paths, confidence, "the run-off model"))
+    return found
+
+
+def by_portfolio(
+    variants: Sequence[Variant],
+    formulas: Sequence[StandardFormula],
+    models: Sequence[RunOffCapital] | None,
+    curve: Curve,
+    currency: str,
+) -> Findings:
+    """Each variant's capital and risk margin, as shares of its best estimate."""
+    found, style = Findings(), percent(2)
+    rows: list[list[Value]] = []
+    for n, (variant, formula) in enumerate(zip(variants, formulas, strict=True)):
+        shares = {"standard_scr": share(formula.scr, formula.bel)}
+        margins = {"standard_risk_margin": share(formula.risk_margin, formula.bel)}
+        if models:
+            scr, bel = models[n].scr, models[n].run_off.bel[0]
+            margin = models[n].risk_margin(curve, formula.regime)
+            shares |= {
+                "run_off_scr": share(scr.value, bel),
+                "run_off_scr_error": share(scr.error, bel),
+            }
+            margins["run_off_risk_margin"] = share(margin.value, bel)
+            margins["run_off_risk_margin_error"] = share(margin.error, bel)
+        found.result(f"variant.{variant.key}.bel", formula.bel, amount(currency, formula.bel))
+        for name, value in (shares | margins).items():
+            if np.isfinite(value):
+                found.result(f"variant.{variant.key}.{name}_to_bel", value, style)
+        cover = "With partners" if variant.partners else "Old-age only"
+        rows.append([cover, variant.shift, formula.bel, *shares.values(), *margins.values()])
+    columns = [("Pensions", TEXT), ("Age shift", formats.number(0, "years", signed=True))]
+    columns.append(("BEL", formats.money(currency, (formula.bel for formula in formulas))))
+    for name in ("SCR", "Margin"):
+        columns.append((f"{name}, standard", style))
+        columns += [(f"{name}, run-off", style), ("Its error", style)] if models else []
+    caption = "SCR and risk margin as shares of the best estimate, by cover and age."
+    note = "Errors are Monte Carlo standard errors." if models else ""
+    found.show("variants", Table(caption, columns, rows, note, grouped=1))
+
+    unshifted = [n for n, variant in enumerate(variants) if not variant.shift]
+    found.show(
+        "bel",
+        _bel({COVERS[variants[n].partners]: formulas[n].run_off for n in unshifted}, currency),
+    )
+    chart = Chart(
+        "The SCR as a share of the best estimate while the portfolio runs off.",
+        "SCR over best estimate against calendar year for each method, a panel for each cover.",
+        YEAR,
+        Axis("SCR / BEL", percent(), limits=(0.0, None)),
+    )
+    for n in unshifted:
+        panel = chart.panel(COVERS[variants[n].partners])
+        panel.line(*_ratios(formulas[n].run_off), "Standard formula")
+        if models:
+            panel.line(*_ratios(models[n].run_off), "Run-off model")
+    found.show("ratio", chart)
+    return found
+
+
+def _bel(run_offs: dict[str, RunOff], currency: str) -> Chart:
+    chart = Chart(
+        "The best estimate of liabilities while the portfolio runs off.",
+        "Best estimate against calendar year, a line for each cover.",
+        YEAR,
+        Axis("BEL", formats.money(currency, (r.bel.max() for r in run_offs.values()))),
+    )
+    panel = chart.panel()
+    for label, run_off in run_offs.items():
+        panel.line(run_off.year + np.arange(len(run_off.bel)), run_off.bel, label)
+    return chart
+
+
+def _ratios(run_off: RunOff) -> tuple[list[int], list[float]]:
+    """SCR over BEL for as long as a ten-thousandth of the liabilities is left."""
+    dates = np.flatnonzero(run_off.bel > 1e-4 * run_off.bel[0])[: _SHOWN_YEARS + 1]
+    return (run_off.year + dates).tolist(), (run_off.scr[dates] / run_off.bel[dates]).tolist()

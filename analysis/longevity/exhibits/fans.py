@@ -1,0 +1,23 @@
+"""Fan charts, and the axes that many charts share."""
+
+from longevity.exhibits.charts import Axis, Panel
+from longevity.exhibits.formats import PLAIN, YEARS
+from longevity.models.outlook import Fan
+
+AGE = Axis("Age", PLAIN)
+YEAR = Axis("Year", PLAIN)
+LIFE_EXPECTANCY = Axis("Life expectancy", YEARS)
+
+
+def draw_fan(panel: Panel, fan: Fan, sex: int, age: int, label: str = "Best estimate") -> None:
+    """The best estimate and its 95%, 80% and 50% intervals; `sex` and `age` are positions."""
+    bounds = fan.quantiles[:, sex, age]
+    for n, width in enumerate((95, 80, 50)):
+        panel.band(fan.years, bounds[n], bounds[-1 - n], f"{width}% interval")
+    panel.line(fan.years, fan.best[sex, age], label, 0)
+
+
+def draw_bounds(panel: Panel, fan: Fan, sex: int, age: int, label: str, style: int) -> None:
+    """The 95% interval as two lines."""
+    for bound in fan.quantiles[[0, -1], sex, age]:
+        panel.line(fan.years, bound, label, style)

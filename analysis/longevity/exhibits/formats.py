@@ -1,0 +1,131 @@
+"""How numbers and the usual words are printed."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from longevity.core.arrays import Sex, Span
+
+MISSING = "–"
+PEOPLE: dict[Sex, str] = {"male": "men", "female": "women"}
+_SCALES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
+_MONTHS = "January February March April May June July August September October November December"
+
+
+@dataclass(frozen=True)
+class Format:
+    """Prints `value / scale` with `digits` decimals.
+
+    `unit` is that of the value itself, as the data files state it. `shown_unit` is that of the
+    printed number, for a column's header or an axis. Below `floor`, only "< floor" is printed.
+    """
+
+    digits: int = 0
+    scale: float = 1.0
+    prefix: str = ""
+    suffix: str = ""
+    unit: str = ""
+    shown_unit: str = ""
+    grouping: bool = True
+    signed: bool = False
+    floor: float | None = None
+
+    def __call__(self, value: object) -> str:
+        """Text stays as it is; None and NaN are missing."""
+        if isinstance(value, str):
+            return value
+        number = math.nan if value is None else float(value)  # type: ignore[arg-type]
+        if not math.isfinite(number):
+            return MISSING
+        if self.floor is not None and number < self.floor:
+            return f"< {self(self.floor)}"
+        shown = round(number / self.scale, self.digits)
+        sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
+        digits = f"{abs(shown):{',' if self.grouping else ''}.{self.digits}f}"
+        return f"{self.prefix}{sign}{digits}{self.suffix}"
+
+
+TEXT = Format()
+COUNT = Format()
+PLAIN = Format(grouping=False)
+"""Calendar years and ages."""
+P_VALUE = Format(3, floor=0.001)
+YEARS = Format(2, unit="years", shown_unit="years")
+
+
+def number(digits: int, unit: str = "", *, signed: bool = False) -> Format:
+    """A number with `digits` decimals."""
+    return Format(digits, unit=unit, shown_unit=unit, signed=signed)
+
+
+def percent(digits: int = 1, *, signed: bool = False) -> Format:
+    """A fraction, printed as a percentage.
+
+    >>> percent(1)(0.0681)
+    '6.8%'
+    """
+    return Format(digits, scale=0.01, suffix="%", unit="fraction", signed=signed)
+
+
+def exact_percent(value: float) -> Format:
+    """The percentage format that prints a setting such as 0.995 or 0.2 without idle zeros."""
+    return percent(len(f"{100 * value:.4f}".rstrip("0").partition(".")[2]))
+
+
+def money(currency: str, values: Iterable[float], *, signed: bool = False) -> Format:
+    """For a column or an axis: one scale that gives the largest of `values` four or five digits.
+
+    >>> money("EUR", [9.05e9, 6.16e8])(6.16e8)
+    '616.0'
+    """
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    scale, word = next(((s, w) for s, w in _SCALES if largest >= 100 * s), (1.0, ""))
+    digits = 0 if largest >= 1e4 * scale else 1 if largest >= 100 * scale else 2
+    return Format(
+        digits, scale, unit=currency, shown_unit=f"{currency} {word}".strip(), signed=signed
+    )
+
+
+def amount(currency: str, value: float) -> Format:
+    """For a sentence: `value` with its currency, to three or four digits.
+
+    >>> amount("EUR", 9.05e9)(9.05e9)
+    'EUR\\xa09.05\\xa0billion'
+    """
+    scale, word = next(((s, w) for s, w in _SCALES[:2] if abs(value) >= s), (1.0, ""))
+    digits = 2 if abs(value) < 100 * scale else 1 if word else 0
+    suffix = f"\N{NO-BREAK SPACE}{word}" if word else ""
+    return Format(digits, scale, f"{currency}\N{NO-BREAK SPACE}", suffix, currency)
+
+
+def span(ends: Span) -> str:
+    """A range of ages or years."""
+    return f"{ends[0]}" if ends[0] == ends[1] else f"{ends[0]}–{ends[1]}"
+
+
+def interval(lower: float, upper: float, style: Format) -> str:
+    """Two bounds as text."""
+    return f"{style(lower)} to {style(upper)}"
+
+
+def listing(items: Iterable[object]) -> str:
+    """Items as a phrase.
+
+    >>> listing([1970, 1975, 1980])
+    '1970, 1975 and 1980'
+    """
+    *others, last = [str(item) for item in items] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def long_date(date: datetime.date) -> str:
+    """A date in English, whatever the machine's language."""
+    return f"{date.day} {_MONTHS.split()[date.month - 1]} {date.year}"
+
+
+def share(part: float, whole: float) -> float:
+    """`part / whole`, or missing where the whole is nothing."""
+    return part / whole if whole else math.nan

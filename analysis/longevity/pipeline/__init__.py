@@ -1,0 +1,1 @@
+"""Running a study's chapters, and the folder that a run leaves."""

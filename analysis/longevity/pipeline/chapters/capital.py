@@ -1,0 +1,13 @@
+"""The comparison of capital requirements."""
+
+from longevity.pipeline.declaration import Chapter
+
+CHAPTER = Chapter(
+    "capital",
+    "Solvency capital",
+    order=40,
+    requires=(("portfolio",), ("curve",), ("population", "table")),
+    inputs=("portfolio", "curve", "table"),
+    settings=("valuation_date", "currency", "valuation", "capital"),
+    needs=("population", "portfolio"),
+)

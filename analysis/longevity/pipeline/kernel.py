@@ -1,0 +1,66 @@
+"""Execute one notebook with papermill: `python -m longevity.pipeline.kernel IN OUT`.
+
+Each notebook gets a process of its own, since a failed kernel can hang the next one in the same
+process. The kernel is always this interpreter, whatever a user's `python3` kernel points to.
+On a failure, the last line of standard output is a JSON object with `kind` and `message`.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+
+_LONGEST_SOCKET_FOLDER = 70
+
+
+class _OwnKernel(AsyncKernelManager):
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+
+
+def main(source: str, target: str) -> int:
+    """Run `source` in the current folder, which is its workspace."""
+    # A socket's path may be about a hundred characters at most.
+    short = len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER or os.name == "nt"
+    with tempfile.TemporaryDirectory(prefix="lr", dir=None if short else "/tmp") as folder:
+        # An empty profile, so that a user's IPython start-up files have no effect.
+        os.environ["IPYTHONDIR"] = folder
+        where: dict[str, Any] = {"transport": "ipc", "ip": str(Path(folder) / "k")}
+        manager = _OwnKernel(
+            connection_file=str(Path(folder) / "kernel.json"),
+            **({"ip": "127.0.0.1"} if os.name == "nt" else where),
+        )
+        try:
+            papermill.execute_notebook(
+                source,
+                target,
+                parameters={"workspace": "."},
+                kernel_name="python3",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                km=manager,
+            )
+        except Exception as error:
+            kind = getattr(error, "ename", type(error).__name__)
+            print(json.dumps({"kind": kind, "message": getattr(error, "evalue", str(error))}))
+            return 1
+        finally:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+                process.wait()
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

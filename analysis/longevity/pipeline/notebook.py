@@ -1,0 +1,127 @@
+"""A notebook's view of the study: what it may read, and where its findings go."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from longevity.core import blocks, seeds
+from longevity.exhibits.findings import Findings
+from longevity.pipeline import resources, store, workers
+from longevity.pipeline.declaration import declared, plan
+from longevity.pipeline.record import Record
+from longevity.pipeline.workspace import Workspace
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+class OpenChapter:
+    """One chapter at work. It refuses whatever its declaration does not list.
+
+    That keeps the declaration complete, and the cache relies on it.
+    """
+
+    def __init__(self, name: str, workspace: Workspace) -> None:
+        self._chapter, self._workspace = declared()[name], workspace
+        self._study = workspace.study()
+        self._record = Record(name)
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+
+    def setting(self, key: str) -> Any:
+        """A top-level setting, or a section of them."""
+        self._allow(key, self._chapter.settings, "settings")
+        return getattr(self._study, key)
+
+    @property
+    def year(self) -> int:
+        """The calendar year that starts at the valuation date."""
+        self._allow("valuation_date", self._chapter.settings, "settings")
+        return self._study.year
+
+    def seed(self, *step: str | int) -> int:
+        """The seed of one step of this chapter."""
+        return seeds.derive(self.setting("seed"), self._chapter.name, *step)
+
+    def input(self, name: str) -> Any:
+        """A checked input, or None if the study has none."""
+        self._allow(name, self._chapter.inputs, "inputs")
+        path = self._workspace.input(name)
+        return store.load(path) if path.exists() else None
+
+    def load(self, chapter: str, name: str) -> Any:
+        """An object that an earlier chapter kept, or None if there is none."""
+        self._allow(chapter, self._chapter.needs, "needs")
+        path = self._workspace.kept(chapter, name)
+        return store.load(path) if path.exists() else None
+
+    def projection(self) -> Any:
+        """The portfolio's projection; without experience, the population's; else None."""
+        return self.load("portfolio", "projection") or self.load("population", "projection")
+
+    def keep(self, name: str, value: object) -> None:
+        """Keep an object for later chapters."""
+        store.save(value, self._workspace.kept(self._chapter.name, name))
+
+    def cached(
+        self, step: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Value:
+        """`step(*args, **kwargs)`, for a library function whose result can be stored."""
+        return step(*args, **kwargs)
+
+    def report(self, findings: Findings, *, rests_on: Sequence[str] | None = None) -> None:
+        """Add findings to the report, and show their exhibits in the notebook.
+
+        `rests_on` names the inputs behind the exhibits, where those are fewer than the
+        chapter's. A caption says so if one of them is synthetic.
+        """
+        from IPython.display import display
+
+        self._record.add(findings, self._workspace.chapter(self._chapter.name), rests_on)
+        for exhibit in findings.exhibits.values():
+            display(exhibit)  # type: ignore[no-untyped-call]
+        for warning in findings.warnings:
+            print(f"Warning: {warning}")
+
+    def close(self) -> None:
+        """Mark the chapter as done."""
+        self._record.write(self._workspace.record(self._chapter.name))
+
+    def _allow(self, name: str, allowed: Collection[str], kind: str) -> None:
+        if name not in allowed:
+            raise KeyError(f"The chapter {self._chapter.name} does not declare {name} in {kind}.")
+
+
+def open_chapter(
+    name: str,
+    study: str | os.PathLike[str] | None = None,
+    workspace: str | os.PathLike[str] | None = None,
+    *,
+    quick: bool = False,
+) -> OpenChapter:
+    """Start a chapter's notebook.
+
+    A run passes its `workspace`. Without one, as in Jupyter, the `study` (by default the example)
+    is read into a temporary folder and the chapters that this one needs are run first.
+    """
+    blocks.use(workers.from_environment())
+    if workspace is not None:
+        return OpenChapter(name, Workspace(Path(workspace)))
+
+    from longevity.pipeline.execution import execute
+    from longevity.study.inputs import read_inputs
+    from longevity.study.load import load_study
+
+    settings = load_study(Path(study or resources.EXAMPLE / "study.yml"), quick=quick)
+    inputs = read_inputs(settings)
+    earlier = [c for c in plan(settings, inputs.values, [name]).chapters if c.name != name]
+    scratch = tempfile.TemporaryDirectory(prefix="longevity-")
+    place = Workspace(Path(scratch.name))
+    place.prepare(settings, inputs)
+    execute(earlier, place, jobs=workers.cores())
+    chapter = OpenChapter(name, place)
+    chapter._scratch = scratch
+    return chapter

@@ -1,0 +1,100 @@
+"""A chapter's findings as plain data and files."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from longevity.exhibits.charts import Chart
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.tables import Table
+from longevity.pipeline.workspace import write_json, write_text
+
+_RESULT_NAME = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*")
+_EXHIBIT_NAME = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
+
+
+@dataclass(eq=False)
+class Record:
+    """All that the report takes from one chapter. Exhibits are named `CHAPTER-NAME`."""
+
+    chapter: str
+    results: dict[str, dict[str, Any]] = field(default_factory=dict)
+    phrases: dict[str, str] = field(default_factory=dict)
+    flags: dict[str, bool] = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, path: Path) -> Record:
+        """What `write` wrote."""
+        return cls(**json.loads(path.read_bytes()))
+
+    def write(self, path: Path) -> None:
+        """Write the record."""
+        write_json(path, asdict(self))
+
+    def add(self, findings: Findings, folder: Path, rests_on: Sequence[str] | None) -> None:
+        """Take `findings` in, and write their figures and data under `folder`."""
+        for name in (*findings.results, *findings.phrases, *findings.flags):
+            if not _RESULT_NAME.fullmatch(name):
+                raise ValueError(f"{name!r} is no name for a result.")
+        self.results |= {name: asdict(result) for name, result in findings.results.items()}
+        self.phrases |= findings.phrases
+        self.flags |= findings.flags
+        self.warnings = list(dict.fromkeys([*self.warnings, *findings.warnings]))
+        for name, (header, rows) in findings.exports.items():
+            _write_csv(folder / "tables" / f"{self._label(name)}.csv", header, rows)
+        for name, exhibit in findings.exhibits.items():
+            label = self._label(name)
+            shared = {"caption": exhibit.caption, "rests_on": rests_on}
+            if isinstance(exhibit, Chart):
+                self.figures[label] = shared | _figure(exhibit, folder / "figures" / label)
+            else:
+                self.tables[label] = shared | _table(exhibit, folder / "tables" / label)
+
+    def _label(self, name: str) -> str:
+        if not _EXHIBIT_NAME.fullmatch(name):
+            raise ValueError(f"{name!r} is no name for an exhibit.")
+        return f"{self.chapter}-{name}"
+
+
+def _figure(chart: Chart, stem: Path) -> dict[str, Any]:
+    write_text(stem.with_suffix(".svg"), chart.svg)
+    _write_csv(stem.with_suffix(".csv"), *chart.data())
+    return {"alt": chart.alt}
+
+
+def _table(table: Table, stem: Path) -> dict[str, Any]:
+    columns = [(header, style.unit) for header, style in table.columns]
+    header = [f"{name} ({unit})" if unit else name for name, unit in columns]
+    _write_csv(stem.with_suffix(".csv"), header, table.values())
+    return {
+        "note": table.note,
+        "columns": columns,
+        "values": table.values(),
+        "headers": table.headers,
+        "numeric": table.numeric,
+        "printed": table.printed(),
+    }
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in (header, *rows))
+    write_text(path, text.getvalue())
+
+
+def _inert(cell: object) -> object:
+    """A cell that no spreadsheet takes for a formula; empty if it is missing."""
+    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{cell}"
+    return None if isinstance(cell, float) and math.isnan(cell) else cell

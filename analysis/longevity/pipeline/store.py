@@ -1,0 +1,95 @@
+"""Library values on disk, as JSON and arrays in one archive. Never a pickle.
+
+Only this library's dataclasses are rebuilt, so opening a file runs none of its author's code.
+These files pass between chapters and live in the cache; no finished run holds one.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import hashlib
+import importlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longevity.core.errors import ComputationError
+
+
+def save(value: object, path: Path) -> None:
+    """Write dataclasses, arrays, dates, tuples, lists, dicts and scalars."""
+    arrays: list[NDArray[Any]] = []
+    layout = json.dumps(_flatten(value, arrays, {})).encode()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        np.savez(file, *arrays, layout=np.frombuffer(layout, dtype=np.uint8), allow_pickle=False)
+
+
+def load(path: Path) -> Any:
+    """What `save` wrote."""
+    with np.load(path, allow_pickle=False) as archive:
+        arrays = {name: archive[name] for name in archive.files}
+    return _rebuild(json.loads(arrays["layout"].tobytes()), arrays)
+
+
+def digest(value: object) -> str:
+    """A hash of the content of `value`."""
+    arrays: list[NDArray[Any]] = []
+    hashed = hashlib.sha256(json.dumps(_flatten(value, arrays, None)).encode())
+    for array in arrays:
+        hashed.update(f"{array.dtype.str}{array.shape}".encode())
+        hashed.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return hashed.hexdigest()
+
+
+def _flatten(value: Any, arrays: list[NDArray[Any]], seen: dict[int, int] | None) -> Any:
+    """`value` as JSON, with its arrays moved to `arrays`; once each if `seen` is kept."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, np.ndarray):
+        place = len(arrays) if seen is None else seen.setdefault(id(value), len(arrays))
+        if place == len(arrays):
+            arrays.append(value)
+        return {"array": place}
+    if isinstance(value, datetime.date):
+        return {"date": value.isoformat()}
+    if isinstance(value, list):
+        return [_flatten(item, arrays, seen) for item in value]
+    if isinstance(value, tuple):
+        return {"tuple": _flatten(list(value), arrays, seen)}
+    if isinstance(value, dict):
+        return {"dict": _flatten([list(pair) for pair in value.items()], arrays, seen)}
+    if dataclasses.is_dataclass(value) and type(value).__module__.startswith("longevity."):
+        names = [field.name for field in dataclasses.fields(value) if field.init]
+        fields = {name: _flatten(getattr(value, name), arrays, seen) for name in names}
+        return {"class": f"{type(value).__module__}:{type(value).__name__}", "fields": fields}
+    raise TypeError(f"A {type(value).__name__} cannot be stored.")
+
+
+def _rebuild(node: Any, arrays: dict[str, NDArray[Any]]) -> Any:
+    if isinstance(node, list):
+        return [_rebuild(item, arrays) for item in node]
+    if not isinstance(node, dict):
+        return node
+    if "array" in node:
+        return arrays[f"arr_{node['array']}"]
+    if "date" in node:
+        return datetime.date.fromisoformat(node["date"])
+    if "tuple" in node:
+        return tuple(_rebuild(node["tuple"], arrays))
+    if "dict" in node:
+        return dict(_rebuild(node["dict"], arrays))
+    module, _, name = node["class"].partition(":")
+    ours = module.startswith("longevity.") and "__" not in module
+    kind = getattr(importlib.import_module(module), name, None) if ours else None
+    if not (
+        isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind.__module__ == module
+    ):
+        raise ComputationError(f"A stored value names {node['class']}, which is not ours.")
+    return kind(**{key: _rebuild(item, arrays) for key, item in node["fields"].items()})

@@ -1,0 +1,1 @@
+"""From a run's folder to HTML and PDF."""

@@ -1,0 +1,56 @@
+"""What a run gives the report's sources. All text here is plain text, not yet escaped."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The drawing `figures/LABEL.svg`, made by the notebook of `chapter`."""
+
+    chapter: str
+    caption: str
+    alt: str
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    """A table's text. `chapter` is empty for a table that no notebook made."""
+
+    chapter: str
+    caption: str
+    headers: Sequence[str]
+    numeric: Sequence[bool]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Part:
+    """A chapter of the report, or the reason why it is `left_out`."""
+
+    name: str
+    title: str
+    notice: str = ""
+    warnings: Sequence[str] = ()
+    left_out: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    """Variables and flags have dotted names; exhibits go by their labels.
+
+    `passages` are texts of the firm's own, in paragraphs; `logo` is a file in the run's folder.
+    """
+
+    date: datetime.date
+    variables: Mapping[str, str]
+    flags: Mapping[str, bool]
+    exhibits: Mapping[str, Figure | PrintedTable]
+    parts: Sequence[Part]
+    warnings: tuple[str, ...]
+    passages: Mapping[str, str] = field(default_factory=dict)
+    logo: str | None = None

@@ -1,0 +1,144 @@
+"""The two engines. Each turns a staged project into `index.html` and `index.typ`."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Protocol, TypeAlias
+
+from ruamel.yaml import YAML
+
+from longevity.core.errors import ComputationError, InputError
+from longevity.publish.staging import INCLUDE, VARIABLE
+
+EngineName: TypeAlias = Literal["auto", "quarto", "builtin"]
+
+_OLDEST_QUARTO = (1, 7)
+
+
+class Engine(Protocol):
+    """Something that assembles the report's sources."""
+
+    @property
+    def name(self) -> str:
+        """The engine and its version, for the manifest."""
+        ...
+
+    def assemble(self, project: Path) -> None:
+        """Write `index.html` and `index.typ` in `project`."""
+        ...
+
+
+@dataclass(frozen=True)
+class Quarto:
+    """An installed Quarto."""
+
+    program: str
+    name: str
+
+    def assemble(self, project: Path) -> None:
+        _call([self.program, "render", "index.qmd"], project)
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """Pandoc and a Lua filter, for just the part of Quarto's syntax that the report uses."""
+
+    name: str = "builtin"
+
+    def assemble(self, project: Path) -> None:
+        import pypandoc
+
+        variables = _read_yaml(project / "_variables.yml")
+
+        def expand(name: str) -> str:
+            text = (project / name).read_text(encoding="utf-8")
+            return INCLUDE.sub(lambda match: expand(match[1]) + "\n", text)
+
+        def look_up(name: str) -> str:
+            value = variables
+            for key in name.split("."):
+                value = value[key]
+            return str(value)
+
+        text = VARIABLE.sub(lambda match: look_up(match[1]), expand("index.qmd"))
+        (project / "index.md").write_text(text, encoding="utf-8")
+
+        options = _read_yaml(project / "_quarto.yml")
+        html, typst = options["format"]["html"], options["format"]["typst"]
+        # The packaged pandoc, not whichever the system has: its output must suit our Typst.
+        packaged = shutil.which("pandoc", path=Path(pypandoc.__file__).parent / "files")
+        pandoc = [
+            packaged or pypandoc.get_pandoc_path(),
+            "index.md",
+            "--metadata-file=_study.yml",
+            f"--metadata=lang:{options['lang']}",
+            "--metadata=link-citations",
+            f"--lua-filter={Path(__file__).with_name('quarto.lua')}",
+            "--citeproc",
+            f"--bibliography={options['bibliography']}",
+            "--wrap=none",
+            "--eol=lf",
+        ]
+        to_html = [f"--template={html['template']}", f"--css={html['css']}", "--mathml"]
+        to_html += [
+            "--embed-resources",
+            "--section-divs",
+            "--toc",
+            f"--toc-depth={html['toc-depth']}",
+        ]
+        to_typst = [f"--template={typst['template']}", "--to=typst-citations"]
+        commands = (
+            [*pandoc, *to_html, "-o", "index.html"],
+            [*pandoc, *to_typst, "-o", "index.typ"],
+        )
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(_call, commands, (project, project)))
+
+
+def choose_engine(name: EngineName) -> Engine:
+    """The engine asked for; `auto` is Quarto where a recent one works."""
+    if name == "builtin":
+        return Builtin()
+    places = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    program = shutil.which("quarto", path=places)
+    try:
+        version = _call([program, "--version"], Path.cwd()).strip() if program else ""
+        recent = tuple(int(part) for part in version.split(".")[:2]) >= _OLDEST_QUARTO
+    except (ComputationError, ValueError):
+        recent = False
+    if program and recent:
+        return Quarto(program, f"quarto {version}")
+    if name == "quarto":
+        raise InputError(
+            "No working Quarto 1.7 or later was found. Install it, or use --engine builtin."
+        )
+    return Builtin()
+
+
+def _read_yaml(path: Path) -> Any:
+    return YAML(typ="safe").load(path.read_text(encoding="utf-8"))
+
+
+def _call(command: list[str], folder: Path) -> str:
+    program = Path(command[0]).stem
+    try:
+        process = subprocess.run(
+            command,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+    except OSError as error:
+        raise ComputationError(f"{program} could not be started: {error}") from None
+    if process.returncode:
+        raise ComputationError(f"{program} failed:\n{process.stderr[-2000:]}")
+    return process.stdout

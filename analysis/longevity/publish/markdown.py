@@ -1,0 +1,108 @@
+"""Plain text and exhibits as Quarto's Markdown."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from longevity.core.errors import InputError
+from longevity.publish.content import Figure, Part, PrintedTable
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+_LONG_WORD = 24
+
+
+def escape(text: str) -> str:
+    """`text` as one line of Markdown that prints it as it is. All text takes this one way in."""
+    if "{{<" in text:
+        raise InputError(
+            f"The report cannot print {text!r}: Quarto would run '{{{{<' as a command."
+        )
+    text = re.sub(r"(?<=\w)'(?=\w)", "’", _UNPRINTABLE.sub(" ", text).strip())
+    # Character references, since Quarto looks for braces, colons and bars before it unescapes.
+    return _PUNCTUATION.sub(lambda match: f"&#{ord(match[0])};", text)
+
+
+def paragraphs(text: str) -> str:
+    """`text` with its empty lines kept as paragraph breaks."""
+    return "\n\n".join(escape(part) for part in re.split(r"\n\s*\n", text)) + "\n"
+
+
+def bullets(items: Sequence[str]) -> str:
+    """A list."""
+    return "".join(f"- {escape(item)}\n" for item in items)
+
+
+def notice(markdown: str) -> str:
+    """A paragraph or list set apart by a rule at its side."""
+    return (
+        "```{=typst}\n#notice[\n```\n\n"
+        f"::: {{.notice}}\n{markdown}\n:::\n\n"
+        "```{=typst}\n]\n```\n\n"
+    )
+
+
+def chapter(part: Part) -> str:
+    """A chapter's heading and what stands before its own text."""
+    heading = f"# {escape(part.title)} {{#sec-{part.name}}}\n\n"
+    if part.left_out:
+        return (
+            "```{=typst}\n#run-on.update(true)\n```\n\n"
+            f"{heading}This chapter is left out. {escape(part.left_out)}\n\n"
+            "```{=typst}\n#run-on.update(false)\n```\n\n"
+        )
+    remarks = [escape(part.notice)] if part.notice else []
+    remarks += [f"**Warning.** {escape(warning)}" for warning in part.warnings]
+    opening = notice("\n\n".join(remarks)) if remarks else ""
+    return f"{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
+
+
+def figure(label: str, item: Figure) -> str:
+    """A figure with its caption, and in the HTML the way to its data."""
+    alt = escape(item.alt)
+    image = f'![{escape(item.caption)}](figures/{label}.svg){{#fig-{label} fig-alt="{alt}"}}'
+    return f"{image}\n\n{_source(item.chapter, f'figures/{label}.csv')}"
+
+
+def table(label: str, item: PrintedTable) -> str:
+    """A table with its caption, and in the HTML the way to its data."""
+    columns = zip(item.headers, *item.rows, strict=True)
+    widths = [
+        _width(header, cells, right)
+        for (header, *cells), right in zip(columns, item.numeric, strict=True)
+    ]
+    # Pandoc takes column widths from the dashes only if a line is longer than its page.
+    rule = (
+        "-" * 12 * width + ":" if right else ":" + "-" * 12 * width
+        for width, right in zip(widths, item.numeric, strict=True)
+    )
+    lines = [map(_cell, item.headers), rule, *(map(_cell, row) for row in item.rows)]
+    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    caption = escape(f"{item.caption} {item.note}")
+    source = _source(item.chapter, f"tables/{label}.csv") if item.chapter else ""
+    return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
+
+
+def _cell(text: str) -> str:
+    """A cell's text; a word too long for any column, such as a hash, may break anywhere."""
+    pieces = re.split(rf"(\S{{{_LONG_WORD},}})", text)
+    pieces[1::2] = ["\N{ZERO WIDTH SPACE}".join(re.findall(".{1,8}", w)) for w in pieces[1::2]]
+    escape(text)
+    return escape("".join(pieces))
+
+
+def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
+    """A column's share of the page: numbers on one line, text and headers wrapped."""
+    longest = max(map(len, cells), default=0)
+    words = [len(word) for text in (header, *cells) for word in text.split()]
+    wrapped = longest if numeric or longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
+    return max(wrapped, min(max(words, default=0), _LONG_WORD) + 1, len(header) // 3) + 3
+
+
+def _source(chapter: str, data: str) -> str:
+    notebook = f"notebooks/{chapter}.ipynb"
+    return (
+        '::: {.content-visible when-format="html"}\n::: {.source}\n'
+        f"[Data]({data}) · [{notebook}]({notebook})\n:::\n:::\n"
+    )

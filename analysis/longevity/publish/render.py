@@ -1,0 +1,46 @@
+"""Rendering the report, and refusing one that has holes."""
+
+from __future__ import annotations
+
+import html
+import re
+import shutil
+from pathlib import Path
+
+from longevity.core.errors import ComputationError
+from longevity.publish.content import Document
+from longevity.publish.engines import Engine
+from longevity.publish.staging import UNFILLED, stage
+
+# Quarto and pandoc mark these in the output, and still exit with 0.
+_HOLES = re.compile(
+    rf"({UNFILLED}[^<\s]+)"
+    r'|class="quarto-unresolved-ref"[^>]*>([^<]+)'
+    r'|data-cites="[^"]*">[^<]*(?:<a[^>]*>)?<strong>([^<]+)\?</strong>'
+    r'|class="math (?:inline|display)">(\$[^<]+)'
+)
+
+
+def render(document: Document, sources: Path, run: Path, project: Path, engine: Engine) -> None:
+    """Write `report.html` and `report.pdf` into `run`, working in the new folder `project`."""
+    stage(document, sources, run, project)
+    engine.assemble(project)
+    page = (project / "index.html").read_text(encoding="utf-8")
+    if holes := {html.unescape("".join(groups)) for groups in _HOLES.findall(page)}:
+        names = ", ".join(sorted(hole.removeprefix(UNFILLED) for hole in holes))
+        raise ComputationError(f"The report's sources refer to what this run lacks: {names}.")
+    shutil.copyfile(project / "index.html", run / "report.html")
+    _typeset(project / "index.typ", run / "report.pdf")
+
+
+def _typeset(source: Path, pdf: Path) -> None:
+    """PDF/A from either engine's Typst source, with the same fonts on every machine."""
+    import font_source_sans_pro
+    import typst
+
+    fonts = Path(font_source_sans_pro.__file__).parent / "files"
+    options = {"font_paths": [str(fonts)], "ignore_system_fonts": True, "pdf_standards": "a-2b"}
+    try:
+        typst.compile(str(source), str(pdf), **options)  # type: ignore[call-overload]
+    except typst.TypstError as error:
+        raise ComputationError(f"Typst could not set the report: {error}") from None

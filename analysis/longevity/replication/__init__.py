@@ -1,0 +1,5 @@
+"""The papers' figures, recomputed by the library code that the chapters use.
+
+`published.csv` lists each figure with its source and tolerance. Each paper's module has a tuple
+`REPLICATIONS` that computes its rows.
+"""

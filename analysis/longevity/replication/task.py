@@ -1,0 +1,42 @@
+"""A computation of some published figures, and the data it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from longevity.core.counts import MortalityCounts
+from longevity.readers.mortality import read_population
+
+
+@dataclass(frozen=True)
+class Replication:
+    """`compute` takes the data folder, and gives every row whose id matches one of `ids`.
+
+    `ids` are shell-style patterns, and `files` are relative to the data folder.
+    """
+
+    ids: tuple[str, ...]
+    files: tuple[str, ...]
+    compute: Callable[[Path], dict[str, float]]
+
+
+@dataclass(frozen=True)
+class KnownDifference:
+    """A published figure that does not come back, and what is known of the reason."""
+
+    source: str
+    what: str
+    explanation: str
+
+
+def hmd_files(country: str) -> tuple[str, str]:
+    """A country's deaths and exposures of the Human Mortality Database."""
+    return f"hmd/{country}.Deaths_1x1.txt", f"hmd/{country}.Exposures_1x1.txt"
+
+
+def read_hmd(folder: Path, country: str) -> MortalityCounts:
+    """Read the files that `hmd_files` names."""
+    deaths, exposures = hmd_files(country)
+    return read_population(deaths=folder / deaths, exposures=folder / exposures)

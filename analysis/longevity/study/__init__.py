@@ -1,0 +1,1 @@
+"""The settings schema, and loading a study's inputs."""

@@ -1,0 +1,87 @@
+"""The whole of `study.yml`."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from longevity.core.dates import valuation_year
+from longevity.study.settings.base import Section, Text
+from longevity.study.settings.capital import CapitalSettings
+from longevity.study.settings.danish import DanishSettings
+from longevity.study.settings.experience import ExperienceSettings
+from longevity.study.settings.files import Located
+from longevity.study.settings.groups import GroupSettings
+from longevity.study.settings.inputs import InputSettings
+from longevity.study.settings.learning import LearningSettings
+from longevity.study.settings.models import ModelSettings
+from longevity.study.settings.population import PopulationSettings
+from longevity.study.settings.prices import PriceSettings
+from longevity.study.settings.report import ReportSettings
+from longevity.study.settings.review import ReviewSettings
+from longevity.study.settings.valuation import ValuationSettings
+
+
+class Study(Section):
+    """One report: its inputs and settings."""
+
+    format: Literal[1] = 1
+    """The version of this file's format."""
+    title: Text = "Longevity risk report"
+    """The report's title."""
+    version: Text = Field("1", coerce_numbers_to_str=True, min_length=1, max_length=60)
+    """The report's version."""
+    valuation_date: datetime.date
+    """A 31 December or a 1 January."""
+    seed: int = Field(1, ge=0)
+    """The seed from which every random draw follows."""
+    currency: Text = Field("EUR", max_length=10)
+    """The currency of all amounts."""
+    draft: bool = False
+    """Cut every simulation short and mark the report as a draft, as `--quick` does."""
+    leave_out: tuple[str, ...] = ()
+    """Chapters to leave out although the study has their inputs."""
+    inputs: InputSettings
+    population: PopulationSettings = PopulationSettings()
+    experience: ExperienceSettings = ExperienceSettings()
+    valuation: ValuationSettings = ValuationSettings()
+    capital: CapitalSettings = CapitalSettings()
+    danish: DanishSettings = DanishSettings()
+    models: ModelSettings = ModelSettings()
+    learning: LearningSettings = LearningSettings()
+    groups: GroupSettings = GroupSettings()
+    prices: PriceSettings = PriceSettings()
+    review: ReviewSettings = ReviewSettings()
+    report: ReportSettings = ReportSettings()
+
+    @field_validator("valuation_date")
+    @classmethod
+    def _at_turn_of_year(cls, date: datetime.date) -> datetime.date:
+        valuation_year(date)
+        return date
+
+    @property
+    def year(self) -> int:
+        """The calendar year that starts at the valuation date."""
+        return valuation_year(self.valuation_date)
+
+    def files(self) -> dict[tuple[str | int, ...], Located]:
+        """Every file that the study names, by the keys that lead to it."""
+        return dict(_files(self, ()))
+
+
+def _files(
+    value: object, keys: tuple[str | int, ...]
+) -> Iterator[tuple[tuple[str | int, ...], Located]]:
+    if isinstance(value, Located) and value.path is not None:
+        yield keys, value
+    if isinstance(value, Section):
+        value = dict(value)
+    if isinstance(value, tuple):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _files(inner, (*keys, key))

@@ -1,0 +1,1 @@
+"""The settings of `study.yml`, a module for each section."""

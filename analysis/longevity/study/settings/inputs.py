@@ -1,0 +1,42 @@
+"""The files that a study reads."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from pydantic import model_validator
+
+from longevity.study.settings.base import Section, Text
+from longevity.study.settings.curve import CurveInput
+from longevity.study.settings.files import InputFile
+
+
+class InputSettings(Section):
+    """Each input is a path, or a mapping with `path` and how to read it."""
+
+    population: InputFile | None = None
+    """National deaths and exposures as one long table."""
+    deaths: InputFile | None = None
+    """National deaths, with `exposures`, in place of `population`."""
+    exposures: InputFile | None = None
+    """National exposures, with `deaths`."""
+    experience: InputFile | None = None
+    """The portfolio's own deaths and exposures."""
+    portfolio: InputFile | None = None
+    """The pensions to value."""
+    curve: CurveInput | None = None
+    """The discount curve."""
+    other_curves: dict[Text, CurveInput] = {}
+    """Further curves by label, on which the portfolio is valued for comparison."""
+    table: InputFile | None = None
+    """A best-estimate life table of the firm's own, for the standard formula."""
+    sector: InputFile | None = None
+    """Deaths and exposures of the insurance sector, for the Danish benchmark's level."""
+
+    @model_validator(mode="after")
+    def _one_population(self) -> Self:
+        if (self.deaths is None) != (self.exposures is None):
+            raise ValueError("deaths and exposures come together")
+        if self.population and self.deaths:
+            raise ValueError("give either population, or deaths with exposures")
+        return self
