@@ -80,4 +80,4 @@ class Sheet:
         codes = self.text("sex").str.lower().map(_SEX_WORDS)
         if codes.isna().any():
             self.refuse(codes.isna().to_numpy(), "the sex is neither male nor female.")
-        return codes.to_numpy(dtype=np.int64)
+        return np.asarray(codes, dtype=np.int64)
