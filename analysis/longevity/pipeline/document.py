@@ -35,7 +35,10 @@ def assemble(
     }
     flags = {"study.draft": study.draft}
     flags |= {f"inputs.{name}": True for name in inputs.values}
-    flags |= {f"synthetic.{name}": True for name in inputs.synthetic}
+    synthetic = list(inputs.synthetic)
+    if getattr(study.groups, "synthetic_panel", None) and "panel" not in inputs.values:
+        synthetic.append("panel")
+    flags |= {f"synthetic.{name}": True for name in synthetic}
     exhibits: dict[str, Figure | PrintedTable] = {}
     parts = []
     for name, chapter in declared().items():
@@ -46,7 +49,7 @@ def assemble(
         texts = {key: result["text"] for key, result in record.results.items()} | record.phrases
         variables |= {f"{name}.{key}": text for key, text in texts.items()}
         flags |= {f"chapters.{name}": True} | {f"{name}.{k}": v for k, v in record.flags.items()}
-        made_up = [source for source in inputs.synthetic if source in behind[name]]
+        made_up = [source for source in synthetic if source in behind[name]]
         exhibits |= _exhibits(record, made_up)
         notice = f"This chapter uses synthetic data: the {listing(made_up)}." if made_up else ""
         parts.append(Part(name, chapter.title, notice, tuple(record.warnings)))

@@ -7,9 +7,11 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import TypeVar
 
 from longevity.core.blocks import Block, Workers
+from longevity.pipeline.cluster import Cluster
 
 Result = TypeVar("Result")
 
@@ -47,6 +49,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def check_scheduler(address: str) -> None:
+    """Refuse a cluster that cannot do the work, before any is begun."""
+    with closing(Cluster(address)) as cluster:
+        cluster.check()
+
+
 def environment(jobs: int, scheduler: str | None) -> dict[str, str]:
     """Variables that tell a notebook's process its workers.
 
@@ -54,10 +62,14 @@ def environment(jobs: int, scheduler: str | None) -> dict[str, str]:
     would make the last digits depend on their number.
     """
     limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
+    # Blocks reuse freed memory; without these, glibc returns it to the system each time.
+    limits |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
     return limits | {"VECLIB_MAXIMUM_THREADS": "1", _JOBS: str(jobs), _SCHEDULER: scheduler or ""}
 
 
 def from_environment() -> Workers | None:
     """The workers that `environment` describes; None for this thread alone."""
+    if scheduler := os.environ.get(_SCHEDULER):
+        return Cluster(scheduler)
     jobs = int(os.environ.get(_JOBS, "1"))
     return Threads(jobs) if jobs > 1 else None
