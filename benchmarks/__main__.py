@@ -1,12 +1,7 @@
 """Run the benchmarks named, or all, and print the results as a Markdown table."""
 
-import os
-
-# One core for each measurement, unless it starts processes of its own. Set before NumPy loads.
-for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
-    os.environ[f"{library}_NUM_THREADS"] = "1"
-
 import importlib
+import os
 import pkgutil
 import sys
 from pathlib import Path
@@ -38,6 +33,9 @@ def main(names: list[str]) -> None:
     known = [name for name in modules if name not in ("__main__", "measure")]
     if unknown := set(names) - set(known):
         sys.exit(f"No benchmark {', '.join(sorted(unknown))}. There are: {', '.join(known)}.")
+    # One core for each measurement, unless it starts processes. NumPy is not yet loaded here.
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
     print("| Work | Ours | Against | Theirs / ours | Target | |\n|---|--:|---|--:|---|---|")
     for name in names or known:
         module = importlib.import_module(f"benchmarks.{name}")

@@ -54,7 +54,7 @@ class Cluster:
             ) from None
         if others := sorted(name for name, code in theirs.items() if code != _fingerprint()):
             raise InputError(
-                f"These workers have another version of this library or of NumPy: {', '.join(others)}."
+                f"These workers have another version of this library or NumPy: {', '.join(others)}"
             )
 
     def close(self) -> None:
