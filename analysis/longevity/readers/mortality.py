@@ -1,5 +1,7 @@
 """Deaths and exposures of a population or a portfolio, and life tables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longevity.core.arrays import SEXES, Floats, Ints, Sex
@@ -31,15 +33,66 @@ def read_population(
 def read_experience(file: File) -> Experience:
     """Read a portfolio's deaths and exposures."""
     sheet = Sheet.read(Source.of(file))
+    if sheet.has("group"):
+        return _grouped(sheet)
     amounts = (
         _counts(sheet, "deaths_amount", "exposure_amount") if sheet.has("deaths_amount") else None
     )
     return Experience(_counts(sheet, "deaths", "exposure"), amounts)
 
 
-def read_table(file: File) -> LifeTable:
-    """Read death probabilities by sex, age and, unless it is a period table, year."""
-    sheet = Sheet.read(Source.of(file))
+def read_groups(
+    data: File | None = None, *, deaths: File | None = None, exposures: File | None = None
+) -> Experience:
+    """Read deaths and exposures by group: one long table, or a file of each."""
+    if data is not None:
+        return _grouped(Sheet.read(Source.of(data)))
+    if deaths is None or exposures is None:
+        raise InputError("Give either one long table, or both deaths and exposures.")
+    died = Sheet.read(Source.of(deaths)).long("age", "deaths")
+    lived = Sheet.read(Source.of(exposures)).long("age", "exposure")
+    return _grouped(Sheet(died.source, died.cells.merge(lived.cells)))
+
+
+def _grouped(sheet: Sheet) -> Experience:
+    group, names = sheet.groups()
+
+    def total(deaths: str, exposure: str) -> MortalityCounts:
+        parts = [_counts(sheet.part(group == g), deaths, exposure) for g in range(len(names))]
+        return replace(
+            parts[0],
+            deaths=np.nansum([part.deaths for part in parts], axis=0),
+            exposure=np.nansum([part.exposure for part in parts], axis=0),
+        )
+
+    return Experience(
+        total("deaths", "exposure"),
+        total("deaths_amount", "exposure_amount") if sheet.has("deaths_amount") else None,
+        {n: _counts(sheet.part(group == g), "deaths", "exposure") for g, n in enumerate(names)},
+    )
+
+
+def read_table(
+    file: File | None = None, *, male: File | None = None, female: File | None = None
+) -> LifeTable:
+    """Read death probabilities or survivors: one file, or a file for each sex."""
+    if file is None:
+        parts = [
+            read_table(replace(Source.of(part), sex=sex))
+            for sex, part in zip(SEXES, (male, female), strict=True)
+            if part
+        ]
+        sexes = tuple(part.sexes[0] for part in parts)
+        return replace(parts[0], sexes=sexes, q=np.concatenate([part.q for part in parts]))
+    sheet = Sheet.read(Source.of(file)).long("year", "q")
+    if not sheet.has("q"):
+        names = [next(name for name in sheet.cells if str(name).endswith(s[0])) for s in SEXES]
+        alive = np.nan_to_num([sheet.numbers(str(name)) for name in names])
+        q = 1 - np.divide(
+            alive[:, 1:], alive[:, :-1], out=np.zeros_like(alive[:, 1:]), where=alive[:, :-1] > 0
+        )
+        q = np.pad(q, ((0, 0), (0, 1)), constant_values=1.0)[:, :, None]
+        return LifeTable(SEXES, sheet.whole("age"), np.zeros(1, np.int64), q, period=True)
     return LifeTable(*_grid(sheet, sheet.sexes(), "q"), period=not sheet.has("year"))
 
 

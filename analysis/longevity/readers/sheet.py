@@ -12,6 +12,7 @@ from longevity.core.arrays import SEXES, Bools, Floats, Ints
 from longevity.core.errors import InputError
 from longevity.readers.source import Source
 
+_NAMES = {"alder": "age", "kvinder": "female", "maend": "male", "mænd": "male"}
 _SEX_WORDS = {"m": 0, "male": 0, "f": 1, "female": 1}
 
 
@@ -26,19 +27,23 @@ class Sheet:
     def read(cls, source: Source) -> Sheet:
         """Read a comma-separated file or one of the Human Mortality Database."""
         try:
-            with source.path.open(encoding="utf-8-sig") as file:
-                hmd = "period 1x1" in file.readline()
-            cells = pd.read_csv(
-                source.path,
-                sep=r"\s+" if hmd else ",",
-                skiprows=2 * hmd,
-                dtype=str,
-                keep_default_na=False,
-            )
+            with source.path.open(encoding="utf-8-sig", errors="replace") as file:
+                first = file.readline()
+            hmd = "period 1x1" in first
+            if first.startswith("PK"):
+                cells = pd.read_excel(source.path, dtype=str, engine="calamine").fillna("")
+            else:
+                cells = pd.read_csv(
+                    source.path,
+                    sep=r"\s+" if hmd else ";" if ";" in first else ",",
+                    skiprows=2 * hmd,
+                    dtype=str,
+                    keep_default_na=False,
+                )
         except (OSError, ValueError) as error:
             raise InputError(f"{source.path.name} cannot be read: {error}") from None
         cells.index += 4 if hmd else 2
-        ours = {theirs.lower(): name for name, theirs in source.columns.items()}
+        ours = _NAMES | {theirs.lower(): name for name, theirs in source.columns.items()}
         cells.columns = [ours.get(name.lower(), name.lower()) for name in cells.columns]
         return cls(source, cells)
 
@@ -59,7 +64,9 @@ class Sheet:
     def numbers(self, column: str) -> Floats:
         """A column of numbers; NaN where one is missing."""
         text = self.text(column)
-        values = pd.to_numeric(text, errors="coerce").to_numpy(dtype=np.float64)
+        values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(
+            dtype=np.float64
+        )
         wrong = ~np.isfinite(values) & ~text.isin(["", ".", "NA"]).to_numpy()
         if wrong.any():
             self.refuse(wrong, f"{column} is not a number.")
@@ -81,3 +88,21 @@ class Sheet:
         if codes.isna().any():
             self.refuse(codes.isna().to_numpy(), "the sex is neither male nor female.")
         return np.asarray(codes, dtype=np.int64)
+
+    def groups(self) -> tuple[Ints, tuple[str, ...]]:
+        """Each row's position among the groups, and their names in natural order."""
+        text = self.text("group")
+        names = sorted(text.unique(), key=lambda name: name.zfill(9) if name.isdigit() else name)
+        return np.asarray(text.map({n: i for i, n in enumerate(names)}), np.int64), tuple(names)
+
+    def part(self, rows: Bools) -> Sheet:
+        """Some of the rows."""
+        return Sheet(self.source, self.cells[rows])
+
+    def long(self, axis: str, value: str) -> Sheet:
+        """Columns headed by a number, as rows."""
+        wide = [name for name in self.cells if str(name).isdigit()]
+        keys = [name for name in self.cells if name not in wide]
+        if not wide:
+            return self
+        return Sheet(self.source, self.cells.melt(keys, wide, axis, value, ignore_index=False))

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from longevity.core.curve import Curve
-from longevity.readers.mortality import read_experience, read_population, read_table
+from longevity.readers.benchmark import read_benchmark
+from longevity.readers.mortality import read_experience, read_groups, read_population, read_table
+from longevity.readers.panel import read_panel
 from longevity.readers.portfolio import read_portfolio
 from longevity.study.curves import build_curve, date_warning
 from longevity.study.schema import Study
+from longevity.study.settings.files import InputFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +35,22 @@ def read_inputs(study: Study) -> Inputs:
         ("population", given.population, read_population),
         ("experience", given.experience, read_experience),
         ("portfolio", given.portfolio, read_portfolio),
-        ("table", given.table, read_table),
-        ("sector", given.sector, read_population),
+        ("benchmark_level", given.benchmark_level, read_benchmark),
+        ("benchmark_trend", given.benchmark_trend, read_benchmark),
+        ("panel", given.panel, read_panel),
     ):
         if file:
             values[name] = read(file.reader_source())
+    if given.table:
+        values["table"] = _read(read_table, given.table)
+    if given.sector:
+        values["sector"] = _read(read_population, given.sector)
+    if given.groups:
+        values["groups"] = _read(read_groups, given.groups)
+    if given.references:
+        values["references"] = {n: _read(read_population, c) for n, c in given.references.items()}
+    if given.comparators:
+        values["comparators"] = {n: _read(read_table, t) for n, t in given.comparators.items()}
     if given.curve:
         values["curve"] = build_curve(given.curve)
     if given.other_curves:
@@ -49,4 +64,16 @@ def read_inputs(study: Study) -> Inputs:
             dict.fromkeys("population" if n in ("deaths", "exposures") else n for n in synthetic)
         ),
         (dated,) if dated else (),
+    )
+
+
+def _read(read: Callable[..., object], given: InputFile) -> object:
+    if given.path:
+        return read(given.reader_source())
+    parts = {name: part for name, part in given if isinstance(part, InputFile)}
+    return read(
+        **{
+            name: replace(part.reader_source(), columns=given.columns | part.columns)
+            for name, part in parts.items()
+        }
     )

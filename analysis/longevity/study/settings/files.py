@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
@@ -44,3 +44,33 @@ class InputFile(Located):
         """What the readers need."""
         assert self.path is not None
         return Source(self.path, self.columns, self.sex)
+
+
+class CountsInput(InputFile):
+    """Deaths and exposures: one long table, or a file of each."""
+
+    deaths: InputFile | None = None
+    """Deaths, with `exposures`, in place of `path`."""
+    exposures: InputFile | None = None
+    """Exposures or mid-year populations, with `deaths`."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if not (self.deaths is None) == (self.exposures is None) == (self.path is not None):
+            raise ValueError("give either one long table, or deaths with exposures")
+        return self
+
+
+class TableInput(InputFile):
+    """A life table: one file, or a file for each sex."""
+
+    male: InputFile | None = None
+    """The men's table, in place of `path`."""
+    female: InputFile | None = None
+    """The women's table, in place of `path`."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.path is None) == (self.male is None and self.female is None):
+            raise ValueError("give either one file, or a file under male and one under female")
+        return self

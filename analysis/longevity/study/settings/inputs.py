@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from longevity.study.settings.base import Section, Text
 from longevity.study.settings.curve import CurveInput
-from longevity.study.settings.files import InputFile
+from longevity.study.settings.files import CountsInput, InputFile, TableInput
 
 
 class InputSettings(Section):
@@ -28,10 +28,22 @@ class InputSettings(Section):
     """The discount curve."""
     other_curves: dict[Text, CurveInput] = {}
     """Further curves by label, on which the portfolio is valued for comparison."""
-    table: InputFile | None = None
+    table: TableInput | None = None
     """A best-estimate life table of the firm's own, for the standard formula."""
-    sector: InputFile | None = None
+    sector: CountsInput | None = None
     """Deaths and exposures of the insurance sector, for the Danish benchmark's level."""
+    benchmark_level: InputFile | None = None
+    """The Danish FSA's benchmark of current mortality."""
+    benchmark_trend: InputFile | None = None
+    """The Danish FSA's benchmark of yearly improvements."""
+    references: dict[Text, CountsInput] = {}
+    """Other populations by label, for a common trend."""
+    comparators: dict[Text, TableInput] = {}
+    """Published life tables by label, to set beside the projection."""
+    groups: CountsInput | None = None
+    """Deaths and exposures by socio-economic group."""
+    panel: InputFile | None = None
+    """A row for each person and year, with the person's group."""
 
     @model_validator(mode="after")
     def _one_population(self) -> Self:
