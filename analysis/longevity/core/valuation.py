@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -44,6 +46,36 @@ def present_value(
     return float(flows @ curve.discount(np.arange(1, len(flows) + 1)))
 
 
+def unit_values(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> Floats:
+    """Values [benefit, row, date] of 1 a year: own pension, reversion, partner's in payment."""
+    years = cohorts.horizon(portfolio, table, terms)
+    prices = curve.future_discount(years, terms.future_rates) * cohorts.index_growth(terms, years)
+    classes = _classify(portfolio, terms)
+    survival = _fixed(cohorts.cohort_survival(table, year, years, terms))
+    return _unit_values(survival, prices, classes, terms)[:, classes.of_row]
+
+
+def first_year_outcomes(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> tuple[Floats, Floats]:
+    """Each row's value today if its members die in the first year, and if they survive it."""
+    years = cohorts.horizon(portfolio, table, terms)
+    prices = curve.discount(np.arange(1, years + 1)) * cohorts.index_growth(terms, years)
+    classes = _classify(portfolio, terms)
+    survival = _fixed(cohorts.cohort_survival(table, year, years, terms))
+    dying, surviving = (
+        _unit_values(survival, prices[None], classes, terms, first_year=chance)[:2, :, 0]
+        for chance in (0.0, 1.0)
+    )
+    amounts = np.stack([portfolio.amount, portfolio.partner_amount])
+    return (
+        (amounts * dying[:, classes.of_row]).sum(axis=0),
+        (amounts * surviving[:, classes.of_row]).sum(axis=0),
+    )
+
+
 def stress_run_off(
     portfolio: Portfolio,
     table: LifeTable,
@@ -53,10 +85,13 @@ def stress_run_off(
     terms: Terms,
     *,
     dates: int | None = None,
+    restart: bool = False,
 ) -> RunOff:
     """The loss when `stressed` replaces `table`, at each date after a best-estimate run-off.
 
     Only policies whose value the stress raises count. `dates` limits how many dates are valued.
+    With `restart` the stress begins anew at each date: the factor by which it changes q after k
+    years applies k years after that date. That matters for a stress that builds up over time.
     """
     if not np.array_equal(table.ages, stressed.ages) or table.sexes != stressed.sexes:
         raise InputError("The stressed table must have the sexes and ages of the best estimate.")
@@ -65,9 +100,14 @@ def stress_run_off(
     grown = prices * cohorts.index_growth(terms, years)
     classes = _classify(portfolio, terms)
     survival = cohorts.cohort_survival(table, year, years, terms)
-    shocked = cohorts.cohort_survival(stressed, year, years, terms)
+    if restart:
+        q, low = (cohorts.age_grid(each, year, years, terms) for each in (table, stressed))
+        factor = np.divide(low, q, out=np.ones_like(q), where=q > 0)
+        shocked: _Survival = partial(_restarted, q, factor, len(prices))
+    else:
+        shocked = _fixed(cohorts.cohort_survival(stressed, year, years, terms))
     own, reversion, widow = _unit_values(shocked, grown, classes, terms) - _unit_values(
-        survival, grown, classes, terms
+        _fixed(survival), grown, classes, terms
     )
     left = cohorts.in_force(survival, terms)
     alive, couple, widowed = (
@@ -102,20 +142,43 @@ def _classify(portfolio: Portfolio, terms: Terms) -> _Classes:
     return _Classes(sex, age, waiting, of_row)
 
 
-def _unit_values(survival: Floats, prices: Floats, classes: _Classes, terms: Terms) -> Floats:
+_Survival = Callable[[int], Floats]
+"""Survival probabilities [sex, cohort, date] in a year, as seen at each date up to that year."""
+
+
+def _fixed(survival: Floats) -> _Survival:
+    return lambda t: survival[:, :, t, None]
+
+
+def _restarted(q: Floats, factor: Floats, dates: int, t: int) -> Floats:
+    age = np.minimum(np.arange(q.shape[1]) + t, q.shape[1] - 1)
+    since = t - np.arange(min(t + 1, dates))
+    return 1.0 - np.minimum(q[:, age, t, None] * factor[:, age[:, None], since], 1.0)
+
+
+def _unit_values(
+    survival: _Survival,
+    prices: Floats,
+    classes: _Classes,
+    terms: Terms,
+    *,
+    first_year: float | None = None,
+) -> Floats:
     """Values [benefit, class, date] of 1 a year, by backward recursion.
 
     The benefits are the member's pension, the partner's reversion, and the partner's pension in
     payment. Going back from the last year, column d holds the value in the prices of date d, and
-    is complete once year d is reached.
+    is complete once year d is reached. `first_year` replaces the members' first chance of survival.
     """
     dates, years = prices.shape
-    p = survival[classes.sex, classes.age]
-    partner_p = cohorts.of_partner(survival, terms)[classes.sex, classes.age]
-    values = np.zeros((3, len(p), dates))
+    values = np.zeros((3, len(classes.sex), dates))
     for t in reversed(range(years)):
         own, reversion, widow = values[:, :, : t + 1]
-        price, lives, partner_lives = prices[: t + 1, t], p[:, t, None], partner_p[:, t, None]
+        price, p = prices[: t + 1, t], survival(t)
+        lives = p[classes.sex, classes.age]
+        partner_lives = cohorts.of_partner(p, terms)[classes.sex, classes.age]
+        if t == 0 and first_year is not None:
+            lives[:] = first_year
         own[:] = lives * (own + price * (classes.deferral <= t)[:, None])
         widow += price
         reversion[:] = lives * reversion + (1.0 - lives) * widow
