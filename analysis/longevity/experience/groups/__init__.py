@@ -1,0 +1,1 @@
+"""Mortality by socio-economic class (Salahnejhad and Lyu 2018)."""

@@ -1,0 +1,183 @@
+"""Scenarios by class, on the very paths of the population's projection.
+
+Every class axis ends with one more row: the whole portfolio.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from longevity.core import compiled
+from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, Span, sex_index
+from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.errors import InputError
+from longevity.experience.index import Index, SimulatedIndex
+from longevity.experience.selection import Innovations, wearing_off
+from longevity.models.projection import BLOCK_PATHS, Projection
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class ClassProcess:
+    """Yearly factors f = `mean` + innovation, the slides' (4).
+
+    The arrays start with an axis of parameter sets: the estimate, then its bootstrap replicates.
+    The log of a class's rate over the population's is f at the first age of `span`, and falls in
+    a straight line to zero at its last.
+    """
+
+    span: Span
+    mean: Floats
+    innovations: Innovations
+
+    @property
+    def replicates(self) -> int:
+        """The number of bootstrap replicates."""
+        return len(self.mean) - 1
+
+    def factors(self, sets: int | Ints, shocks: Floats, noise: Floats) -> Floats:
+        """f [class, year, path] under one parameter set, or one for each path."""
+        mean = np.atleast_2d(self.mean[sets]).T[:, None]
+        return np.asarray(mean + self.innovations.pick(sets).values(shocks, noise))
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """One block's random part, for one sex.
+
+    `q` [age, year, path] is the population's, `index` and its standardised steps `shocks` are
+    [year, path], and the classes' own `noise` is [year, path, class].
+    """
+
+    q: Floats
+    index: Floats
+    shocks: Floats
+    noise: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CohortPaths:
+    """One cohort's scenarios, year by year from the age `ages[0]`.
+
+    `states` [2, year, path] is what is known at the end of each year: the population's index,
+    and the cohort's log rate in the population. The factors have no memory, so they add none.
+    """
+
+    process: ClassProcess
+    ages: Ints
+    states: Floats
+    shocks: Floats
+    noise: Floats
+
+    def q(self, replicate: int | None = None) -> Floats:
+        """Death probabilities [class, year, path], under the estimates or one replicate."""
+        if replicate is not None and not 0 <= replicate < self.process.replicates:
+            raise InputError(f"There is no replicate {replicate} of {self.process.replicates}.")
+        chosen = 0 if replicate is None else replicate + 1
+        factors = self.process.factors(chosen, self.shocks, self.noise)
+        left = wearing_off(self.ages, self.process.span)[:, None]
+        return compiled.death_probabilities(self.states[1] + left * factors)
+
+
+@dataclass(frozen=True, eq=False)
+class ClassProjection:
+    """One sex's classes. `lives` [class, age] are their recent sizes at `ages`.
+
+    The factors apply to the population's closed table, so they wear off exactly where stated.
+    """
+
+    population: Projection
+    sex: Sex
+    names: tuple[str, ...]
+    process: ClassProcess
+    index: SimulatedIndex
+    ages: Ints
+    lives: Floats
+
+    @classmethod
+    def constant(
+        cls,
+        population: Projection,
+        sex: Sex,
+        factors: Mapping[str, float],
+        *,
+        volatility: float = 0.0,
+        closing_age: int = 100,
+    ) -> ClassProjection:
+        """Classes of equal size with given mean factors, and independent innovations."""
+        ages, size = population.simulator.ages, len(factors)
+        mixing = np.vstack([np.eye(size), np.full(size, 1.0 / size)])
+        scale = np.column_stack([volatility * mixing, np.zeros(size + 1)])
+        process = ClassProcess(
+            (int(ages[0]), closing_age),
+            (mixing @ list(factors.values()))[None],
+            Innovations(np.zeros((1, size + 1)), scale[None]),
+        )
+        index = Index((sex,), ages, np.full((1, len(ages)), 1.0 / len(ages)))
+        simulated = SimulatedIndex.of(index, population.simulator)
+        lives = np.ones((size, len(ages)))
+        return cls(population, sex, tuple(factors), process, simulated, ages, lives)
+
+    @property
+    def replicates(self) -> int:
+        """The number of bootstrap replicates."""
+        return self.process.replicates
+
+    def shares(self, age: int) -> Floats:
+        """Each class's share of the lives at `age`, or at the nearest age that has any."""
+        known = np.flatnonzero(self.lives.sum(axis=0) > 0)
+        lives = self.lives[:, known[np.argmin(np.abs(self.ages[known] - age))]]
+        return np.asarray(lives / lives.sum())
+
+    def draws(self, block: Block, horizon: int) -> Draws:
+        """One block of the population's paths, with the random numbers of the classes."""
+        simulator = self.population.simulator
+        log_rates = simulator.log_rates(block, horizon)
+        index = self.index.levels(log_rates)
+        q = self.population.closure.close(log_rates, simulator.ages)
+        shape = (horizon, block.size, len(self.names) + 1)
+        return Draws(
+            q[sex_index(simulator.sexes, self.sex, "The projection")],
+            index,
+            self.index.shocks(index, block),
+            block.generator("classes", self.sex).standard_normal(shape),
+        )
+
+    def map(
+        self, work: Callable[[Draws, Block], Result], *, paths: int, horizon: int
+    ) -> Iterator[Result]:
+        """`work(draws, block)` for each block of the first `paths` paths, in order."""
+        light = replace(self, population=replace(self.population, mean=None))
+        blocks = split(paths, BLOCK_PATHS, self.population.seed)
+        return map_blocks(partial(_on_draws, light, work, horizon), blocks)
+
+    def cohort(self, *, age: int, year: int, years: int, paths: int) -> CohortPaths:
+        """The next `years` years of those aged `age` at the start of `year`."""
+        youngest, first = int(self.population.ages[0]), int(self.population.years[0])
+        if year < first or years < 1 or not youngest <= age <= LAST_AGE - years:
+            raise InputError(
+                f"The classes are projected from {first} at the ages {youngest}-{LAST_AGE - 1}, "
+                f"which does not cover {years} years from age {age} in {year}."
+            )
+        ages, columns = age + np.arange(years), year - first + np.arange(years)
+        work = partial(_along_cohort, ages - youngest, columns)
+        parts = zip(*self.map(work, paths=paths, horizon=int(columns[-1]) + 1), strict=True)
+        index, log_rates, shocks, noise = (np.concatenate(part, axis=1) for part in parts)
+        return CohortPaths(self.process, ages, np.stack([index, log_rates]), shocks, noise)
+
+
+def _on_draws(
+    classes: ClassProjection, work: Callable[[Draws, Block], Result], horizon: int, block: Block
+) -> Result:
+    return work(classes.draws(block, horizon), block)
+
+
+def _along_cohort(rows: Ints, columns: Ints, draws: Draws, block: Block) -> tuple[Floats, ...]:
+    log_rates = compiled.logs(compiled.forces(draws.q[rows, columns]))
+    return draws.index[columns], log_rates, draws.shocks[columns], draws.noise[columns]
