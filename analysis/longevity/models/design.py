@@ -1,0 +1,161 @@
+"""One model on the cells of one sex: its likelihood and derivatives.
+
+All parameters, fixed age factors included, lie in one vector: a, each b, each kappa, b0, gamma.
+A cell depends on one entry of each part, so two parts meet in a diagonal block of the Hessian if
+they share an axis, and otherwise in a block with one entry for each cell.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longevity.core.arrays import Bools, Floats, Ints
+from longevity.core.counts import MortalityCounts
+from longevity.models import likelihood
+from longevity.models.cells import cohort_positions, cohorts_of
+from longevity.models.specification import Specification
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A named stretch of the vector. `of_cell` is each cell's entry; `partner` multiplies it."""
+
+    where: slice
+    labels: Ints
+    of_cell: Ints
+    partner: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The cells with a weight, flat. `deaths` and `exposure` have been multiplied by it."""
+
+    model: Specification
+    parts: dict[str, Part]
+    used: Bools
+    deaths: Floats
+    exposure: Floats
+    free: Bools
+    """The entries of the vector that are estimated."""
+    blank: Floats
+    """The vector with the fixed age factors, equal shares in the free ones, and 0 elsewhere."""
+
+    @classmethod
+    def of(cls, model: Specification, counts: MortalityCounts, weights: Floats, s: int) -> Design:
+        """The design for the sex at position `s`; `weights` are [sex, age, year]."""
+        used = weights[s] > 0
+        x, t = np.nonzero(used)
+        by_age, terms = (counts.ages, x), range(1, len(model.periods) + 1)
+        layout = {
+            "a": (*by_age, None),
+            **{f"b{i}": (*by_age, f"kappa{i}") for i in terms},
+            **{f"kappa{i}": (counts.years, t, f"b{i}") for i in terms},
+            "b0": (*by_age, "gamma"),
+            "gamma": (cohorts_of(counts), cohort_positions(*used.shape)[used], "b0"),
+        }
+        parts, size = {}, 0
+        for name, (labels, position, partner) in layout.items():
+            parts[name] = Part(slice(size, size + len(labels)), labels, size + position, partner)
+            size += len(labels)
+        blank, free = np.zeros(size), np.zeros(size, bool)
+        for i, factor in enumerate((model.cohort, *model.periods)):
+            if factor:
+                blank[parts[f"b{i}"].where] = factor.values(counts.ages)
+        for name in model.estimated:
+            entries = parts[name].of_cell
+            free[entries[blank[parts["b0"].of_cell] != 0] if name == "gamma" else entries] = True
+        if model.last_cohort is not None:
+            free[parts["gamma"].where] &= parts["gamma"].labels <= model.last_cohort
+        weight, deaths = weights[s][used], counts.deaths[s][used]
+        exposure = likelihood.at_risk(model.link, deaths, counts.exposure[s][used])
+        return cls(model, parts, used, weight * deaths, weight * exposure, free, blank)
+
+    @cached_property
+    def constraints(self) -> tuple[Floats, Floats]:
+        """Rows C and values v of the constraints C vector = v.
+
+        Where late cohorts are held at zero, that pins gamma by itself. Its sum and trend then
+        stay as real restrictions, as in Plat (2009), and higher powers are dropped.
+        """
+        gamma, last = self.parts["gamma"], self.model.last_cohort
+        pinned = last is not None and gamma.labels[gamma.of_cell.max() - gamma.where.start] > last
+        rows, values = [], []
+        for constraint in self.model.constraints:
+            part = self.parts[constraint.on]
+            estimated = self.free[part.where]
+            if estimated.any() and not (pinned and part is gamma and constraint.power > 1):
+                row = np.zeros(len(self.free))
+                row[part.where][estimated] = constraint.coefficients(part.labels[estimated])
+                rows.append(row)
+                values.append(constraint.value)
+        return np.reshape(rows, (len(rows), len(self.free))), np.array(values, float)
+
+    @property
+    def parameters(self) -> int:
+        """The number estimated, less the constraints."""
+        return int(self.free.sum()) - len(self.constraints[1])
+
+    @cached_property
+    def age_factors(self) -> Bools:
+        """The entries of the vector that belong to an age factor."""
+        marks = np.zeros(len(self.free), bool)
+        for name, part in self.parts.items():
+            marks[part.where] = name.startswith("b")
+        return marks
+
+    def slopes(self, vector: Floats, name: str) -> Floats:
+        """The derivative of each cell's predictor by its entry in the part `name`."""
+        partner = self.parts[name].partner
+        return vector[self.parts[partner].of_cell] if partner else np.ones(len(self.deaths))
+
+    def predictor(self, vector: Floats) -> Floats:
+        """Each cell's linear predictor."""
+        total = np.zeros(len(self.deaths))
+        for name in self.model.estimated:
+            if not name.startswith("b"):
+                total += vector[self.parts[name].of_cell] * self.slopes(vector, name)
+        return total
+
+    def gain(self, before: Floats, after: Floats) -> float:
+        """The rise in log-likelihood between two predictors; minus infinity on overflow."""
+        link = self.model.link
+        with np.errstate(over="ignore", invalid="ignore"):
+            growth = likelihood.cumulant(link, after) - likelihood.cumulant(link, before)
+            rise = float(np.sum(self.deaths * (after - before) - self.exposure * growth))
+        return rise if np.isfinite(rise) else -np.inf
+
+    def score(self, vector: Floats, excess: Floats) -> Floats:
+        """The gradient, from each cell's deaths in `excess` of those expected."""
+        total = np.zeros(len(vector))
+        for name in self.model.estimated:
+            terms = excess * self.slopes(vector, name)
+            total += np.bincount(self.parts[name].of_cell, terms, len(vector))
+        return total
+
+    def information(
+        self, vector: Floats, variance: Floats, moving: Bools, excess: Floats | None = None
+    ) -> Floats:
+        """Fisher's information on the `moving` entries; with `excess`, minus the exact Hessian."""
+        size = int(moving.sum())
+        # Entries that do not move share one spare last row and column.
+        place = np.where(moving, np.cumsum(moving) - 1, size)
+        names = [name for name in self.model.estimated if moving[self.parts[name].where].any()]
+        places = {name: place[self.parts[name].of_cell] for name in names}
+        slopes = {name: self.slopes(vector, name) for name in names}
+        matrix = np.zeros((size + 1, size + 1))
+        for i, first in enumerate(names):
+            one, weighted = self.parts[first], variance * slopes[first]
+            for second in names[: i + 1]:
+                other, terms = self.parts[second], weighted * slopes[second]
+                rows, columns = places[first], places[second]
+                if excess is not None and one.partner == second:
+                    terms -= excess
+                if one.labels is other.labels:
+                    totals = np.bincount(one.of_cell, terms, one.where.stop)[one.where]
+                    terms = np.asarray(totals, dtype=np.float64)
+                    rows, columns = place[one.where], place[other.where]
+                matrix[rows, columns] = matrix[columns, rows] = terms
+        return matrix[:size, :size]

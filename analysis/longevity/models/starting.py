@@ -1,0 +1,78 @@
+"""Starting values that depend on the data alone, and the check that a model is identified."""
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.models import likelihood
+from longevity.models.design import Design
+from longevity.models.newton import Curvature
+
+_RIDGE = 1e-9
+
+
+def undetermined(design: Design) -> int:
+    """How many directions in the parameters neither the cells nor the constraints pin down.
+
+    This is a property of the model and the cells, so it is judged at an arbitrary point.
+    """
+    vector = design.blank.copy()
+    vector[design.free] = np.random.default_rng(0).uniform(0.5, 1.5, design.free.sum())
+    vector = _feasible(design, vector)
+    information = design.information(vector, np.ones(len(design.deaths)), design.free)
+    return Curvature.of(information, design.constraints[0][:, design.free]).undetermined()
+
+
+def cold_start(design: Design) -> Floats:
+    """Weighted least squares on the crude rates; free age factors from singular vectors."""
+    model = design.model
+    crude = likelihood.crude_predictor(model.link, design.deaths, design.exposure)
+    vector = design.blank.copy()
+    free = [f"b{i}" for i, factor in enumerate(model.periods, start=1) if factor.free]
+    if free:
+        left = _leading_shapes(design, crude)
+        for i, name in enumerate(free):
+            vector[design.parts[name].where] = left[:, i % left.shape[1]]
+    return warm_start(design, vector, crude)
+
+
+def warm_start(design: Design, vector: Floats, predictor: Floats) -> Floats:
+    """The age factors of `vector`, and the other parameters that come nearest to `predictor`."""
+    vector = _feasible(design, np.where(design.age_factors, vector, 0.0))
+    moving = design.free & ~design.age_factors
+    weight = design.deaths + 0.5
+    information = design.information(vector, weight, moving)
+    curvature = Curvature.of(information, design.constraints[0][:, moving])
+    factor = curvature.factor(_RIDGE)
+    if factor is not None:
+        score = design.score(vector, weight * (predictor - design.predictor(vector)))
+        vector[moving] += curvature.solve(factor, score[moving])
+    return vector
+
+
+def _leading_shapes(design: Design, crude: Floats) -> Floats:
+    """Age shapes [age, rank] of what the age term and the fixed period terms leave."""
+    used, model = design.used, design.model
+    rest = np.zeros(used.shape)
+    rest[used] = crude
+    means = rest.sum(axis=1, keepdims=True) / used.sum(axis=1, keepdims=True)
+    rest = np.where(used, rest, means) - (means if model.age_term else 0.0)
+    fixed = [factor.values(design.parts["a"].labels) for factor in model.periods if not factor.free]
+    if fixed:
+        shapes = np.transpose(fixed)
+        rest -= shapes @ np.linalg.lstsq(shapes, rest)[0]
+    return np.asarray(np.linalg.svd(rest, full_matrices=False)[0])
+
+
+def _feasible(design: Design, vector: Floats) -> Floats:
+    """`vector` made to meet the constraints: by scaling an age factor, then by the least shift."""
+    rows, values = design.constraints
+    vector = vector.copy()
+    for name, part in design.parts.items():
+        own = rows[:, part.where].any(axis=1) & (values != 0)
+        if name.startswith("b") and own.any():
+            now = rows[own][0] @ vector
+            if abs(now) > 1e-6 * (np.abs(rows[own][0]) @ np.abs(vector)):
+                vector[part.where] *= values[own][0] / now
+    if len(rows):
+        vector[design.free] += np.linalg.lstsq(rows[:, design.free], values - rows @ vector)[0]
+    return vector
