@@ -9,6 +9,9 @@ from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Span, span_slice
 from longevity.core.errors import InputError
 
+_HIGHEST_RATE = 0.99
+"""A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
+
 
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
@@ -31,14 +34,7 @@ class DenuitGoderniaux:
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
-        first, seam = int(ages[0]), int(ages[-1])
-        if not first + 6 <= seam <= LAST_AGE - 8:
-            raise InputError(
-                f"A table cannot be closed from the ages {first}-{seam}: it needs seven ages at "
-                f"least, and the last must not exceed {LAST_AGE - 8}."
-            )
-        span = self.ages or (max(first, seam - 13), seam)
-        fitted = span_slice(ages, span, "ages", "The model to be closed")
+        first, fitted = int(ages[0]), _regression_ages(ages, self.ages)
         distance = (LAST_AGE - np.arange(first, LAST_AGE + 1.0)) ** 2
         weights = np.zeros(len(ages))
         weights[fitted] = distance[fitted] / (distance[fitted] @ distance[fitted])
@@ -46,6 +42,42 @@ class DenuitGoderniaux:
         q = np.empty((len(cells), len(distance), cells.shape[2]))
         _close(cells, weights, distance, self.smooth, q)
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
+
+
+@dataclass(frozen=True)
+class Kannisto:
+    """logit m = alpha + beta x, fitted to the oldest modelled ages of each year and path.
+
+    `ages` are those of the regression; by default the oldest fourteen. The rate levels off
+    towards 1, so q stays below 64% until the last age closes the table (Thatcher et al. 1998).
+    """
+
+    ages: Span | None = None
+
+    def close(self, log_rates: Floats, ages: Ints) -> Floats:
+        """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
+        fitted = _regression_ages(ages, self.ages)
+        if len(ages[fitted]) < 2:
+            raise InputError("Kannisto's closure needs at least two ages to fit its line.")
+        cells = log_rates.reshape(*log_rates.shape[:2], -1)
+        oldest = np.minimum(cells[:, fitted], np.log(_HIGHEST_RATE))
+        logits = oldest - compiled.logs(1.0 - compiled.exps(oldest))
+        beyond = np.arange(ages[-1] + 1, LAST_AGE + 1)
+        line = np.vander(beyond, 2) @ np.linalg.pinv(np.vander(ages[fitted], 2))
+        extended = -compiled.logs(1.0 + compiled.exps(-line @ logits))
+        q = compiled.death_probabilities(np.concatenate([cells, extended], axis=1))
+        q[:, -1] = 1.0
+        return q.reshape(*q.shape[:2], *log_rates.shape[2:])
+
+
+def _regression_ages(ages: Ints, span: Span | None) -> slice:
+    first, seam = int(ages[0]), int(ages[-1])
+    if not first + 6 <= seam <= LAST_AGE - 8:
+        raise InputError(
+            f"A table cannot be closed from the ages {first}-{seam}: it needs seven ages at "
+            f"least, and the last must not exceed {LAST_AGE - 8}."
+        )
+    return span_slice(ages, span or (max(first, seam - 13), seam), "ages", "The model to be closed")
 
 
 @compiled.loop

@@ -11,6 +11,7 @@ from longevity.core.arrays import Floats
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, InputError
 from longevity.models import smoothing as smooth
+from longevity.models import year_weights
 from longevity.models.smoothing import Smoothing
 from longevity.models.statistics import FitStatistics, poisson_statistics
 
@@ -30,7 +31,8 @@ class LeeCarterFit:
 
     `b` and `kappa` are those that projections use. `raw_b` and `raw_kappa` are the unsmoothed
     least-squares solution, to which `residuals` and `explained` refer. `penalty` is that of the
-    penalised fit for each sex, and 0 otherwise.
+    penalised fit for each sex, and 0 otherwise. `weights` are those of the years; it is the
+    weighted sum of kappa that is 0.
     """
 
     counts: MortalityCounts
@@ -42,6 +44,7 @@ class LeeCarterFit:
     raw_kappa: Floats
     smoothing: Smoothing
     penalty: Floats
+    weights: Floats
 
     @property
     def fitted_log_rates(self) -> Floats:
@@ -56,14 +59,14 @@ class LeeCarterFit:
     @property
     def explained(self) -> Floats:
         """For each sex, the share of the variance around a that b kappa explains."""
-        total = ((self.log_rates - self.a[:, :, None]) ** 2).sum(axis=(1, 2))
-        return np.asarray(1.0 - (self.residuals**2).sum(axis=(1, 2)) / total)
+        total = self._squares(self.log_rates - self.a[:, :, None])
+        return np.asarray(1.0 - self._squares(self.residuals) / total)
 
     @property
     def residual_sd(self) -> Floats:
         """For each sex, the standard deviation of the errors, by the thesis's (3.20)."""
-        _, ages, years = self.log_rates.shape
-        return np.asarray(np.sqrt((self.residuals**2).sum(axis=(1, 2)) / (ages * (years - 1))))
+        freedom = len(self.counts.ages) * (self.weights.sum() - 1)
+        return np.asarray(np.sqrt(self._squares(self.residuals) / freedom))
 
     @property
     def statistics(self) -> FitStatistics:
@@ -81,6 +84,9 @@ class LeeCarterFit:
 
         simulator = bootstrap_paths(self, bootstraps, seed) if bootstraps else fitted_paths(self)
         return Projection(simulator, seed, paths, horizon)
+
+    def _squares(self, surface: Floats) -> Floats:
+        return np.asarray((surface**2 * self.weights).sum(axis=(1, 2)))
 
 
 @dataclass(frozen=True)
@@ -114,8 +120,10 @@ def log_rates_with_rule(counts: MortalityCounts) -> Floats:
     return np.asarray(np.log(deaths / counts.exposure))
 
 
-def fit_lee_carter(counts: MortalityCounts, smoothing: Smoothing | None = None) -> LeeCarterFit:
-    """Fit each sex by singular value decomposition, and smooth b."""
+def fit_lee_carter(
+    counts: MortalityCounts, smoothing: Smoothing | None = None, weights: Floats | None = None
+) -> LeeCarterFit:
+    """Fit each sex by singular value decomposition, and smooth b. `weights` are by year."""
     smoothing = smoothing or Smoothing()
     if len(counts.years) < FEWEST_YEARS or len(counts.ages) < 3:
         raise InputError(
@@ -127,8 +135,10 @@ def fit_lee_carter(counts: MortalityCounts, smoothing: Smoothing | None = None) 
         if not deaths.any(axis=1).all():
             age = counts.ages[~deaths.any(axis=1)][0]
             raise InputError(f"No {sex} aged {age} died in any year, so no rate can be fitted.")
-    a = log_rates.mean(axis=2)
-    centred = log_rates - a[:, :, None]
+    weights = year_weights.checked(weights, counts.years)
+    a = np.average(log_rates, axis=2, weights=weights)
+    surface = log_rates - a[:, :, None]
+    centred = weighted(surface, weights)
     raw_b, raw_kappa = _normalise(centred, np.linalg.svd(centred, full_matrices=False)[2][:, 0])
     penalty = np.zeros(len(a))
     if smoothing.method == "penalised":
@@ -140,7 +150,25 @@ def fit_lee_carter(counts: MortalityCounts, smoothing: Smoothing | None = None) 
         for s in range(len(a))
     ]
     b, kappa = (np.stack(term) for term in zip(*smoothed, strict=True))
-    return LeeCarterFit(counts, log_rates, a, b, kappa, raw_b, raw_kappa, smoothing, penalty)
+    kappa = index_of_all_years(surface, b if smoothing.moves_index else raw_b, kappa, weights)
+    raw_kappa = index_of_all_years(surface, raw_b, raw_kappa, weights)
+    return LeeCarterFit(
+        counts, log_rates, a, b, kappa, raw_b, raw_kappa, smoothing, penalty, weights
+    )
+
+
+def weighted(values: Floats, weights: Floats) -> Floats:
+    """The years of `values` [..., year] that have weight, scaled for plain least squares."""
+    if np.all(weights == 1):
+        return values
+    return np.asarray((values * np.sqrt(weights))[..., weights > 0])
+
+
+def index_of_all_years(centred: Floats, b: Floats, kappa: Floats, weights: Floats) -> Floats:
+    """The index of every year, given the terms that were fitted to `weighted` rates."""
+    if np.all(weights == 1):
+        return kappa
+    return np.asarray((b[..., None, :] @ centred)[..., 0, :] / (b**2).sum(axis=-1, keepdims=True))
 
 
 def smoothed_terms(

@@ -12,7 +12,14 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
-from longevity.models.lee_carter import LeeCarterFit, refit_terms, smoothed_terms
+from longevity.models import year_weights
+from longevity.models.lee_carter import (
+    LeeCarterFit,
+    index_of_all_years,
+    refit_terms,
+    smoothed_terms,
+    weighted,
+)
 
 BootstrapMethod: TypeAlias = Literal["residual", "parametric"]
 JumpOff: TypeAlias = Literal["observed", "fitted"]
@@ -42,9 +49,7 @@ class LeeCarterPaths:
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, year, path] less its last fitted value."""
-        each = len(self.b) // self.strata
-        sets = block.generator("parameters").integers(each, size=block.size)
-        sets += each * ((block.start + np.arange(block.size)) % self.strata)
+        sets = draw_sets(block, len(self.b), self.strata)
         noise = block.generator("steps").standard_normal((horizon, block.size, len(self.sexes)))
         steps = self.drift[sets] + np.einsum("psk,tpk->tps", self.scale[sets], noise)
         return sets, np.ascontiguousarray(np.cumsum(steps, axis=0).transpose(2, 0, 1))
@@ -65,6 +70,13 @@ class LeeCarterPaths:
         return replace(self, scale=np.zeros_like(self.scale))
 
 
+def draw_sets(block: Block, sets: int, strata: int) -> Ints:
+    """A parameter set for each path: the `strata` take turns, and within one all are as likely."""
+    each = sets // strata
+    drawn = block.generator("parameters").integers(each, size=block.size)
+    return drawn + each * ((block.start + np.arange(block.size)) % strata)
+
+
 @compiled.loop
 def _fill_log_rates(start: Floats, b: Floats, kappa: Floats, rates: Floats) -> None:
     sexes, ages, years, paths = rates.shape
@@ -78,7 +90,9 @@ def _fill_log_rates(start: Floats, b: Floats, kappa: Floats, rates: Floats) -> N
 def pool(members: Sequence[LeeCarterPaths]) -> LeeCarterPaths:
     """Paths from all `members` in equal shares; they have equally many parameter sets."""
     first = members[0]
-    shared_start = all(np.array_equal(member.jump_off, first.jump_off) for member in members)
+    shared_start = len(first.jump_off) == 1 and all(
+        np.array_equal(member.jump_off, first.jump_off) for member in members
+    )
     return replace(
         first,
         jump_off=first.jump_off if shared_start else np.concatenate([m.jump_off for m in members]),
@@ -89,17 +103,18 @@ def pool(members: Sequence[LeeCarterPaths]) -> LeeCarterPaths:
     )
 
 
-def random_walk(kappa: Floats) -> tuple[Floats, Floats]:
+def random_walk(kappa: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
     """Drift [..., sex] and covariance [..., sex, sex] of the steps of `kappa` [..., sex, year]."""
-    steps = np.diff(kappa, axis=-1)
+    steps = np.diff(year_weights.cleaned(kappa, weights), axis=-1)
     drift = steps.mean(axis=-1)
     errors = steps - drift[..., None]
-    return drift, errors @ np.swapaxes(errors, -1, -2) / (steps.shape[-1] - 1)
+    freedom = steps.shape[-1] - 1 - year_weights.lost_steps(weights)
+    return drift, errors @ np.swapaxes(errors, -1, -2) / freedom
 
 
 def fitted_paths(fit: LeeCarterFit, jump_off: JumpOff = "observed") -> LeeCarterPaths:
     """Paths with process risk only."""
-    return _paths(fit, jump_off, *_parameters(jump_off, fit.a[None], fit.b[None], fit.kappa[None]))
+    return _paths(fit, *_parameters(fit, jump_off, fit.a[None], fit.b[None], fit.kappa[None]))
 
 
 def bootstrap_paths(
@@ -112,49 +127,79 @@ def bootstrap_paths(
     """Paths with parameter risk too: the model is refitted to `replicates` redrawn histories."""
     blocks = split(replicates, _BLOCK_REPLICATES, seed)
     parts = map_blocks(partial(_replicate, fit, method, jump_off), blocks)
-    return _paths(fit, jump_off, *(np.concatenate(part) for part in zip(*parts, strict=True)))
+    return _paths(fit, *(np.concatenate(part) for part in zip(*parts, strict=True)))
+
+
+def bootstrap_terms(
+    fit: LeeCarterFit, replicates: int, seed: int, method: BootstrapMethod = "residual"
+) -> tuple[Floats, ...]:
+    """a, b and kappa [replicate, sex, ...] of the refits that `bootstrap_paths` makes."""
+    parts = map_blocks(partial(_refit, fit, method), split(replicates, _BLOCK_REPLICATES, seed))
+    return tuple(np.concatenate(part) for part in zip(*parts, strict=True))
 
 
 def redrawn_log_rates(fit: LeeCarterFit, method: BootstrapMethod, block: Block, s: int) -> Floats:
-    """Histories [replicate, age, year] of the sex at position `s`: the fit plus new errors."""
+    """Histories [replicate, age, year] of the sex at position `s`: the fit plus new errors.
+
+    Residuals are drawn from the years with full weight.
+    """
     rng = block.generator(fit.counts.sexes[s])
-    residuals = fit.residuals[s]
-    shape = (block.size, *residuals.shape)
+    fitted = fit.fitted_log_rates[s]
+    shape = (block.size, *fitted.shape)
     if method == "parametric":
         errors = fit.residual_sd[s] * rng.standard_normal(shape)
     else:
-        errors = residuals.ravel().take(rng.integers(residuals.size, size=shape, dtype=np.uint32))
-    errors += fit.fitted_log_rates[s]
+        residuals = (fit.log_rates[s] - fitted)[:, fit.weights == 1].ravel()
+        errors = residuals.take(rng.integers(residuals.size, size=shape, dtype=np.uint32))
+    errors += fitted
     return np.asarray(errors)
+
+
+def _refit(fit: LeeCarterFit, method: BootstrapMethod, block: Block) -> tuple[Floats, ...]:
+    terms, weights, smoothing = [], fit.weights, fit.smoothing
+    for s in range(len(fit.a)):
+        surface = redrawn_log_rates(fit, method, block, s)
+        a = surface @ (weights / weights.sum())
+        surface -= a[:, :, None]
+        centred = weighted(surface, weights)
+        raw_b, kappa = refit_terms(centred, weighted(fit.raw_kappa[s], weights))
+        b, kappa = smoothed_terms(centred, raw_b, kappa, smoothing, fit.penalty[s])
+        kappa = index_of_all_years(surface, b if smoothing.moves_index else raw_b, kappa, weights)
+        terms.append((a, b, kappa))
+    return tuple(np.stack(term, axis=1) for term in zip(*terms, strict=True))
 
 
 def _replicate(
     fit: LeeCarterFit, method: BootstrapMethod, jump_off: JumpOff, block: Block
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    terms = []
-    for s in range(len(fit.a)):
-        centred = redrawn_log_rates(fit, method, block, s)
-        a = centred @ np.full(centred.shape[2], 1.0 / centred.shape[2])
-        centred -= a[:, :, None]
-        b, kappa = refit_terms(centred, fit.raw_kappa[s])
-        terms.append((a, *smoothed_terms(centred, b, kappa, fit.smoothing, fit.penalty[s])))
-    return _parameters(jump_off, *(np.stack(term, axis=1) for term in zip(*terms, strict=True)))
+    return _parameters(fit, jump_off, *_refit(fit, method, block))
 
 
 def _parameters(
-    jump_off: JumpOff, a: Floats, b: Floats, kappa: Floats
+    fit: LeeCarterFit, jump_off: JumpOff, a: Floats, b: Floats, kappa: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Fitted last rates (none if they are not needed), b, drift and covariance, by set."""
-    last = a + b * kappa[:, :, -1:] if jump_off == "fitted" else a[:0]
-    return (last, b, *random_walk(kappa))
+    """Last rates (none if they are the observed ones), b, drift and covariance, by set.
+
+    Where the last year lacks full weight, the observed rates are those of the last year that has
+    it, carried forward along the cleaned index.
+    """
+    latest = year_weights.cleaned(kappa, fit.weights)[:, :, -1:]
+    if jump_off == "fitted":
+        last = a + b * latest
+    elif fit.weights[-1] < 1:
+        full = year_weights.last_full(fit.weights)
+        last = fit.log_rates[:, :, full] + b * (latest - kappa[:, :, full, None])
+    else:
+        last = a[:0]
+    return (last, b, *random_walk(kappa, fit.weights))
 
 
 def _paths(
-    fit: LeeCarterFit, jump_off: JumpOff, last: Floats, b: Floats, drift: Floats, covariance: Floats
+    fit: LeeCarterFit, last: Floats, b: Floats, drift: Floats, covariance: Floats
 ) -> LeeCarterPaths:
     variances, axes = np.linalg.eigh(covariance)
     # The symmetric root exists for a singular covariance too, and has no arbitrary signs.
     root = axes * np.sqrt(np.maximum(variances, 0.0))[:, None, :] @ axes.transpose(0, 2, 1)
-    start = last if jump_off == "fitted" else fit.log_rates[None, :, :, -1]
+    start = last if len(last) else fit.log_rates[None, :, :, -1]
     counts = fit.counts
     return LeeCarterPaths(counts.sexes, counts.ages, int(counts.years[-1]), start, b, drift, root)

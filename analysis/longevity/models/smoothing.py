@@ -26,6 +26,11 @@ class Smoothing:
     degree: int = 5
     penalty: float | None = None
 
+    @property
+    def moves_index(self) -> bool:
+        """Whether kappa is fitted to the smooth b, and not to the least-squares one."""
+        return self.method == "penalised"
+
 
 def polynomial(b: Floats, degree: int) -> Floats:
     """The least-squares polynomial in age through `b` [..., age]; it keeps the sum of b."""

@@ -1,0 +1,191 @@
+"""Several series that move together: ARIMA processes with correlated innovations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longevity.core import compiled
+from longevity.core.arrays import Floats, Ints
+from longevity.core.errors import InputError
+from longevity.models import arima
+from longevity.models.arima import AR, COEFFICIENTS, MA, MOST, Order
+
+_MEMORY = 2 * MOST
+_BY_SET = ("coefficients", "differences", "covariance", "centre", "past", "shocks")
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """Fitted processes, ready to go on. Arrays start with [set, series], a set for each refit.
+
+    A series that is not differenced reverts to `centre`. `past` holds the latest values less the
+    centre and `shocks` the latest errors, newest first. `uncertainty` is the covariance of the
+    first set's coefficients, flattened, and `orders` are that set's too. `shift` [series] is
+    added to every innovation.
+    """
+
+    orders: tuple[Order, ...]
+    coefficients: Floats
+    differences: Ints
+    covariance: Floats
+    centre: Floats
+    past: Floats
+    shocks: Floats
+    uncertainty: Floats
+    shift: Floats
+
+    @property
+    def sd(self) -> Floats:
+        """Standard deviations of the innovations [set, series]."""
+        return np.asarray(np.sqrt(np.einsum("nii->ni", self.covariance)))
+
+    @property
+    def standard_errors(self) -> Floats:
+        """Those of the first set's coefficients [series, coefficient]."""
+        return np.asarray(np.sqrt(np.diag(self.uncertainty)).reshape(-1, COEFFICIENTS))
+
+    def simulate(self, sets: Ints, noise: Floats) -> Floats:
+        """Values [series, time, path] from standard normal `noise` [path, series, time]."""
+        values = np.empty((noise.shape[1], noise.shape[2], len(sets)))
+        _continue(
+            self._root[sets] @ noise + (self.coefficients[sets, :, 0] + self.shift)[..., None],
+            self.coefficients[sets, :, 0],
+            self._level_lags[sets],
+            np.ascontiguousarray(self.coefficients[sets][..., MA]),
+            self.past[sets],
+            self.shocks[sets],
+            values,
+        )
+        return values + self.centre[sets].T[:, None, :]
+
+    def central(self, steps: int) -> Floats:
+        """The expected values [series, time, set]."""
+        sets, series = self.centre.shape
+        return self.simulate(np.arange(sets), np.zeros((sets, series, steps)))
+
+    def with_drawn_coefficients(self, rng: np.random.Generator) -> Process:
+        """Each set's coefficients drawn around its estimates (Plat 2009, section 7)."""
+        noise = rng.standard_normal((len(self.centre), len(self.uncertainty)))
+        errors = (noise @ square_root(self.uncertainty).T).reshape(self.coefficients.shape)
+        return replace(self, coefficients=arima.stable(self.coefficients + errors))
+
+    def without_noise(self) -> Process:
+        """Every path follows the expectation of its set."""
+        return replace(self, covariance=np.zeros_like(self.covariance))
+
+    @cached_property
+    def _root(self) -> Floats:
+        return square_root(self.covariance)
+
+    @cached_property
+    def _level_lags(self) -> Floats:
+        """The autoregression of the series itself, with the differences multiplied out."""
+        polynomial = np.zeros((*self.centre.shape, 1 + _MEMORY))
+        polynomial[..., 0], polynomial[..., AR] = 1.0, -self.coefficients[..., AR]
+        for d in range(MOST):
+            polynomial[..., 1:] -= (self.differences > d)[..., None] * polynomial[..., :-1]
+        return -polynomial[..., 1:]
+
+
+def estimate(series: Floats, orders: Sequence[Order], lost: float = 0.0) -> Process:
+    """Fit `series` [set, series, time] jointly, by Zellner's seemingly unrelated regression.
+
+    Each series is first fitted alone; one generalised least-squares step then weighs the
+    equations by the covariance of their errors. For random walks that step changes nothing.
+    `lost` is the number of steps that hold no information of their own.
+    """
+    sets, count, length = series.shape
+    start = max(order.p + order.d for order in orders)
+    free = np.stack([order.free for order in orders])
+    freedom = length - start - lost - free.sum(axis=1)
+    if freedom.min() < 2 - 1e-9:
+        raise InputError(f"A series of {length} values is too short to fit its process.")
+    differences = np.array([order.d for order in orders])
+    centre = series.mean(axis=2) * (differences == 0)
+    centred = series - centre[..., None]
+    data = np.stack([arima.lagged(centred[:, k], o.d, start) for k, o in enumerate(orders)], axis=1)
+    rows = data.reshape(sets * count, *data.shape[2:])
+    found = arima.least_squares(rows, np.tile(free, (sets, 1))).reshape(sets, count, -1)
+
+    def covariance_of(errors: Floats) -> Floats:
+        return np.asarray(errors @ errors.transpose(0, 2, 1) / np.sqrt(np.outer(freedom, freedom)))
+
+    errors, slopes = arima.errors_and_slopes(data, found, free)
+    covariance = covariance_of(errors)
+    if freedom.min() <= count:
+        # With so few steps the covariance cannot be inverted, and each equation stands alone.
+        covariance = covariance * np.eye(count)
+    equation, place = np.nonzero(free)
+    columns = slopes[:, equation, :, place].transpose(1, 0, 2)
+    precision = arima.normal_inverse(covariance)[:, equation]
+    normal = columns @ columns.transpose(0, 2, 1) * precision[:, :, equation]
+    inverse = arima.normal_inverse(normal)
+    if any(order != arima.RANDOM_WALK for order in orders):
+        pull = (columns * (precision @ errors)).sum(axis=2)
+        found[:, equation, place] += (inverse @ pull[..., None])[..., 0]
+        found = arima.stable(found)
+        errors = arima.errors_and_slopes(data, found, free)[0]
+    uncertainty = np.zeros((free.size, free.size))
+    uncertainty[np.ix_(free.ravel(), free.ravel())] = inverse[0]
+    return Process(
+        tuple(orders),
+        found,
+        np.tile(differences, (sets, 1)),
+        covariance_of(errors),
+        centre,
+        _latest(centred, _MEMORY),
+        _latest(errors, MOST),
+        uncertainty,
+        np.zeros(count),
+    )
+
+
+def join(processes: Sequence[Process]) -> Process:
+    """The sets of all `processes`, one after another."""
+    arrays = {name: np.concatenate([getattr(p, name) for p in processes]) for name in _BY_SET}
+    return replace(processes[0], **arrays)
+
+
+def square_root(covariance: Floats) -> Floats:
+    """R with R R' = `covariance` [..., n, n], which may be singular and of mixed scales."""
+    sd = np.sqrt(np.einsum("...ii->...i", covariance))
+    unit = np.divide(1.0, sd, out=np.zeros_like(sd), where=sd > 0)
+    values, axes = np.linalg.eigh(covariance * unit[..., :, None] * unit[..., None, :])
+    root = axes * np.sqrt(np.maximum(values, 0.0))[..., None, :] @ np.swapaxes(axes, -1, -2)
+    return np.asarray(sd[..., None] * root)
+
+
+def _latest(values: Floats, number: int) -> Floats:
+    latest = np.zeros((*values.shape[:2], number))
+    latest[..., : values.shape[2]] = values[..., ::-1][..., :number]
+    return latest
+
+
+@compiled.loop
+def _continue(
+    impulses: Floats,
+    constant: Floats,
+    ar: Floats,
+    ma: Floats,
+    past: Floats,
+    shocks: Floats,
+    values: Floats,
+) -> None:
+    """Fill `values`; `impulses` are the constant plus the innovations. Uses up past and shocks."""
+    paths, series, steps = impulses.shape
+    for i in range(paths):
+        for k in range(series):
+            for t in range(steps):
+                value = impulses[i, k, t]
+                for lag in range(_MEMORY - 1, -1, -1):
+                    value += ar[i, k, lag] * past[i, k, lag]
+                    past[i, k, lag] = past[i, k, lag - 1]
+                for lag in range(MOST - 1, -1, -1):
+                    value += ma[i, k, lag] * shocks[i, k, lag]
+                    shocks[i, k, lag] = shocks[i, k, lag - 1]
+                past[i, k, 0], shocks[i, k, 0] = value, impulses[i, k, t] - constant[i, k]
+                values[k, t, i] = value
