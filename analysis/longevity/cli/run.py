@@ -1,13 +1,13 @@
 """`longevity run` and `longevity init`."""
 
-import sys
-import time
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from longevity.cli.output import print_notes
+from longevity.cli.progress import ProgressLines, tidy_exit
+from longevity.core.errors import InputError
 
 
 def run(
@@ -29,29 +29,41 @@ def run(
     only: Annotated[
         list[str] | None, typer.Option(metavar="CHAPTER", help="This chapter and what it needs.")
     ] = None,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Compute everything, and keep nothing for later.")
+    ] = False,
+    own_sources: Annotated[
+        bool,
+        typer.Option(
+            "--own-sources",
+            help="Use the notebooks/ and report/ beside the study file. This runs their code.",
+        ),
+    ] = False,
 ) -> None:
     """Build the report."""
     from longevity.pipeline import resources
     from longevity.pipeline.run import run_study
     from longevity.study.load import load_study
 
+    if own_sources and study is None:
+        raise InputError("--own-sources needs a study file, beside which the copies are.")
     settings = load_study(study or resources.EXAMPLE / "study.yml", overrides or (), quick=quick)
-    started: dict[str, float] = {}
-
-    def progress(step: str, done: bool, remark: str) -> None:
-        seconds = time.monotonic() - started.setdefault(step, time.monotonic())
-        state = f"done in {seconds:.1f} s" if done else "started"
-        print(f"{step:<12}{state:<18}{remark}".rstrip(), file=sys.stderr, flush=True)
-
-    finished = run_study(
-        settings,
-        out,
-        engine=engine,
-        jobs=jobs,
-        scheduler=scheduler,
-        only=only or (),
-        progress=progress,
-    )
+    if study and not own_sources and (study.parent / "notebooks").is_dir():
+        print_notes("Note", ["The notebooks beside the study are used only with --own-sources."])
+    with tidy_exit():
+        finished = run_study(
+            settings,
+            out,
+            engine=engine,
+            jobs=jobs,
+            scheduler=scheduler,
+            only=only or (),
+            cached=not no_cache,
+            own_sources=study.parent if study and own_sources else None,
+            progress=ProgressLines(),
+        )
+    if finished.replaced:
+        print_notes("Note", [f"This run replaces the earlier one in {finished.folder}."])
     print_notes("Left out", (f"{name}. {why}" for name, why in finished.left_out.items()))
     print_notes("Warning", finished.warnings)
     print(finished.folder / "report.pdf", finished.folder / "report.html", sep="\n")

@@ -1,93 +1,86 @@
-"""Running chapters side by side, each as soon as those it needs are done."""
+"""Building chapters side by side, each from the cache or as soon as those it needs are done."""
 
 from __future__ import annotations
 
-import json
-import os
-import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from graphlib import TopologicalSorter
-from pathlib import Path
 from typing import TypeAlias
 
-from longevity.core.errors import ComputationError, InputError
-from longevity.pipeline import resources, workers
+from longevity.exhibits.formats import listing
+from longevity.pipeline import environment, keys, workers
+from longevity.pipeline.cache import Cache
 from longevity.pipeline.declaration import Chapter
+from longevity.pipeline.hashes import hash_of
+from longevity.pipeline.library import Library
+from longevity.pipeline.memo import Memo
+from longevity.pipeline.processes import Processes
+from longevity.pipeline.sources import Sources
 from longevity.pipeline.workspace import Workspace
 
-Progress: TypeAlias = Callable[[str, bool, str], None]
-"""Told a step's name, whether it is done, and a remark."""
+Progress: TypeAlias = Callable[[str, str, str], None]
+"""Told a step's name; `started`, `done` or `cached`; and a remark."""
 
 
-class ChapterFailed(ComputationError):
-    """A notebook stopped. `notebook` is as far as it got."""
-
-    def __init__(self, chapter: str, cause: str, notebook: Path) -> None:
-        super().__init__(f"The chapter {chapter} failed: {cause}")
-        self.notebook = notebook
-
-
-def silent(step: str, done: bool, remark: str) -> None:
+def silent(step: str, state: str, remark: str) -> None:
     """Progress that nobody sees."""
 
 
-def execute(
-    chapters: Sequence[Chapter],
-    workspace: Workspace,
-    *,
-    jobs: int,
-    scheduler: str | None = None,
-    progress: Progress = silent,
-) -> None:
-    """Run `chapters`, at most `jobs` at a time."""
-    names = {chapter.name for chapter in chapters}
-    waiting = TopologicalSorter({c.name: [n for n in c.needs if n in names] for c in chapters})
-    waiting.prepare()
-    environment = os.environ | workers.environment(jobs, scheduler)
+@dataclass(frozen=True)
+class Builder:
+    """The code, the cache and the workers of one run."""
 
-    def work(name: str) -> str:
-        progress(name, False, "")
-        _run_notebook(name, workspace, environment)
-        progress(name, True, "")
+    sources: Sources
+    library: Library
+    cache: Cache | None
+    jobs: int
+    scheduler: str | None = None
+    progress: Progress = silent
+
+    def build(self, chapters: Sequence[Chapter], workspace: Workspace) -> None:
+        """Build `chapters`, at most `jobs` at a time. The first failure stops the others."""
+        named = {chapter.name: chapter for chapter in chapters}
+        waiting = TopologicalSorter({c.name: [n for n in c.needs if n in named] for c in chapters})
+        waiting.prepare()
+        processes = Processes(workers.environment(self.jobs, self.scheduler))
+        running: set[Future[str]] = set()
+        pool = ThreadPoolExecutor(self.jobs)
+        try:
+            while waiting.is_active():
+                ready = (named[name] for name in waiting.get_ready())
+                running |= {pool.submit(self._one, c, workspace, processes) for c in ready}
+                finished, running = wait(running, return_when=FIRST_COMPLETED)
+                waiting.done(*(future.result() for future in finished))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            processes.stop()
+            pool.shutdown()
+
+    def _one(self, chapter: Chapter, workspace: Workspace, processes: Processes) -> str:
+        name, notebook = chapter.name, self.sources.notebook(chapter.name)
+        # An edited notebook can read anything, so no key could cover it.
+        edited = self.sources.is_edited(notebook)
+        if self.cache is None or edited:
+            self.progress(name, "started", "your own notebook" if edited else "without the cache")
+            processes.run(notebook, workspace)
+            self.progress(name, "done", "")
+            return name
+
+        made_from = keys.ingredients(chapter, workspace, notebook, self.library)
+        key = hash_of(made_from)
+        if self.cache.restore(name, key, workspace.chapter(name)):
+            self.progress(name, "cached", "")
+            return name
+        damaged = self.cache.holds(name, key)
+        why = "its entry was damaged" if damaged else keys.why(made_from, self.cache.notes(name))
+        self.progress(name, "started", why)
+        memo = Memo(str(self.cache.folder), self.library, environment.versions())
+        memo.write(workspace.memo(name))
+        processes.run(notebook, workspace)
+        if self.library.is_current(made_from["code"].keys() & self.library.hashes):
+            self.cache.keep(name, key, workspace.chapter(name), made_from)
+        log = workspace.reused(name)
+        reused = dict.fromkeys(log.read_text(encoding="utf-8").splitlines() if log.exists() else ())
+        self.progress(name, "done", f"reused {listing(reused)}" if reused else "")
         return name
-
-    running: set[Future[str]] = set()
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        while waiting.is_active():
-            running |= {pool.submit(work, name) for name in waiting.get_ready()}
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            waiting.done(*(future.result() for future in finished))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _run_notebook(name: str, workspace: Workspace, environment: dict[str, str]) -> None:
-    notebook = workspace.chapter(name).resolve() / "notebooks" / f"{name}.ipynb"
-    notebook.parent.mkdir(parents=True, exist_ok=True)
-    source = resources.NOTEBOOKS / notebook.name
-    process = subprocess.run(
-        [sys.executable, "-m", "longevity.pipeline.kernel", str(source), str(notebook)],
-        cwd=workspace.folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
-    if process.returncode == 0 and workspace.record(name).exists():
-        return
-    try:
-        failure = json.loads(process.stdout.splitlines()[-1])
-        kind, message = failure["kind"], failure["message"]
-    except (IndexError, ValueError, KeyError, TypeError):
-        unfinished = process.returncode == 0
-        cause = "its notebook never closed it" if unfinished else process.stderr[-500:].strip()
-        raise ChapterFailed(name, cause or "its process was killed", notebook) from None
-    if kind == InputError.__name__:
-        raise InputError(f"In the chapter {name}: {message}")
-    causes = {"DeadKernelError": "its kernel died.", ComputationError.__name__: message}
-    raise ChapterFailed(name, causes.get(kind, f"{kind}: {message}"), notebook)

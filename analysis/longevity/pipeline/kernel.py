@@ -2,6 +2,7 @@
 
 Each notebook gets a process of its own, since a failed kernel can hang the next one in the same
 process. The kernel is always this interpreter, whatever a user's `python3` kernel points to.
+The process ends, with its kernel, when its standard input closes: so it cannot outlive its run.
 On a failure, the last line of standard output is a JSON object with `kind` and `message`.
 """
 
@@ -9,8 +10,10 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import sys
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +43,7 @@ def main(source: str, target: str) -> int:
             connection_file=str(Path(folder) / "kernel.json"),
             **({"ip": "127.0.0.1"} if os.name == "nt" else where),
         )
+        threading.Thread(target=_end_with_run, args=(manager, folder), daemon=True).start()
         try:
             papermill.execute_notebook(
                 source,
@@ -56,10 +60,35 @@ def main(source: str, target: str) -> int:
             print(json.dumps({"kind": kind, "message": getattr(error, "evalue", str(error))}))
             return 1
         finally:
-            if process := getattr(manager.provisioner, "process", None):
-                process.kill()
-                process.wait()
+            _kill(manager)
+    _drop_times(Path(target))
     return 0
+
+
+def _kill(manager: _OwnKernel) -> None:
+    if process := getattr(manager.provisioner, "process", None):
+        process.kill()
+        process.wait()
+
+
+def _end_with_run(manager: _OwnKernel, folder: str) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    _kill(manager)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
+def _drop_times(path: Path) -> None:
+    """Take out what differs between two executions: times, paths and random cell ids."""
+    notebook = json.loads(path.read_bytes())
+    notebook["metadata"].pop("papermill", None)
+    for number, cell in enumerate(notebook["cells"]):
+        for key in ("papermill", "execution"):
+            cell["metadata"].pop(key, None)
+        if "id" in cell:
+            cell["id"] = f"cell-{number}"
+    text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

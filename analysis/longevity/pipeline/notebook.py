@@ -6,12 +6,12 @@ import os
 import tempfile
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from longevity.core import blocks, seeds
 from longevity.exhibits.findings import Findings
-from longevity.pipeline import resources, store, workers
-from longevity.pipeline.declaration import declared, plan
+from longevity.pipeline import memo, store, workers
+from longevity.pipeline.declaration import declared
 from longevity.pipeline.record import Record
 from longevity.pipeline.workspace import Workspace
 
@@ -29,6 +29,7 @@ class OpenChapter:
         self._chapter, self._workspace = declared()[name], workspace
         self._study = workspace.study()
         self._record = Record(name)
+        self._memo = memo.Memo.read(workspace.memo(name))
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
     def setting(self, key: str) -> Any:
@@ -52,6 +53,10 @@ class OpenChapter:
         path = self._workspace.input(name)
         return store.load(path) if path.exists() else None
 
+    def files(self, name: str) -> Path | None:
+        """The folder of an input that is a set of files, or None if the study has none."""
+        return None if self.input(name) is None else self._workspace.folder / "inputs" / name
+
     def load(self, chapter: str, name: str) -> Any:
         """An object that an earlier chapter kept, or None if there is none."""
         self._allow(chapter, self._chapter.needs, "needs")
@@ -69,8 +74,17 @@ class OpenChapter:
     def cached(
         self, step: Callable[Arguments, Value], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Value:
-        """`step(*args, **kwargs)`, for a library function whose result can be stored."""
-        return step(*args, **kwargs)
+        """`step(*args, **kwargs)`, reused while its arguments, code and packages are the same.
+
+        `step` is a function of the library that depends on its arguments alone and changes none
+        of them. They and its result must be values that `keep` takes.
+        """
+        place, name = self._workspace, self._chapter.name
+        value, reused = memo.call(step, args, kwargs, self._memo, place.folder)
+        if reused:
+            with place.reused(name).open("a", encoding="utf-8") as log:
+                print(getattr(step, "__name__", "a step"), file=log)
+        return cast(Value, value)
 
     def report(self, findings: Findings, *, rests_on: Sequence[str] | None = None) -> None:
         """Add findings to the report, and show their exhibits in the notebook.
@@ -111,17 +125,9 @@ def open_chapter(
     if workspace is not None:
         return OpenChapter(name, Workspace(Path(workspace)))
 
-    from longevity.pipeline.execution import execute
-    from longevity.study.inputs import read_inputs
-    from longevity.study.load import load_study
+    from longevity.pipeline.standalone import prepare
 
-    settings = load_study(Path(study or resources.EXAMPLE / "study.yml"), quick=quick)
-    inputs = read_inputs(settings)
-    earlier = [c for c in plan(settings, inputs.values, [name]).chapters if c.name != name]
     scratch = tempfile.TemporaryDirectory(prefix="longevity-")
-    place = Workspace(Path(scratch.name))
-    place.prepare(settings, inputs)
-    execute(earlier, place, jobs=workers.cores())
-    chapter = OpenChapter(name, place)
+    chapter = OpenChapter(name, prepare(name, study, Path(scratch.name), quick=quick))
     chapter._scratch = scratch
     return chapter

@@ -4,35 +4,41 @@ from __future__ import annotations
 
 import re
 import shutil
-import tempfile
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from longevity.core.errors import InputError
-from longevity.pipeline import manifest, resources, workers
+from longevity.exhibits.formats import listing
+from longevity.pipeline import manifest, outputs, placing, snapshot, workers
+from longevity.pipeline.cache import Cache
 from longevity.pipeline.declaration import plan
 from longevity.pipeline.document import assemble
-from longevity.pipeline.execution import ChapterFailed, Progress, execute, silent
+from longevity.pipeline.execution import Builder, Progress, silent
+from longevity.pipeline.hashes import hash_of
+from longevity.pipeline.library import Library
+from longevity.pipeline.processes import ChapterFailed
 from longevity.pipeline.record import Record
-from longevity.pipeline.workspace import Workspace, write_json, write_text
+from longevity.pipeline.sources import Sources, copy_files
+from longevity.pipeline.workspace import Workspace, write_text
 from longevity.publish.engines import EngineName, choose_engine
-from longevity.publish.render import render
-from longevity.study.inputs import read_inputs
+from longevity.study.inputs import Inputs
 from longevity.study.load import to_yaml
 from longevity.study.schema import Study
+
+RUNS = Path("runs")
 
 
 @dataclass(frozen=True)
 class Run:
-    """A finished run."""
+    """A finished run. `replaced` is whether an earlier run stood in its folder."""
 
     folder: Path
     id: str
     engine: str
     warnings: tuple[str, ...]
     left_out: dict[str, str]
+    replaced: bool
 
 
 def run_study(
@@ -43,84 +49,89 @@ def run_study(
     jobs: int | None = None,
     scheduler: str | None = None,
     only: Sequence[str] = (),
+    cached: bool = True,
+    own_sources: Path | None = None,
     progress: Progress = silent,
 ) -> Run:
-    """Build the run beside `out`, and move it there once it is whole."""
-    renderer = choose_engine(engine)
-    inputs = read_inputs(study)
-    chapters = plan(study, inputs.values, only)
-    settings, files = _portable(study)
-    hashes = {name: manifest.file_hash(path) for name, path in files.items()}
-    run_id = manifest.hash_of([settings, hashes, manifest.code_hash(), list(only)])[:12]
-    out = out or Path("runs") / f"{re.sub(r'[^A-Za-z0-9.]+', '-', study.version)}-{run_id}"
-    if out.exists() and not (out.is_dir() and not any(out.iterdir())):
-        raise InputError(f"{out} is not an empty folder. Choose another --out.")
-    out.parent.mkdir(parents=True, exist_ok=True)
+    """Build the run beside `out`, and move it there once it is whole.
 
-    with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out.parent) as temporary:
-        workspace, folder = Workspace(Path(temporary) / "work"), Path(temporary) / "run"
-        workspace.prepare(study, inputs)
-        try:
-            execute(
-                chapters.chapters,
-                workspace,
-                jobs=jobs or workers.cores(),
-                scheduler=scheduler,
-                progress=progress,
-            )
-        except ChapterFailed as failure:
-            if failure.notebook.exists():
-                kept = out.with_name(f"{out.name}.failed-{failure.notebook.name}")
-                shutil.copyfile(failure.notebook, kept)
-                failure.add_note(f"Its notebook is kept as {kept}.")
-            raise
+    `own_sources` is a folder with a reviewer's `notebooks/` or `report/`, whose code is run.
+    """
+    if out:
+        placing.check_place(out)
+    if scheduler:
+        workers.check_scheduler(scheduler)
+    renderer, only = choose_engine(engine), sorted(set(only))
+    with (
+        placing.building_site(out.resolve().parent if out else RUNS) as site,
+        _cache(cached, progress) as cache,
+    ):
+        workspace, folder = Workspace(site / "work"), site / "run"
+        taken = snapshot.take(study, workspace.folder)
+        chapters = plan(taken.study, taken.inputs.values, only)
+        sources, library = Sources.gather(site / "sources", own_sources), Library.read()
+        settings = to_yaml(taken.study.model_dump(mode="json"))
+        code = hash_of([library.hashes, sources.hashes])
+        run_id = hash_of([settings, taken.hashes, code, only])[:12]
+        if out is None:
+            label = re.sub(r"[^A-Za-z0-9.]+", "-", study.version).strip("-.") or "run"
+            out = RUNS / f"{label}-{run_id}"
+            placing.check_place(out)
+
+        builder = Builder(sources, library, cache, jobs or workers.cores(), scheduler, progress)
+        workspace.prepare(taken.study, taken.inputs.values)
+        with _keeping_failed_notebook(out):
+            builder.build(chapters.chapters, workspace)
+
         records = [Record.read(workspace.record(chapter.name)) for chapter in chapters.chapters]
-        _collect(records, workspace, folder)
-        write_text(folder / "study.yml", to_yaml(settings))
-        for name, path in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, folder / name)
-
-        progress("report", False, renderer.name)
-        document = assemble(study, run_id, inputs, chapters, records)
-        render(document, resources.REPORT, folder, Path(temporary) / "report", renderer)
-        progress("report", True, renderer.name)
-        write_json(
-            folder / "manifest.json", manifest.manifest(folder, run_id, study.seed, renderer.name)
+        outputs.collect(records, workspace, folder)
+        write_text(folder / "study.yml", settings)
+        edited = {name: sources.folder / name for name in sources.edited or ()}
+        copy_files(edited, folder / "sources")
+        document = assemble(taken.study, run_id, _noting(taken.inputs, sources), chapters, records)
+        outputs.write_report(document, folder, site, renderer, builder)
+        manifest.write(
+            folder,
+            run_id=run_id,
+            seed=study.seed,
+            only=only,
+            code=code,
+            own_sources=sources.edited,
+            engine=renderer.name,
         )
-        if out.exists():
-            out.rmdir()
-        folder.rename(out)
-    return Run(out, run_id, renderer.name, document.warnings, chapters.left_out)
+        replaced = placing.move_in(folder, out, site)
+    return Run(out, run_id, renderer.name, document.warnings, chapters.left_out, replaced)
 
 
-def _portable(study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
-    """The settings with every file under `inputs/`, and the files by that name."""
-    settings, files = study.model_dump(mode="json"), dict[str, Path]()
-    for number, (keys, located) in enumerate(study.files().items()):
-        assert located.path is not None
-        name = f"inputs/{located.path.name}"
-        if files.setdefault(name, located.path) != located.path:
-            name = f"inputs/{number}/{located.path.name}"
-            files[name] = located.path
-        place: Any = settings
-        for key in keys:
-            place = place[key]
-        place["path"] = name
-    return settings, files
+@contextmanager
+def _cache(wanted: bool, progress: Progress) -> Iterator[Cache | None]:
+    """The user's cache if it is wanted and can be used; pruned afterwards."""
+    cache = Cache.of_user() if wanted else None
+    if cache and (obstacle := cache.open()):
+        progress("cache", "unusable", f"{cache.folder}: {obstacle}")
+        cache = None
+    try:
+        yield cache
+    finally:
+        if cache:
+            cache.prune()
 
 
-def _collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> None:
-    for record in records:
-        for part in ("tables", "figures", "notebooks"):
-            if (made := workspace.chapter(record.chapter) / part).exists():
-                shutil.copytree(made, folder / part, dirs_exist_ok=True)
-    results = {
-        f"{record.chapter}.{name}": result["value"]
-        for record in records
-        for name, result in record.results.items()
-    }
-    write_json(
-        folder / "results.json",
-        {"format": manifest.FORMAT, "results": dict(sorted(results.items()))},
-    )
+@contextmanager
+def _keeping_failed_notebook(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except ChapterFailed as failure:
+        if failure.notebook.exists():
+            kept = out.resolve().with_name(f"{out.resolve().name}.failed-{failure.notebook.name}")
+            shutil.copyfile(failure.notebook, kept)
+            failure.add_note(f"Its notebook is kept as {kept}.")
+        raise
+
+
+def _noting(inputs: Inputs, sources: Sources) -> Inputs:
+    """The inputs with a warning for the report if its sources are not the release's."""
+    if not sources.edited:
+        return inputs
+    warning = f"This report was made with edited sources: {listing(sources.edited)}."
+    return replace(inputs, warnings=(*inputs.warnings, warning))

@@ -10,7 +10,10 @@ import dataclasses
 import datetime
 import hashlib
 import importlib
+import inspect
 import json
+import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longevity.core.errors import ComputationError
+
+_MODULE = re.compile(r'"(?:class|function)": "([\w.]+):')
 
 
 def save(value: object, path: Path) -> None:
@@ -36,23 +41,38 @@ def load(path: Path) -> Any:
     return _rebuild(json.loads(arrays["layout"].tobytes()), arrays)
 
 
+def modules_in(path: Path) -> set[str]:
+    """The modules that define the classes in a file of `save`."""
+    with np.load(path, allow_pickle=False) as archive:
+        return set(_MODULE.findall(archive["layout"].tobytes().decode()))
+
+
 def digest(value: object) -> str:
-    """A hash of the content of `value`."""
+    """A hash of the content of `value`, which may also hold the library's functions."""
+    return fingerprint(value)[0]
+
+
+def fingerprint(value: object) -> tuple[str, set[str]]:
+    """The `digest` of `value`, and the modules that define its classes and functions."""
     arrays: list[NDArray[Any]] = []
-    hashed = hashlib.sha256(json.dumps(_flatten(value, arrays, None)).encode())
+    layout = json.dumps(_flatten(value, arrays, None))
+    hashed = hashlib.sha256(layout.encode())
     for array in arrays:
         hashed.update(f"{array.dtype.str}{array.shape}".encode())
         hashed.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
-    return hashed.hexdigest()
+    return hashed.hexdigest(), set(_MODULE.findall(layout))
 
 
 def _flatten(value: Any, arrays: list[NDArray[Any]], seen: dict[int, int] | None) -> Any:
-    """`value` as JSON, with its arrays moved to `arrays`; once each if `seen` is kept."""
+    """`value` as JSON, with its arrays moved to `arrays`.
+
+    For a file, `seen` is kept so that each array is written once. For a hash it is None.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, bool | int | float | str):
         return value
-    if isinstance(value, np.ndarray):
+    if type(value) is np.ndarray and not value.dtype.hasobject:
         place = len(arrays) if seen is None else seen.setdefault(id(value), len(arrays))
         if place == len(arrays):
             arrays.append(value)
@@ -61,7 +81,9 @@ def _flatten(value: Any, arrays: list[NDArray[Any]], seen: dict[int, int] | None
         return {"date": value.isoformat()}
     if isinstance(value, list):
         return [_flatten(item, arrays, seen) for item in value]
-    if isinstance(value, tuple):
+    if isinstance(value, range):
+        return {"range": [value.start, value.stop, value.step]}
+    if type(value) is tuple:
         return {"tuple": _flatten(list(value), arrays, seen)}
     if isinstance(value, dict):
         return {"dict": _flatten([list(pair) for pair in value.items()], arrays, seen)}
@@ -69,7 +91,22 @@ def _flatten(value: Any, arrays: list[NDArray[Any]], seen: dict[int, int] | None
         names = [field.name for field in dataclasses.fields(value) if field.init]
         fields = {name: _flatten(getattr(value, name), arrays, seen) for name in names}
         return {"class": f"{type(value).__module__}:{type(value).__name__}", "fields": fields}
+    if seen is None and callable(value):
+        return _callable(value, arrays)
     raise TypeError(f"A {type(value).__name__} cannot be stored.")
+
+
+def _callable(value: Any, arrays: list[NDArray[Any]]) -> Any:
+    """A function by its name, with whatever is bound to it."""
+    if isinstance(value, partial):
+        bound = [value.func, value.args, sorted(value.keywords.items())]
+        return {"partial": _flatten(bound, arrays, None)}
+    if inspect.ismethod(value):
+        return {"method": _flatten([value.__func__, value.__self__], arrays, None)}
+    name = f"{getattr(value, '__module__', '')}:{getattr(value, '__qualname__', '<>')}"
+    if not name.startswith("longevity.") or "<" in name:
+        raise TypeError(f"Only the library's named functions can be cached, not {value!r}.")
+    return {"function": name}
 
 
 def _rebuild(node: Any, arrays: dict[str, NDArray[Any]]) -> Any:
@@ -81,6 +118,8 @@ def _rebuild(node: Any, arrays: dict[str, NDArray[Any]]) -> Any:
         return arrays[f"arr_{node['array']}"]
     if "date" in node:
         return datetime.date.fromisoformat(node["date"])
+    if "range" in node:
+        return range(*node["range"])
     if "tuple" in node:
         return tuple(_rebuild(node["tuple"], arrays))
     if "dict" in node:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from longevity.pipeline import store
-from longevity.study.inputs import Inputs
 from longevity.study.schema import Study
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """Paths within the folder."""
+    """Paths within the folder. The study's own files are in `inputs/`, as in a run."""
 
     folder: Path
 
@@ -25,7 +25,7 @@ class Workspace:
 
     def input(self, name: str) -> Path:
         """A checked input."""
-        return self.folder / "inputs" / f"{name}.npz"
+        return self.folder / "checked" / f"{name}.npz"
 
     def chapter(self, name: str) -> Path:
         """The folder of all that a chapter makes."""
@@ -39,9 +39,21 @@ class Workspace:
         """An object that a chapter keeps for later ones."""
         return self.chapter(chapter) / "objects" / f"{name}.npz"
 
-    def prepare(self, study: Study, inputs: Inputs) -> None:
+    def all_kept(self, chapter: str) -> list[Path]:
+        """Every object that a chapter has kept."""
+        return sorted((self.chapter(chapter) / "objects").glob("*.npz"))
+
+    def memo(self, chapter: str) -> Path:
+        """How a chapter may reuse its steps. It is absent where it may not."""
+        return self.folder / "steps" / f"{chapter}.json"
+
+    def reused(self, chapter: str) -> Path:
+        """A line for each step that a chapter took from the cache."""
+        return self.folder / "steps" / f"{chapter}.txt"
+
+    def prepare(self, study: Study, inputs: Mapping[str, object]) -> None:
         """Write what the notebooks read."""
-        for name, value in inputs.values.items():
+        for name, value in inputs.items():
             store.save(value, self.input(name))
         write_json(self.settings, study.model_dump(mode="json"))
 
@@ -52,7 +64,12 @@ class Workspace:
 
 def write_json(path: Path, value: Any) -> None:
     """Write `value` the same way on every system."""
-    write_text(path, json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+    write_text(path, json_text(value))
+
+
+def json_text(value: Any) -> str:
+    """What `write_json` writes."""
+    return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def write_text(path: Path, text: str) -> None:
