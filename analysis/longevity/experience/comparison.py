@@ -19,9 +19,9 @@ Basis: TypeAlias = Literal["lives", "amounts"]
 class Comparison:
     """One sex over one period, by age. Only ages with exposure in the portfolio are kept.
 
-    `deaths`, `exposure` and `expected` are in the unit of `basis`; `lives_lost` always counts
-    people. `expected` is the portfolio's exposure of each year times that year's population
-    rate, so a portfolio that grew is compared with the right years.
+    `deaths`, `exposure` and `expected` are in the unit of `basis`; `lives_lost` and
+    `lives_expected` always count people. `expected` is the portfolio's exposure of each year times
+    that year's population rate, so a portfolio that grew is compared with the right years.
     """
 
     sex: Sex
@@ -32,6 +32,7 @@ class Comparison:
     exposure: Floats
     expected: Floats
     lives_lost: Floats
+    lives_expected: Floats
 
     @property
     def rates(self) -> Floats:
@@ -50,7 +51,7 @@ class Comparison:
 
     def where(self, keep: Bools) -> Comparison:
         """Some of the ages."""
-        columns = (self.deaths, self.exposure, self.expected, self.lives_lost)
+        columns = (self.deaths, self.exposure, self.expected, self.lives_lost, self.lives_expected)
         return Comparison(
             self.sex, self.period, self.basis, self.ages[keep], *(c[keep] for c in columns)
         )
@@ -120,12 +121,11 @@ def compare(
         for source in (counts, experience.lives, population)
     )
     usable = own.observed & lives.observed & national.observed
-    deaths, exposure, expected, lost = (
-        np.where(usable, values, 0.0)[0].sum(axis=1)
-        for values in (own.deaths, own.exposure, own.exposure * national.rates, lives.deaths)
-    )
-    whole = Comparison(sex, period, basis, own.ages, deaths, exposure, expected, lost)
-    return whole.where(expected > 0)
+    cells = [own.deaths, own.exposure, own.exposure * national.rates]
+    cells += [lives.deaths, lives.exposure * national.rates]
+    totals = (np.where(usable, values, 0.0)[0].sum(axis=1) for values in cells)
+    whole = Comparison(sex, period, basis, own.ages, *totals)
+    return whole.where(whole.expected > 0)
 
 
 def compare_all(

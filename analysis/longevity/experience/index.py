@@ -16,7 +16,7 @@ from longevity.core.blocks import Block, split
 from longevity.core.counts import MortalityCounts
 from longevity.models.projection import BLOCK_PATHS, Simulator
 
-_PILOT_PATHS, _PILOT_YEARS, _PILOT_SEED = 1024, 130, 0
+_PILOT_PATHS, _PILOT_SEED = 1024, 0
 _NO_SPREAD = 1e-7
 
 
@@ -73,11 +73,11 @@ class SimulatedIndex:
     spread: Floats
 
     @classmethod
-    def of(cls, index: Index, simulator: Simulator) -> SimulatedIndex:
-        """Measure the steps on a pilot run with a seed of its own."""
+    def of(cls, index: Index, simulator: Simulator, years: int = 130) -> SimulatedIndex:
+        """Measure `years` steps on a pilot run with a seed of its own; the last then repeats."""
         weights = index.on(simulator.sexes, simulator.ages)
         levels = [
-            np.tensordot(weights, simulator.log_rates(block, _PILOT_YEARS), 2)
+            np.tensordot(weights, simulator.log_rates(block, years), 2)
             for block in split(_PILOT_PATHS, BLOCK_PATHS, _PILOT_SEED)
         ]
         steps = np.diff(np.concatenate(levels, axis=1), axis=0, prepend=0.0)

@@ -1,13 +1,15 @@
-"""Three relations between portfolio and population mortality (van Wijk 2012, chapter 4).
+"""Four relations between portfolio and population mortality (van Wijk 2012, chapter 4).
 
-Each is linear in its coefficients and fitted by ordinary least squares:
+Each is linear in its coefficients and fitted by least squares over the ages:
 
 - `log-linear` (4.1): ln m = theta1 + theta2 ln m_population, at every age;
 - `age-effect` (4.3): ln m = f(age) + ln m_population, with f a cubic spline;
-- `polynomial` (4.13): q = e(age) q_population, with e a polynomial.
+- `polynomial` (4.13): q = e(age) q_population, with e a polynomial;
+- `stochastic` (4.5): q = (1 + X(age) beta) q_population, with X falling from 1 to 0 at a closing
+  age. Here beta is one number; `experience.stochastic` lets it move from year to year.
 
-Below the fitted ages, f and e stay at their first value. Above them, the difference from the
-population fades in a straight line over ten years.
+Below the fitted ages, f, e and X stay at their first value. Above them, the effect of f and e fades
+in a straight line over ten years.
 """
 
 from __future__ import annotations
@@ -21,9 +23,11 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Span
 from longevity.core.errors import ComputationError, InputError
 from longevity.experience.comparison import Comparison
+from longevity.experience.selection import wearing_off
 
-Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial"]
+Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial", "stochastic"]
 FORMS: tuple[Form, ...] = get_args(Form)
+Weights: TypeAlias = Literal["equal", "deaths"]
 
 FADE_YEARS = 10
 LAST_POLYNOMIAL_AGE = 94
@@ -36,13 +40,15 @@ _SPARE_AGES = 3
 class Relation:
     """One sex's portfolio mortality as a function of the population's.
 
-    `ages` is the fitted range. `covariance` is that of the coefficients.
+    `ages` is the fitted range; for the stochastic form it ends at the closing age. `covariance` is
+    that of the coefficients, which rest on `years` years of experience.
     """
 
     form: Form
     ages: Span
     coefficients: Floats
     covariance: Floats
+    years: int = 1
 
     @classmethod
     def log_linear(cls, theta1: float, theta2: float) -> Relation:
@@ -52,7 +58,7 @@ class Relation:
     def apply(self, log_rates: Floats, ages: Ints, coefficients: Floats | None = None) -> Floats:
         """Portfolio log rates from the population's [age, ...].
 
-        `coefficients` [coefficient, path] replace the estimates, path by path along the last axis.
+        `coefficients` [coefficient, ...] replace the estimates, along the last axes of `log_rates`.
         """
         theta = self.coefficients if coefficients is None else coefficients
         if self.form == "log-linear":
@@ -60,18 +66,16 @@ class Relation:
             related += theta[0]
             return related
         inside = np.clip(ages, *self.ages)
-        curve = _age_design(self.form, inside, self.ages, len(theta)) @ theta
+        curve = np.tensordot(_age_design(self.form, inside, self.ages, len(theta)), theta, 1)
         shape = (len(ages), *[1] * (log_rates.ndim - theta.ndim), *theta.shape[1:])
         fade = np.clip(1.0 - (ages - inside) / FADE_YEARS, 0.0, 1.0)
         curve, fade = curve.reshape(shape), fade.reshape(-1, *[1] * (log_rates.ndim - 1))
         if self.form == "age-effect":
             return np.asarray(log_rates + fade * curve)
-        factor = 1.0 + fade * (curve - 1.0)
+        factor = 1.0 + (curve if self.form == "stochastic" else fade * (curve - 1.0))
         if coefficients is None and np.any(factor <= 0):
-            raise ComputationError("The polynomial factor is not positive at every age.")
-        # A drawn factor may be negative, and a high one may push q past 1.
-        q = np.clip(factor * compiled.death_probabilities(log_rates), 1e-12, 1.0 - 1e-12)
-        return compiled.logs(compiled.forces(q))
+            raise ComputationError(f"The {self.form} factor is not positive at every age.")
+        return _scaled(log_rates, factor)
 
     def draw(self, rng: np.random.Generator, paths: int) -> Floats:
         """Coefficients [coefficient, path] from their normal sampling distribution."""
@@ -122,17 +126,33 @@ class RelationFit:
         return factors[:, 0], factors[:, 0] - half, factors[:, 0] + half
 
 
-def fit_relation(form: Form, data: Comparison, *, degree: int = 1) -> RelationFit:
-    """Fit one relation to the ages of `data`; `degree` is that of the polynomial form."""
+def fit_relation(
+    form: Form,
+    data: Comparison,
+    *,
+    degree: int = 1,
+    weights: Weights = "equal",
+    selection: Span | None = None,
+) -> RelationFit:
+    """Fit one relation to the ages of `data`.
+
+    `degree` is that of the polynomial form. `selection` gives the stochastic form its first and
+    its closing age, by default the data's first and 100; that form is always weighted.
+    """
     from scipy import special
 
     if form == "polynomial":
         data = data.where(data.ages <= LAST_POLYNOMIAL_AGE)
     span = (int(data.ages[0]), int(data.ages[-1])) if data.ages.size else (0, 0)
+    if form == "stochastic":
+        span, weights = selection or (span[0], 100), "deaths"
+        if span[0] >= span[1]:
+            raise InputError(f"The closing age {span[1]} must lie above the age {span[0]}.")
     size = {
         "log-linear": 2,
         "age-effect": 3 + max(1, round((span[1] - span[0]) / _KNOT_SPACING)),
         "polynomial": degree + 1,
+        "stochastic": 1,
     }[form]
     if len(data.ages) < size + _SPARE_AGES:
         raise InputError(
@@ -140,30 +160,43 @@ def fit_relation(form: Form, data: Comparison, *, degree: int = 1) -> RelationFi
             f"{data.sex} experience of {data.period[0]}-{data.period[1]} has {len(data.ages)}. "
             "Lower the threshold, or give more years."
         )
-    if form == "log-linear":
-        design = np.column_stack([np.ones(len(data.ages)), np.log(data.population_rates)])
-        response = np.log(data.rates)
-    else:
-        design = _age_design(form, data.ages, span, size)
-        response = data.factors if form == "polynomial" else np.log(data.deaths / data.expected)
+    design, response, deaths = _regression(form, data, span, size)
     if np.linalg.matrix_rank(design) < size:
         raise InputError(f"The {data.sex} ages with deaths lie too far apart for the {form} form.")
-    inverse = np.linalg.pinv(design)
-    theta = inverse @ response
-    residuals, freedom = response - design @ theta, len(response) - size
+    weight = deaths if weights == "deaths" else np.ones(len(deaths))
+    root = np.sqrt(weight)
+    inverse = np.linalg.pinv(root[:, None] * design)
+    theta = inverse @ (root * response)
+    residuals, freedom = root * (response - design @ theta), len(response) - size
     covariance = residuals @ residuals / freedom * inverse @ inverse.T
     half = special.stdtrit(freedom, 0.975) * np.sqrt(np.diag(covariance))
     return RelationFit(
-        Relation(form, span, theta, covariance),
+        Relation(form, span, theta, covariance, data.period[1] - data.period[0] + 1),
         data,
         theta - half,
         theta + half,
-        _explained(response, design @ theta),
+        _explained(response, design @ theta, weight),
         _normality_p(residuals),
     )
 
 
+def _regression(form: Form, data: Comparison, span: Span, size: int) -> tuple[Floats, ...]:
+    """The design, the response, and the deaths that each age's precision grows with.
+
+    A factor is weighted by the expected deaths: the observed ones would favour high factors.
+    """
+    if form == "log-linear":
+        design = np.column_stack([np.ones(len(data.ages)), np.log(data.population_rates)])
+        return design, np.log(data.rates), data.lives_lost
+    design = _age_design(form, data.ages, span, size)
+    if form == "age-effect":
+        return design, np.log(data.deaths / data.expected), data.lives_lost
+    return design, data.factors - (form == "stochastic"), data.lives_expected
+
+
 def _age_design(form: Form, ages: Ints, span: Span, size: int) -> Floats:
+    if form == "stochastic":
+        return wearing_off(ages, span)[:, None]
     if form == "polynomial":
         return np.vander(ages.astype(np.float64), size, increasing=True)
     position = (ages - span[0]) / (span[1] - span[0])
@@ -172,9 +205,17 @@ def _age_design(form: Form, ages: Ints, span: Span, size: int) -> Floats:
     return np.column_stack([np.vander(position, 4, increasing=True), kinks])
 
 
-def _explained(observed: Floats, fitted: Floats) -> float:
-    total = np.sum((observed - observed.mean()) ** 2)
-    return float(1.0 - np.sum((observed - fitted) ** 2) / total) if total > 0 else 1.0
+def _scaled(log_rates: Floats, factor: Floats) -> Floats:
+    """The log rates of `factor` times the death probabilities."""
+    q = compiled.death_probabilities(log_rates) * factor
+    # A drawn factor may be negative, and a high one may push q past 1.
+    return compiled.logs(compiled.forces(np.clip(q, 1e-12, 1.0 - 1e-12, out=q)))
+
+
+def _explained(observed: Floats, fitted: Floats, weights: Floats | None = None) -> float:
+    total = np.average((observed - np.average(observed, weights=weights)) ** 2, weights=weights)
+    left = np.average((observed - fitted) ** 2, weights=weights)
+    return float(1.0 - left / total) if total > 0 else 1.0
 
 
 def _normality_p(residuals: Floats) -> float | None:

@@ -19,11 +19,19 @@ FORM_NAMES: dict[Form, str] = {
     "log-linear": "Log-linear",
     "age-effect": "Age effect",
     "polynomial": "Polynomial factors",
+    "stochastic": "Stochastic factors",
 }
-_SYMBOLS: dict[Form, str] = {"log-linear": "θ", "age-effect": "f", "polynomial": "φ"}
+_SYMBOLS: dict[Form, str] = {
+    "log-linear": "θ",
+    "age-effect": "f",
+    "polynomial": "φ",
+    "stochastic": "β",
+}
+_STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _INTERVAL = Format()
 _FEW_DEATHS = 1000
+_MISFIT = 0.03
 
 
 def experience(
@@ -63,16 +71,17 @@ def experience(
 
 
 def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
-    """The three forms compared, and the chosen one by period. `sexes` are the population's."""
+    """The forms compared, and the chosen one by period. `sexes` are the population's."""
     found = Findings()
     found.result("relation", factors.form)
-    found.phrase("relation_name", FORM_NAMES[factors.form].lower())
+    found.phrase("relation_name", _in_prose(factors.form))
     found.warn(
         *(f"A fit shown only for comparison is missing. {why}" for why in factors.not_fitted)
     )
     for sex in sexes:
         if sex not in factors.sexes:
             found.warn(f"There is no experience for {PEOPLE[sex]}: they get population mortality.")
+    found.flag("weighted", factors.weights == "deaths")
     found.show("forms", _forms(factors, found))
     found.show("coefficients", _coefficients(factors, found))
     found.show("scatter", _scatter(factors))
@@ -83,12 +92,23 @@ def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
     return found
 
 
+def _in_prose(form: Form) -> str:
+    """The word that stands before "relation"."""
+    return FORM_NAMES[form].lower().removesuffix(" factors").replace(" ", "-")
+
+
 def _forms(factors: PortfolioFactors, found: Findings) -> Table:
     rows: list[list[Value]] = []
     for sex, fits in factors.sexes.items():
         data = fits.credible
         for form, fit in fits.forms.items():
             ratio = data.actual_to_expected(fit.rates(data) * data.exposure)[0]
+            if form == factors.form and abs(ratio - 1.0) > _MISFIT:
+                found.warn(
+                    f"The deaths of {PEOPLE[sex]} at the fitted ages are {percent(1)(ratio)} of "
+                    "those that the chosen relation gives. Try another relation, or weights by "
+                    "deaths."
+                )
             found.result(f"log_r_squared.{sex}.{form}", fit.log_r_squared(data), percent(1))
             lead = [PEOPLE[sex].capitalize(), FORM_NAMES[form], formats.span(fit.relation.ages)]
             quality = [fit.r_squared, fit.log_r_squared(data), ratio, fit.normality_p]
@@ -97,7 +117,9 @@ def _forms(factors: PortfolioFactors, found: Findings) -> Table:
     columns += [("R², own scale", percent(1)), ("R², log rates", percent(1))]
     columns += [("Actual / fitted", percent(1)), ("Normality p", P_VALUE)]
     note = "Normality is D'Agostino's test of the residuals, given twenty ages or more."
-    return Table("The three relations compared.", columns, rows, note, grouped=1)
+    if factors.stochastic:
+        note += " The ages of the stochastic factors end where the factor reaches one."
+    return Table("The relations compared.", columns, rows, note, grouped=1)
 
 
 def _coefficients(factors: PortfolioFactors, found: Findings) -> Table:
@@ -118,7 +140,7 @@ def _coefficients(factors: PortfolioFactors, found: Findings) -> Table:
                 rows.append([*lead, symbol, *(Cell(value, style) for value in values)])
     columns = [(name, TEXT) for name in ("Sex", "Period", "Ages", "Coefficient")]
     columns += [(name, _INTERVAL) for name in ("Estimate", "Lower 95%", "Upper 95%")]
-    caption = f"Coefficients of the {FORM_NAMES[factors.form].lower()} relation, by period."
+    caption = f"Coefficients of the {_in_prose(factors.form)} relation, by period."
     return Table(caption, columns, rows, grouped=3)
 
 
@@ -153,12 +175,10 @@ def _factors(factors: PortfolioFactors) -> Chart:
         panel.rule(y=1.0)
         panel.points(data.ages, data.factors, "Observed", 3)
         for form, fit in fits.forms.items():
-            panel.line(
-                data.ages, fit.factors(data)[0], FORM_NAMES[form], list(FORM_NAMES).index(form)
-            )
+            panel.line(data.ages, fit.factors(data)[0], FORM_NAMES[form], _STYLES[form])
         _, lower, upper = fits.forms[factors.form].factors(data)
         label = f"95% band, {FORM_NAMES[factors.form].lower()}"
-        panel.band(data.ages, lower, upper, label, list(FORM_NAMES).index(factors.form))
+        panel.band(data.ages, lower, upper, label, _STYLES[factors.form])
     return chart
 
 
