@@ -36,6 +36,7 @@ class Design:
     model: Specification
     parts: dict[str, Part]
     used: Bools
+    weights: Floats
     deaths: Floats
     exposure: Floats
     free: Bools
@@ -71,7 +72,7 @@ class Design:
             free[parts["gamma"].where] &= parts["gamma"].labels <= model.last_cohort
         weight, deaths = weights[s][used], counts.deaths[s][used]
         exposure = likelihood.at_risk(model.link, deaths, counts.exposure[s][used])
-        return cls(model, parts, used, weight * deaths, weight * exposure, free, blank)
+        return cls(model, parts, used, weight, weight * deaths, weight * exposure, free, blank)
 
     @cached_property
     def constraints(self) -> tuple[Floats, Floats]:
@@ -105,6 +106,26 @@ class Design:
         for name, part in self.parts.items():
             marks[part.where] = name.startswith("b")
         return marks
+
+    @cached_property
+    def products(self) -> tuple[Ints, Bools]:
+        """The two entries [cell, term, 2] of each product, and whether both are estimated [term].
+
+        The age term is paired with the entry after the last.
+        """
+        terms = [self.parts[name] for name in self.model.estimated if not name.startswith("b")]
+        pairs = np.full((len(self.deaths), len(terms), 2), len(self.free))
+        for i, part in enumerate(terms):
+            pairs[:, i, 0] = part.of_cell
+            if part.partner:
+                pairs[:, i, 1] = self.parts[part.partner].of_cell
+        return pairs, np.array([part.partner in self.model.estimated for part in terms])
+
+    @property
+    def has_deaths(self) -> bool:
+        """Whether every estimated entry has some deaths among its cells."""
+        ones = np.ones(len(self.free))
+        return bool(np.all(self.score(ones, self.deaths)[self.free] > 0))
 
     def slopes(self, vector: Floats, name: str) -> Floats:
         """The derivative of each cell's predictor by its entry in the part `name`."""

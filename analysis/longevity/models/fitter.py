@@ -50,10 +50,11 @@ def fit_model(
         model=model,
         counts=counts,
         weights=used,
+        given_weights=cell_weights(counts, weights),
         clip_cohorts=clip_cohorts,
         has_kappa=has_kappa,
         has_gamma=np.stack([design.free[design.parts["gamma"].where] for design in designs]),
-        by_sex=tuple(map(_statistics, designs, vectors, used)),
+        by_sex=tuple(map(_statistics, designs, vectors)),
     )
 
 
@@ -75,14 +76,18 @@ def _solve(design: Design, sex: Sex, start: ModelFit | None) -> Floats:
     name = design.model.name
     if missing := starting.undetermined(design):
         raise NotIdentifiedError(f"{name} is not identified for the {sex}s: {missing} directions.")
+    if start is not None and sex in start.counts.sexes:
+        ascent = newton.maximise(design, starting.from_fit(design, start, sex))
+        if ascent.converged:
+            return ascent.vector
     ascent = newton.maximise(design, starting.cold_start(design))
     if not ascent.converged:
         raise NotConvergedError(f"{name} did not converge for the {sex}s.")
     return ascent.vector
 
 
-def _statistics(design: Design, vector: Floats, weights: Floats) -> FitStatistics:
-    link, weight, predictor = design.model.link, weights[design.used], design.predictor(vector)
+def _statistics(design: Design, vector: Floats) -> FitStatistics:
+    link, weight, predictor = design.model.link, design.weights, design.predictor(vector)
     deaths, exposure = design.deaths / weight, design.exposure / weight
     expected = likelihood.moments(link, predictor, exposure)[0]
     return FitStatistics(

@@ -13,6 +13,7 @@ from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.counts import MortalityCounts
 from longevity.models import likelihood
 from longevity.models.cells import cohort_positions, cohorts_of
+from longevity.models.design import Design
 from longevity.models.specification import Specification
 from longevity.models.statistics import FitStatistics
 
@@ -63,6 +64,7 @@ class ModelFit(Parameters):
     """A maximum of the likelihood for each sex. A fit that failed never becomes one of these.
 
     `weights` [sex, age, year] are those used: 0 in missing cells and clipped cohorts.
+    `given_weights` are the same before clipping.
     `has_gamma` [sex, cohort] marks the cohort effects that were estimated; the others are 0.
     `has_kappa` [sex, year] is False for a year with no weight at all, whose kappa lies on the
     straight line through the others. `by_sex` holds each sex's statistics.
@@ -71,6 +73,7 @@ class ModelFit(Parameters):
     model: Specification
     counts: MortalityCounts
     weights: Floats
+    given_weights: Floats
     clip_cohorts: int
     has_kappa: Bools
     has_gamma: Bools
@@ -80,6 +83,12 @@ class ModelFit(Parameters):
     def cohorts(self) -> Ints:
         """The years of birth along gamma: every one in the data, estimated or not."""
         return cohorts_of(self.counts)
+
+    @cached_property
+    def designs(self) -> tuple[Design, ...]:
+        """The likelihood of each sex, of which `vectors` are the maxima."""
+        sexes = range(len(self.counts.sexes))
+        return tuple(Design.of(self.model, self.counts, self.weights, s) for s in sexes)
 
     @property
     def statistics(self) -> FitStatistics:

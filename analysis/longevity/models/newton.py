@@ -12,6 +12,8 @@ from longevity.models.design import Design
 
 TOLERANCE = 1e-12
 """Converged means score' H⁻¹ score below this: within a millionth of a standard error."""
+STILL = 1e-4
+"""The last step must be smaller than this too, which a rate sinking to zero never achieves."""
 MOST_STEPS = 300
 _SINGULAR = 1e-12
 _NEAR = 1e-5
@@ -103,7 +105,8 @@ def maximise(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Asc
                 trial, decrement = vector.copy(), float(score @ step)
                 trial[design.free] += step
                 if damping == 0.0 and decrement < TOLERANCE:
-                    return Ascent(trial, steps, True)
+                    still = np.abs(design.predictor(trial) - before).max() < STILL
+                    return Ascent(trial, steps, bool(still))
                 # So near the top, the gain is lost in rounding.
                 if decrement < _NEAR or design.gain(before, design.predictor(trial)) > 0:
                     break

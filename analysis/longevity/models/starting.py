@@ -2,12 +2,20 @@
 
 import numpy as np
 
-from longevity.core.arrays import Floats
+from longevity.core.arrays import Floats, Sex
 from longevity.models import likelihood
 from longevity.models.design import Design
+from longevity.models.model_fit import ModelFit
 from longevity.models.newton import Curvature
 
 _RIDGE = 1e-9
+
+
+def arbitrary_point(design: Design) -> Floats:
+    """Parameters that meet the constraints and have no special pattern; always the same ones."""
+    vector = design.blank.copy()
+    vector[design.free] = np.random.default_rng(0).uniform(0.5, 1.5, design.free.sum())
+    return _feasible(design, vector)
 
 
 def undetermined(design: Design) -> int:
@@ -15,24 +23,33 @@ def undetermined(design: Design) -> int:
 
     This is a property of the model and the cells, so it is judged at an arbitrary point.
     """
-    vector = design.blank.copy()
-    vector[design.free] = np.random.default_rng(0).uniform(0.5, 1.5, design.free.sum())
-    vector = _feasible(design, vector)
+    vector = arbitrary_point(design)
     information = design.information(vector, np.ones(len(design.deaths)), design.free)
     return Curvature.of(information, design.constraints[0][:, design.free]).undetermined()
 
 
 def cold_start(design: Design) -> Floats:
     """Weighted least squares on the crude rates; free age factors from singular vectors."""
-    model = design.model
-    crude = likelihood.crude_predictor(model.link, design.deaths, design.exposure)
-    vector = design.blank.copy()
-    free = [f"b{i}" for i, factor in enumerate(model.periods, start=1) if factor.free]
-    if free:
-        left = _leading_shapes(design, crude)
-        for i, name in enumerate(free):
-            vector[design.parts[name].where] = left[:, i % left.shape[1]]
-    return warm_start(design, vector, crude)
+    crude = likelihood.crude_predictor(design.model.link, design.deaths, design.exposure)
+    return warm_start(design, _first_factors(design, crude), crude)
+
+
+def from_fit(design: Design, fit: ModelFit, sex: Sex) -> Floats:
+    """A start near an earlier fit, of any model; in cells it lacks, near the crude rates."""
+    s, model = fit.counts.sexes.index(sex), design.model
+    ages, years = design.parts["a"].labels, design.parts["kappa1"].labels
+    x, t = np.nonzero(design.used)
+    row, column = ages[x] - fit.counts.ages[0], years[t] - fit.counts.years[0]
+    known = np.isin(ages[x], fit.counts.ages) & np.isin(years[t], fit.counts.years)
+    known[known] = fit.weights[s, row[known], column[known]] > 0
+    target = likelihood.crude_predictor(model.link, design.deaths, design.exposure)
+    log_rates = fit.fitted_log_rates[s, row[known], column[known]]
+    target[known] = likelihood.from_log_rates(model.link, log_rates)
+    vector = _first_factors(design, target)
+    for i, factor in enumerate((fit.b0[s], *fit.b[s])):
+        if f"b{i}" in model.estimated and f"b{i}" in fit.model.estimated:
+            vector[design.parts[f"b{i}"].where] = np.interp(ages, fit.counts.ages, factor)
+    return warm_start(design, vector, target)
 
 
 def warm_start(design: Design, vector: Floats, predictor: Floats) -> Floats:
@@ -46,6 +63,16 @@ def warm_start(design: Design, vector: Floats, predictor: Floats) -> Floats:
     if factor is not None:
         score = design.score(vector, weight * (predictor - design.predictor(vector)))
         vector[moving] += curvature.solve(factor, score[moving])
+    return vector
+
+
+def _first_factors(design: Design, predictor: Floats) -> Floats:
+    vector = design.blank.copy()
+    free = [f"b{i}" for i, factor in enumerate(design.model.periods, start=1) if factor.free]
+    if free:
+        left = _leading_shapes(design, predictor)
+        for i, name in enumerate(free):
+            vector[design.parts[name].where] = left[:, i % left.shape[1]]
     return vector
 
 
