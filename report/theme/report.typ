@@ -3,7 +3,6 @@
 #let accent = rgb("#0b4f7c")
 #let muted = rgb("#5b6770")
 #let sans = "Source Sans Pro"
-#let run-on = state("run-on", false)
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + muted)
 #let notice(body) = block(
   width: 100%,
@@ -28,10 +27,6 @@
 #show heading: set par(justify: false)
 #show heading.where(level: 1): set text(size: 19pt)
 #show heading.where(level: 1): set block(above: 2em, below: 0.9em)
-#show heading.where(level: 1): it => {
-  context if not run-on.get() { pagebreak(weak: true) }
-  it
-}
 #show heading.where(level: 2): set text(size: 13pt)
 #show heading.where(level: 2): set block(above: 1.6em, below: 0.8em)
 #show heading.where(level: 3): set text(size: 11pt, fill: ink)
@@ -124,5 +119,6 @@ $endif$
   set outline.entry(fill: repeat(gap: 0.25em, text(fill: muted, weight: "regular")[.]))
   outline(title: "Contents", depth: 2)
 }
+#pagebreak()
 
 $body$

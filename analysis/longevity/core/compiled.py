@@ -95,7 +95,9 @@ def log(x: float) -> float:
     z2 = z * z
     odd = 2 / 3 + z2 * (2 / 7 + z2 * (2 / 11 + z2 * (2 / 15 + z2 * (2 / 19))))
     even = 2 / 5 + z2 * (2 / 9 + z2 * (2 / 13 + z2 * (2 / 17 + z2 * (2 / 21))))
-    return float(power * _LN2_HIGH + (2.0 * s + (s * z * (odd + z * even) + power * _LN2_LOW)))
+    # Adding 0 * x makes NaN give NaN, which the bit operations would otherwise lose.
+    small = s * z * (odd + z * even) + power * _LN2_LOW + 0.0 * x
+    return float(power * _LN2_HIGH + (2.0 * s + small))
 
 
 @inline

@@ -11,6 +11,7 @@ from longevity.publish.content import Figure, Part, PrintedTable
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 24
+_NEW_PAGE = "```{=typst}\n#pagebreak(weak: true)\n```\n\n"
 
 
 def escape(text: str) -> str:
@@ -47,15 +48,11 @@ def chapter(part: Part) -> str:
     """A chapter's heading and what stands before its own text."""
     heading = f"# {escape(part.title)} {{#sec-{part.name}}}\n\n"
     if part.left_out:
-        return (
-            "```{=typst}\n#run-on.update(true)\n```\n\n"
-            f"{heading}This chapter is left out. {escape(part.left_out)}\n\n"
-            "```{=typst}\n#run-on.update(false)\n```\n\n"
-        )
+        return f"{heading}This chapter is left out. {escape(part.left_out)}\n\n"
     remarks = [escape(part.notice)] if part.notice else []
     remarks += [f"**Warning.** {escape(warning)}" for warning in part.warnings]
     opening = notice("\n\n".join(remarks)) if remarks else ""
-    return f"{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
+    return f"{_NEW_PAGE}{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
 
 
 def figure(label: str, item: Figure) -> str:

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from longevity import Curve, InputError, Portfolio, Terms, standard_formula
+from longevity.capital.run_off_model import run_off_capital
+from longevity.core.blocks import Block
+from longevity.core.path_values import Liabilities
+from longevity.models.lee_carter import fit_lee_carter
+from longevity.models.lee_carter_paths import fitted_paths
+from longevity.models.projection import Projection
+from tests.support.plain import lee_carter_counts, lookup, values_by_state
+
+PATHS = fitted_paths(fit_lee_carter(lee_carter_counts()[0]))
+PROJECTION = Projection(PATHS, seed=1, paths=2000, horizon=72)
+CURVE, TERMS = Curve.flat(0.02), Terms()
+COUPLE = Portfolio.of("male", 60, 1000, partner_amount=700)
+
+
+def scenarios(projection):
+    return np.concatenate(list(projection.map(lambda q, block: q)), axis=3)
+
+
+def test_todays_capital_is_the_quantile_of_year_by_year_values():
+    projection = replace(PROJECTION, paths=70)
+    (capital,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, paths=70, confidence=0.9)
+    ages = projection.ages
+    tables = [projection.best_estimate.q, *np.moveaxis(scenarios(projection), 3, 0)]
+    best, *values = (
+        values_by_state(COUPLE, None, lookup(q, ages), CURVE, TERMS, 0).sum() for q in tables
+    )
+    assert capital.scr.value == pytest.approx(np.quantile(values, 0.9) - best, rel=1e-9)
+
+
+@pytest.mark.parametrize("date", [5, 20, 35])
+def test_a_future_date_agrees_with_a_new_simulation_from_its_best_estimate(date):
+    table = PROJECTION.best_estimate
+    (capital,) = run_off_capital([COUPLE], PROJECTION, CURVE, 2020, TERMS, paths=2000)
+    # The same draws, but a Lee-Carter model that jumps off at that date and is closed anew.
+    central = PATHS.without_process_risk().log_rates(Block(1, 0, 1), date)[None, :, :, -1, 0]
+    restarted = PROJECTION.with_simulator(replace(PATHS, jump_off=central))
+    liabilities = Liabilities.of([COUPLE], table, CURVE, 2020, TERMS)
+    values = liabilities.values(scenarios(restarted), date)[0]
+    best = liabilities.values(restarted.best_estimate.q[..., None], date).item()
+    assert capital.run_off.scr[date] == pytest.approx(np.quantile(values, 0.995) - best, rel=0.03)
+
+
+def test_without_risk_no_capital_is_needed_at_any_date():
+    certain = replace(PROJECTION.with_simulator(PATHS.without_process_risk()), paths=3)
+    (capital,) = run_off_capital([COUPLE], certain, CURVE, 2023, TERMS, paths=3)
+    assert capital.run_off.scr == pytest.approx(0, abs=1e-8)
+    formula = standard_formula(COUPLE, certain.best_estimate, CURVE, year=2023)
+    assert capital.run_off.bel == pytest.approx(formula.run_off.bel)
+
+
+def test_with_age_the_standard_share_rises_and_the_simulated_one_falls():
+    portfolios = [Portfolio.of("male", age, 1000) for age in (60, 70, 80)]
+    models = run_off_capital(portfolios, PROJECTION, CURVE, 2020, TERMS, paths=2000, dates=1)
+    formulas = [standard_formula(p, PROJECTION.best_estimate, CURVE) for p in portfolios]
+    assert np.all(np.diff([formula.scr / formula.bel for formula in formulas]) > 0)
+    assert np.all(np.diff([model.scr.value / model.run_off.bel[0] for model in models]) < 0)
+
+
+def test_a_projection_that_ends_before_the_portfolio_is_refused():
+    with pytest.raises(InputError, match="longer horizon"):
+        run_off_capital([COUPLE], replace(PROJECTION, horizon=30), CURVE, 2020, TERMS, paths=10)
