@@ -93,7 +93,9 @@ def differences(folder: Path) -> list[Difference]:
         if path.is_symlink() or not path.is_dir() or not any(path.iterdir())
     }
     found = []
-    if present.pop(NAME).read_bytes() != json_text(_with_checksum(content)).encode(errors="replace"):
+    if present.pop(NAME).read_bytes() != json_text(_with_checksum(content)).encode(
+        errors="replace"
+    ):
         found.append(Difference(NAME, "changed"))
     for name in sorted({*listed, *present}):
         if name not in present:
