@@ -48,24 +48,34 @@ class Process:
         """Those of the first set's coefficients [series, coefficient]."""
         return np.asarray(np.sqrt(np.diag(self.uncertainty)).reshape(-1, COEFFICIENTS))
 
+    @property
+    def latest(self) -> Floats:
+        """The last value of each series [set, series]."""
+        return self.past[..., 0] + self.centre
+
     def simulate(self, sets: Ints, noise: Floats) -> Floats:
         """Values [series, time, path] from standard normal `noise` [path, series, time]."""
         values = np.empty((noise.shape[1], noise.shape[2], len(sets)))
+        innovations = self._root[sets] @ noise + self.shift[:, None]
+        own = self.coefficients[sets]
+        terms = (own[..., 0], self._level_lags[sets], own[..., MA], self.past[sets], self.shocks[sets])
         _continue(
-            self._root[sets] @ noise + (self.coefficients[sets, :, 0] + self.shift)[..., None],
-            self.coefficients[sets, :, 0],
-            self._level_lags[sets],
-            np.ascontiguousarray(self.coefficients[sets][..., MA]),
-            self.past[sets],
-            self.shocks[sets],
-            values,
-        )
+            *(np.ascontiguousarray(term) for term in (innovations, *terms)), values)
         return values + self.centre[sets].T[:, None, :]
 
     def central(self, steps: int) -> Floats:
         """The expected values [series, time, set]."""
         sets, series = self.centre.shape
         return self.simulate(np.arange(sets), np.zeros((sets, series, steps)))
+
+    def advanced(self, steps: int) -> Process:
+        """The process after `steps` steps without innovations."""
+        if not steps:
+            return self
+        expected = self.central(steps).transpose(2, 0, 1) - self.centre[..., None]
+        past = np.concatenate([expected[..., ::-1], self.past], axis=2)[..., :_MEMORY]
+        shocks = np.concatenate([np.zeros_like(expected), self.shocks], axis=2)[..., :MOST]
+        return replace(self, past=past.copy(), shocks=shocks.copy())
 
     def with_drawn_coefficients(self, rng: np.random.Generator) -> Process:
         """Each set's coefficients drawn around its estimates (Plat 2009, section 7)."""
@@ -167,7 +177,7 @@ def _latest(values: Floats, number: int) -> Floats:
 
 @compiled.loop
 def _continue(
-    impulses: Floats,
+    innovations: Floats,
     constant: Floats,
     ar: Floats,
     ma: Floats,
@@ -175,17 +185,17 @@ def _continue(
     shocks: Floats,
     values: Floats,
 ) -> None:
-    """Fill `values`; `impulses` are the constant plus the innovations. Uses up past and shocks."""
-    paths, series, steps = impulses.shape
+    """Fill `values` [series, time, path]. `past` and `shocks` move on with it."""
+    paths, series, steps = innovations.shape
     for i in range(paths):
         for k in range(series):
             for t in range(steps):
-                value = impulses[i, k, t]
+                value = constant[i, k] + innovations[i, k, t]
                 for lag in range(_MEMORY - 1, -1, -1):
                     value += ar[i, k, lag] * past[i, k, lag]
                     past[i, k, lag] = past[i, k, lag - 1]
                 for lag in range(MOST - 1, -1, -1):
                     value += ma[i, k, lag] * shocks[i, k, lag]
                     shocks[i, k, lag] = shocks[i, k, lag - 1]
-                past[i, k, 0], shocks[i, k, 0] = value, impulses[i, k, t] - constant[i, k]
+                past[i, k, 0], shocks[i, k, 0] = value, innovations[i, k, t]
                 values[k, t, i] = value

@@ -39,6 +39,21 @@ def checked(weights: Floats | None, years: Ints) -> Floats:
     return weights
 
 
+def of_cells(weights: Floats) -> Floats:
+    """The years' weights within cell `weights` [sex, age, year]: each year's largest.
+
+    Weights that differ in almost every year are measures of precision, and leave the years whole.
+    """
+    by_year = weights.max(axis=1).min(axis=0)
+    by_year = by_year / by_year.max()
+    return np.asarray(by_year if np.sum(by_year == 1) >= FEWEST_FULL_YEARS else np.sign(by_year))
+
+
+def weighted_length(weights: Floats) -> int:
+    """The number of years up to the last that has any weight."""
+    return int(np.flatnonzero(weights)[-1]) + 1
+
+
 def last_full(weights: Floats) -> int:
     """Position of the last year with full weight."""
     return int(np.flatnonzero(weights == 1)[-1])

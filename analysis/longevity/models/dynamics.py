@@ -1,0 +1,78 @@
+"""Which process each period index and the cohort effect follow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, get_args
+
+from longevity.core.arrays import Floats
+from longevity.core.errors import InputError
+from longevity.models import year_weights
+from longevity.models.arima import AR1, RANDOM_WALK, Order, choose_order
+from longevity.models.process import Process, estimate
+
+DynamicsKind: TypeAlias = Literal["auto", "random-walk", "plat", "arima"]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """How the fitted series go on. The first index never reverts, and the cohort effect does.
+
+    Under `random-walk` every index is one, with drift. Under `plat` the later indices are AR(1)
+    around their means (Plat 2009, section 4.3). `auto` takes what the model's authors took, and
+    `arima` keeps that division but picks each order by BIC. The processes can be fitted to the
+    `recent_years` and `recent_cohorts` only. `orders` and `cohort_orders`, by sex and then index,
+    are set once they have been chosen, so that refits keep them.
+    """
+
+    kind: DynamicsKind = "auto"
+    recent_years: int | None = None
+    recent_cohorts: int | None = None
+    orders: tuple[Order, ...] = ()
+    cohort_orders: tuple[Order, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(DynamicsKind):
+            known = ", ".join(get_args(DynamicsKind))
+            raise InputError(f"There are no dynamics {self.kind!r}. The choices are: {known}.")
+
+    def chosen(
+        self, kappa: Floats, weights: Floats, gamma: Floats | None, *, reverting: bool
+    ) -> Dynamics:
+        """With the orders for `kappa` [sex, index, year] and `gamma` [sex, cohort].
+
+        `reverting` says whether the model's later indices are meant to revert.
+        """
+        if self.orders:
+            return self
+        later = {"random-walk": False, "plat": True}.get(self.kind, reverting)
+        orders = tuple(
+            self._order(series, reverting=later and k > 0)
+            for indices in self._recent(kappa, weights)[0]
+            for k, series in enumerate(indices)
+        )
+        effects = () if gamma is None else gamma[:, -(self.recent_cohorts or 0) :]
+        cohort_orders = tuple(self._order(series, reverting=True) for series in effects)
+        return replace(self, orders=orders, cohort_orders=cohort_orders)
+
+    def periods(self, kappa: Floats, weights: Floats) -> Process:
+        """The joint process of `kappa` [set, sex, index, year], standing in the last year."""
+        series, used = self._recent(kappa, weights)
+        flat = series.reshape(len(series), -1, series.shape[-1])
+        process = estimate(flat, self.orders, year_weights.lost_steps(used))
+        return process.advanced(len(weights) - year_weights.weighted_length(weights))
+
+    def cohorts(self, gamma: Floats) -> Process:
+        """The joint process of the estimated `gamma` [set, sex, cohort]."""
+        return estimate(gamma[..., -(self.recent_cohorts or 0) :], self.cohort_orders)
+
+    def _recent(self, kappa: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The cleaned indices that the processes are fitted to, and their years' weights."""
+        end = year_weights.weighted_length(weights)
+        kept = slice(max(end - (self.recent_years or end), 0), end)
+        return year_weights.cleaned(kappa[..., kept], weights[kept]), weights[kept]
+
+    def _order(self, series: Floats, *, reverting: bool) -> Order:
+        if self.kind == "arima":
+            return choose_order(series - series.mean(), reverting=reverting)
+        return AR1 if reverting else RANDOM_WALK

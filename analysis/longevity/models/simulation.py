@@ -1,0 +1,103 @@
+"""From any fit to its simulator."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from longevity.core import seeds
+from longevity.core.arrays import Floats
+from longevity.core.errors import InputError
+from longevity.models import year_weights
+from longevity.models.dynamics import Dynamics, DynamicsKind
+from longevity.models.history import History
+from longevity.models.lee_carter import LeeCarterFit
+from longevity.models.lee_carter_paths import JumpOff, bootstrap_terms
+from longevity.models.li_lee import LiLeeFit
+from longevity.models.model_fit import ModelFit, Parameters
+from longevity.models.paths import ModelPaths, paths_of
+
+Fit: TypeAlias = LeeCarterFit | ModelFit | LiLeeFit
+ParameterRisk: TypeAlias = Literal["residual", "parametric", "semiparametric", "standard-errors"]
+"""`parametric` redraws the data from the model's own law: normal errors under least squares,
+else Poisson or binomial deaths, which is the `semiparametric` bootstrap. `standard-errors` is
+Plat's section 7."""
+
+
+def simulator_of(
+    fit: Fit,
+    replicates: Parameters | None = None,
+    *,
+    dynamics: Dynamics | DynamicsKind = "auto",
+    jump_off: JumpOff = "fitted",
+) -> ModelPaths:
+    """Paths with process risk; each draws its parameters from the `replicates`, if given.
+
+    The orders of the processes are chosen on the fit, and estimated for each replicate.
+    """
+    history, own = _history(fit), parameters_of(fit)
+    dynamics = (Dynamics(dynamics) if isinstance(dynamics, str) else dynamics).chosen(
+        own.kappa, history.weights, history.effects(own.gamma), reverting=_reverting(fit)
+    )
+    if replicates is None:
+        replicates = Parameters(*(getattr(own, term.name)[None] for term in fields(Parameters)))
+    return paths_of(history, replicates, dynamics, jump_off)
+
+
+def bootstrapped(
+    fit: Fit, replicates: int, seed: int, method: ParameterRisk = "semiparametric", **choices: Any
+) -> ModelPaths:
+    """Paths with parameter risk too, unless `replicates` is 0; `choices` go to `simulator_of`."""
+    if not replicates:
+        return simulator_of(fit, **choices)
+    paths = simulator_of(fit, _replicates(fit, replicates, seed, method), **choices)
+    if method != "standard-errors":
+        return paths
+    return paths.with_drawn_coefficients(seeds.generator(seed, "coefficients"))
+
+
+def parameters_of(fit: Fit) -> Parameters:
+    """The terms of any fit in one form."""
+    if isinstance(fit, LeeCarterFit):
+        return _one_index(fit.a, fit.b, fit.kappa)
+    return fit.parameters if isinstance(fit, LiLeeFit) else fit
+
+
+def _replicates(fit: Fit, number: int, seed: int, method: ParameterRisk) -> Parameters:
+    from longevity.models.bootstrap import bootstrap
+
+    if isinstance(fit, LiLeeFit):
+        return fit.joined(_replicates(fit.own, number, seed, method))
+    if isinstance(fit, ModelFit):
+        if method == "standard-errors":
+            return bootstrap(fit, number, seed, method="normal")
+        drawn: Literal["residual", "semiparametric"]
+        drawn = "residual" if method == "residual" else "semiparametric"
+        return bootstrap(fit, number, seed, method=drawn)
+    if method not in ("residual", "parametric"):
+        raise InputError(
+            f"Least-squares lee-carter has no {method} bootstrap: take residual or parametric, "
+            "or the model poisson-lee-carter."
+        )
+    return _one_index(*bootstrap_terms(fit, number, seed, method))
+
+
+def _one_index(a: Floats, b: Floats, kappa: Floats) -> Parameters:
+    gamma = np.zeros((*a.shape[:-1], a.shape[-1] + kappa.shape[-1] - 1))
+    return Parameters(a, b[..., None, :], kappa[..., None, :], np.zeros_like(a), gamma)
+
+
+def _reverting(fit: Fit) -> bool:
+    """Beside a fixed age pattern, later indices are passing departures from it."""
+    return not isinstance(fit, ModelFit) or fit.model.age_term
+
+
+def _history(fit: Fit) -> History:
+    if isinstance(fit, LeeCarterFit):
+        return History.of(fit.counts, "log", fit.weights)
+    own = fit.own if isinstance(fit, LiLeeFit) else fit
+    known = np.flatnonzero(own.has_gamma.all(axis=0))
+    estimated = (int(known[0]), int(known[-1]) + 1) if known.size else None
+    return History.of(fit.counts, own.model.link, year_weights.of_cells(own.weights), estimated)
