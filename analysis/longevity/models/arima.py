@@ -26,6 +26,7 @@ LARGEST_ROOT = 0.99
 """Inverse roots are held within this, so that a stationary process does revert."""
 _TOLERANCE = 1e-10
 _MOST_STEPS = 200
+_FREQUENCIES = 8192
 
 
 @dataclass(frozen=True)
@@ -108,9 +109,9 @@ def choose_order(series: Floats, *, reverting: bool) -> Order:
     data = np.stack([lagged(series, order.d, start) for order in orders])
     free = np.stack([order.free for order in orders])
     found = least_squares(data, free)
-    errors = errors_and_slopes(data, found, free)[0]
-    size, variance = errors.shape[1], np.maximum((errors**2).mean(axis=1), 1e-300)
-    bic = -0.5 * size * np.log(variance) - 0.5 * free.sum(axis=1) * np.log(size)
+    size = len(series) - start
+    fits = [_log_likelihood(series, o.d, row, size) for o, row in zip(orders, found, strict=True)]
+    bic = fits - 0.5 * free.sum(axis=1) * np.log(size)
     edge = at_limit(-found[:, MA]) | (at_limit(found[:, AR]) & (not reverting))
     return orders[int(np.argmax(np.where(edge, -np.inf, bic)))]
 
@@ -127,6 +128,20 @@ def stable(coefficients: Floats) -> Floats:
 def at_limit(lags: Floats) -> Bools:
     """Whether the autoregression with coefficients `lags` [..., lag] is held by the limit."""
     return _largest_root(lags) > LARGEST_ROOT - 1e-3
+
+
+def _log_likelihood(series: Floats, d: int, coefficients: Floats, size: int) -> float:
+    """The exact normal log-likelihood of the last `size` values given the others, but a constant.
+
+    The sum of squares itself would favour moving averages that fit the assumed zero start.
+    """
+    ar, ma = np.r_[1.0, -coefficients[AR]], np.r_[1.0, coefficients[MA]]
+    changes = np.diff(series, n=d) - coefficients[0] / ar.sum()
+    spectrum = np.abs(np.fft.rfft(ma, _FREQUENCIES) / np.fft.rfft(ar, _FREQUENCIES)) ** 2
+    times = np.arange(len(changes))
+    root = np.linalg.cholesky(np.fft.irfft(spectrum)[np.abs(times - times[:, None])])
+    variance = max(float(np.mean(np.linalg.solve(root, changes)[-size:] ** 2)), 1e-300)
+    return float(-0.5 * size * np.log(variance) - np.log(np.diag(root)[-size:]).sum())
 
 
 def _largest_root(lags: Floats) -> Floats:

@@ -17,7 +17,7 @@ BANDWIDTH = 5.0
 
 @dataclass(frozen=True, eq=False)
 class WithExcess:
-    """The rates of `simulator` plus a log `excess` [sex, age] that loses `fade` of itself a year."""
+    """The rates of `simulator` plus a log `excess` [sex, age] that falls by `fade` a year."""
 
     simulator: Simulator
     excess: Floats

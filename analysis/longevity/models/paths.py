@@ -187,7 +187,7 @@ def pool(members: Sequence[ModelPaths]) -> ModelPaths:
         raise InputError("Fits can be pooled only if their cohort effects end in the same year.")
     return replace(
         first,
-        **{name: np.concatenate([getattr(m, name) for m in members]) for name in _BY_SET},
+        **process.stacked(members, _BY_SET),
         period=process.join([member.period for member in members]),
         cohort=first.cohort and process.join([m.cohort for m in members if m.cohort]),
         strata=len(members),

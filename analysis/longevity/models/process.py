@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -58,9 +59,9 @@ class Process:
         values = np.empty((noise.shape[1], noise.shape[2], len(sets)))
         innovations = self._root[sets] @ noise + self.shift[:, None]
         own = self.coefficients[sets]
-        terms = (own[..., 0], self._level_lags[sets], own[..., MA], self.past[sets], self.shocks[sets])
-        _continue(
-            *(np.ascontiguousarray(term) for term in (innovations, *terms)), values)
+        terms = (own[..., 0], self._level_lags[sets], own[..., MA], self.past[sets])
+        constant, ar, ma, past = (np.ascontiguousarray(term) for term in terms)
+        _continue(innovations, constant, ar, ma, past, self.shocks[sets].copy(), values)
         return values + self.centre[sets].T[:, None, :]
 
     def central(self, steps: int) -> Floats:
@@ -156,8 +157,12 @@ def estimate(series: Floats, orders: Sequence[Order], lost: float = 0.0) -> Proc
 
 def join(processes: Sequence[Process]) -> Process:
     """The sets of all `processes`, one after another."""
-    arrays = {name: np.concatenate([getattr(p, name) for p in processes]) for name in _BY_SET}
-    return replace(processes[0], **arrays)
+    return replace(processes[0], **stacked(processes, _BY_SET))
+
+
+def stacked(members: Sequence[object], names: Sequence[str]) -> dict[str, Any]:
+    """The arrays that `members` have under `names`, joined along their axis of sets."""
+    return {name: np.concatenate([getattr(member, name) for member in members]) for name in names}
 
 
 def square_root(covariance: Floats) -> Floats:
