@@ -101,3 +101,14 @@ def test_a_table_of_one_sex_values_that_sex():
 def test_a_life_outside_the_table_is_named(portfolio, cause):
     with pytest.raises(InputError, match=cause):
         present_value(portfolio, TABLE, CURVE, 2020, Terms())
+
+
+def test_all_dates_at_once_equal_one_date_at_a_time():
+    rng = np.random.default_rng(0)
+    liabilities = Liabilities.of([mixed_portfolio()], TABLE, CURVE, 2020, Terms())
+    expected = rng.uniform(0.01, 0.1, TABLE.q.shape)
+    deviations = rng.uniform(0.5, 1.5, (*TABLE.q.shape, 70))
+    together = liabilities.restarted_values(deviations, expected, dates=30)
+    for date in (0, 7, 29):
+        q = -np.expm1(-deviations[:, :, : 70 - date] * expected[:, :, date:, None])
+        assert together[:, date] == pytest.approx(liabilities.values(q, date), rel=1e-12)
