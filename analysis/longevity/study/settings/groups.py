@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from longevity.core.arrays import LAST_AGE
+from longevity.experience.groups.fitting import Design
 from longevity.study.settings.base import Range, Section, simulations
 
 _SMALLEST_PANEL = 10_000
@@ -16,8 +17,8 @@ class GroupSettings(Section):
     """Mortality by socio-economic group."""
 
     synthetic_panel: int = Field(0, ge=0, le=1_000_000, json_schema_extra={"draft": 100_000})
-    """For demonstration: the number of men in a made-up panel, generated from the seed. The study
-    must then give no panel or groups of its own."""
+    """For demonstration: the number of men in a made-up panel, generated from the seed. A panel
+    or groups among the inputs take its place."""
     ages: Range | None = None
     """The ages fitted. By default those from 30 to 89 that the data and the population model
     share."""
@@ -42,3 +43,7 @@ class GroupSettings(Section):
         if 0 < people < _SMALLEST_PANEL:
             raise ValueError(f"give a number of people, at least {_SMALLEST_PANEL}, or 0 for none")
         return people
+
+    def design(self) -> Design:
+        """What to fit."""
+        return Design(self.ages, self.years, self.age_slope, self.window, self.closing_age)
