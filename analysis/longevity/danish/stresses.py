@@ -1,0 +1,106 @@
+"""The stresses as life tables, and the capital and life expectancy that they cost (section 2.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.curve import Curve
+from longevity.core.margin import RegimeName, risk_margin
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.stress import NamedStress
+from longevity.core.table import LifeTable
+from longevity.core.valuation import stress_run_off
+from longevity.danish.benchmark import Benchmark
+from longevity.danish.calibration import PUBLISHED, Calibration
+from longevity.danish.company import Company
+
+OWN, PAPER, STANDARD = "danish-own", "danish-published", "danish-standard"
+
+
+def expectancy_gains(
+    benchmark: Benchmark, level: Floats | float, trend: Floats | float = 0.0, poisson: float = 0.0
+) -> Floats:
+    """What the whole stress (4) adds to cohort life expectancy [sex, age] on the benchmark."""
+    stressed = benchmark.stressed(level, trend).stressed(poisson)
+    return stressed.expectancies() - benchmark.expectancies()
+
+
+def named_stresses(
+    benchmark: Benchmark,
+    company: Company | None,
+    calibration: Calibration,
+    poisson: float,
+    year: int,
+    *,
+    unisex: bool = True,
+    shock: float = 0.2,
+) -> tuple[NamedStress, ...]:
+    """The study's own stress, the paper's, and the standard shock, on the model mortality.
+
+    The first two include the unsystematic stress `poisson`, as in (4).
+    """
+    factors = np.ones((1, 1)) if company is None else company.factors(benchmark.table_ages)
+    basis = "Danish benchmark" if np.all(factors == 1.0) else "Danish model mortality"
+    table = benchmark.table(year, factors)
+
+    def stressed(level: Floats | float, trend: Floats | float) -> LifeTable:
+        return benchmark.stressed(level, trend).table(year, (1.0 - poisson) * factors)
+
+    level, trend = calibration.unisex if unisex else calibration.stress.T
+    further = stressed(level + calibration.overall_error, trend)
+    paper = f"Danish stress, published {PUBLISHED:.0%}/{PUBLISHED:.0%}"
+    return (
+        NamedStress(
+            OWN, "Danish stress, own calibration", basis, table, stressed(level, trend), further
+        ),
+        NamedStress(PAPER, paper, basis, table, stressed(PUBLISHED, PUBLISHED)),
+        NamedStress(
+            STANDARD, f"Standard {100 * shock:g}% shock", basis, table, table.shocked(shock)
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class StressCost:
+    """The capital that a stress needs; `error` is its Monte Carlo error, if it was simulated."""
+
+    key: str
+    name: str
+    best_estimate: str
+    bel: float
+    scr: float
+    error: float | None
+    risk_margin: float
+
+
+def stress_costs(
+    stresses: Sequence[NamedStress],
+    portfolio: Portfolio,
+    curve: Curve,
+    year: int,
+    terms: Terms,
+    regime: RegimeName,
+) -> list[StressCost]:
+    """Value `portfolio` under each stress. For the margin, the stress starts anew at each date."""
+    costs = []
+    for each in stresses:
+        run_off = stress_run_off(
+            portfolio, each.table, each.stressed, curve, year, terms, restart=True
+        )
+        scr, error = float(run_off.scr[0]), None
+        if each.perturbed is not None:
+            moved = stress_run_off(
+                portfolio, each.table, each.perturbed, curve, year, terms, dates=1
+            )
+            error = abs(float(moved.scr[0]) - scr)
+        margin = risk_margin(run_off.scr, curve, regime)
+        costs.append(
+            StressCost(
+                each.key, each.name, each.best_estimate, float(run_off.bel[0]), scr, error, margin
+            )
+        )
+    return costs
