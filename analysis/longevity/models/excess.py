@@ -10,6 +10,7 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.models.projection import Simulator
+from longevity.models.recipe import Paths
 
 BANDWIDTH = 5.0
 """The standard deviation, in years of age, of the kernel that smooths the excess."""
@@ -43,6 +44,13 @@ class WithExcess:
         log_rates = self.simulator.log_rates(block, horizon)
         log_rates += self.offsets(horizon)[..., None]
         return log_rates
+
+
+def with_fading_excess(paths: Paths, counts: MortalityCounts, fade: float | None) -> Simulator:
+    """With a `fade`, add what the last year of `counts` lay above the jump-off of `paths`."""
+    if fade is None:
+        return paths
+    return WithExcess(paths, last_excess(counts, paths.jump_off.mean(axis=0)), fade)
 
 
 def last_excess(counts: MortalityCounts, underlying: Floats) -> Floats:

@@ -182,6 +182,21 @@ def smoothed_terms(
     return b, kappa
 
 
+def refit_surfaces(
+    surface: Floats, weights: Floats, start: Floats, smoothing: Smoothing, penalty: float
+) -> tuple[Floats, Floats, Floats]:
+    """a, b and kappa of the log rates `surface` [replicate, age, year], which is centred in place.
+
+    `start` is a kappa near the answer.
+    """
+    a = surface @ (weights / weights.sum())
+    surface -= a[:, :, None]
+    centred = weighted(surface, weights)
+    raw_b, kappa = refit_terms(centred, weighted(start, weights))
+    b, kappa = smoothed_terms(centred, raw_b, kappa, smoothing, penalty)
+    return a, b, index_of_all_years(surface, b if smoothing.moves_index else raw_b, kappa, weights)
+
+
 def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
     """b and kappa of many surfaces [replicate, age, year], by power iteration from `start`."""
     gram = centred.transpose(0, 2, 1) @ centred

@@ -13,13 +13,7 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.models import year_weights
-from longevity.models.lee_carter import (
-    LeeCarterFit,
-    index_of_all_years,
-    refit_terms,
-    smoothed_terms,
-    weighted,
-)
+from longevity.models.lee_carter import LeeCarterFit, refit_surfaces
 
 BootstrapMethod: TypeAlias = Literal["residual", "parametric"]
 JumpOff: TypeAlias = Literal["observed", "fitted"]
@@ -156,16 +150,12 @@ def redrawn_log_rates(fit: LeeCarterFit, method: BootstrapMethod, block: Block, 
 
 
 def _refit(fit: LeeCarterFit, method: BootstrapMethod, block: Block) -> tuple[Floats, ...]:
-    terms, weights, smoothing = [], fit.weights, fit.smoothing
-    for s in range(len(fit.a)):
-        surface = redrawn_log_rates(fit, method, block, s)
-        a = surface @ (weights / weights.sum())
-        surface -= a[:, :, None]
-        centred = weighted(surface, weights)
-        raw_b, kappa = refit_terms(centred, weighted(fit.raw_kappa[s], weights))
-        b, kappa = smoothed_terms(centred, raw_b, kappa, smoothing, fit.penalty[s])
-        kappa = index_of_all_years(surface, b if smoothing.moves_index else raw_b, kappa, weights)
-        terms.append((a, b, kappa))
+    terms = [
+        refit_surfaces(
+            redrawn_log_rates(fit, method, block, s), fit.weights, start, fit.smoothing, penalty
+        )
+        for s, (start, penalty) in enumerate(zip(fit.raw_kappa, fit.penalty, strict=True))
+    ]
     return tuple(np.stack(term, axis=1) for term in zip(*terms, strict=True))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -133,8 +133,19 @@ def reported_years(last_year: int, *wanted: int) -> list[int]:
     return sorted({y for y in years if y <= last_year + 3 or y % 5 == 0} | set(wanted))
 
 
-def observed_table(counts: MortalityCounts, closure: Closure) -> LifeTable:
-    """The observed rates of each year, closed like the projected ones."""
+def observed_table(
+    counts: MortalityCounts, closure: Closure, fitted_log_rates: Floats | None = None
+) -> LifeTable:
+    """The observed rates of each year, closed like the projected ones.
+
+    Missing cells take the `fitted_log_rates`.
+    """
+    if fitted_log_rates is not None:
+        counts = replace(
+            counts,
+            deaths=np.where(counts.observed, counts.deaths, np.exp(fitted_log_rates)),
+            exposure=np.where(counts.observed, counts.exposure, 1.0),
+        )
     q = closure.close(log_rates_with_rule(counts), counts.ages)
     return LifeTable(counts.sexes, np.arange(counts.ages[0], LAST_AGE + 1), counts.years, q)
 

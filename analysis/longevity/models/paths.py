@@ -18,7 +18,7 @@ from longevity.models.lee_carter_paths import JumpOff, draw_sets
 from longevity.models.model_fit import Parameters
 from longevity.models.process import Process
 
-_BY_SET = ("level", "b", "b0", "gamma", "jump_off")
+_BY_SET = ("level", "gamma", "jump_off")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,7 @@ class ModelPaths:
     the paths in turn. `level` is a plus the jump-off correction, and `jump_off` holds the log
     rates that this gives in the last year. `gamma` runs from the oldest cohort alive in that year
     to the last one estimated. `period` has a series for each sex and index, `cohort` for each sex.
+    `b` and `b0` have one set only where all sets share them.
     """
 
     history: History
@@ -143,7 +144,9 @@ class ModelPaths:
         if self.cohort:
             parts = [self.gamma[sets].transpose(1, 2, 0), self.cohort.simulate(sets, cohort_noise)]
             gamma = np.concatenate(parts, axis=1)[:, -(len(self.ages) + horizon - 1) :]
-        terms = (np.moveaxis(term[sets], 0, -1) for term in (self.level, self.b, self.b0))
+        terms = (
+            np.moveaxis(term[sets % len(term)], 0, -1) for term in (self.level, self.b, self.b0)
+        )
         level, b, b0, gamma = (np.ascontiguousarray(term) for term in (*terms, gamma))
         rates = np.empty((len(self.sexes), len(self.ages), horizon, len(sets)))
         _fill_log_rates(level, b, kappa, b0, gamma, self.history.link == "logit", rates)
@@ -176,7 +179,13 @@ def paths_of(
         level = np.where(np.isnan(seen), level, seen - moving(parameters.kappa[..., full], full))
     latest = period.latest.reshape(parameters.kappa.shape[:3])
     jump_off = likelihood.to_log_rates(link, level + moving(latest, years - 1))
-    terms = (level, parameters.b, parameters.b0, known[..., years - 1 :], jump_off)
+    terms = (
+        level,
+        _shared([parameters.b]),
+        _shared([parameters.b0]),
+        known[..., years - 1 :].copy(),
+        jump_off,
+    )
     return ModelPaths(history, dynamics, start, *terms, period, cohort)
 
 
@@ -188,10 +197,19 @@ def pool(members: Sequence[ModelPaths]) -> ModelPaths:
     return replace(
         first,
         **process.stacked(members, _BY_SET),
+        b=_shared([member.b for member in members], len(first.level)),
+        b0=_shared([member.b0 for member in members], len(first.level)),
         period=process.join([member.period for member in members]),
         cohort=first.cohort and process.join([m.cohort for m in members if m.cohort]),
         strata=len(members),
     )
+
+
+def _shared(loadings: Sequence[Floats], sets: int | None = None) -> Floats:
+    """One set of `loadings` if all are equal, else `sets` sets of each of them."""
+    if all((each == loadings[0][0]).all() for each in loadings):
+        return loadings[0][:1].copy()
+    return np.concatenate([np.broadcast_to(b, (sets or len(b), *b.shape[1:])) for b in loadings])
 
 
 @compiled.loop

@@ -1,4 +1,4 @@
-"""Process, parameter and start-year risk of the Lee-Carter projection, one at a time."""
+"""Process, parameter and start-year risk of a projection, one at a time."""
 
 from __future__ import annotations
 
@@ -6,53 +6,73 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longevity.core.blocks import split
+from longevity.core.arrays import Floats
+from longevity.core.blocks import Block, split
+from longevity.models.excess import WithExcess
+from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.lee_carter_paths import LeeCarterPaths
 from longevity.models.outlook import Fan, Outlook, outlook
 from longevity.models.projection import BLOCK_PATHS, Projection
+from longevity.models.recipe import Paths
+from longevity.models.simulation import Fit, parameters_of
 from longevity.models.start_years import StartYears
+from longevity.models.year_weights import cleaned
 
 
 @dataclass(frozen=True, eq=False)
 class RiskSources:
-    """Outlooks from the middle start year under each source of risk, and its index's fans.
+    """Outlooks from the middle start year under each source of risk, and its first index's fans.
 
-    `central` holds the outlook without any risk for each start year.
+    `central` holds the outlook without any risk for each of the `start_years`, and `index`
+    [sex, year] the fitted first index.
     """
 
-    windows: StartYears
+    start_years: tuple[int, ...]
     process: Outlook
     parameter: Outlook
     both: Outlook
     central: tuple[Outlook, ...]
+    index: Floats
     process_index: Fan
     both_index: Fan
 
 
-def risk_sources(windows: StartYears, projection: Projection, like: Outlook) -> RiskSources:
-    """Use the seed, size and closure of `projection`, and the ages and years of `like`."""
+def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook) -> RiskSources:
+    """Use the seed, size, closure and excess of `projection`, and the ages and years of `like`."""
     years = like.period.years.tolist()
     short = replace(projection, horizon=years[-1] - projection.simulator.last_year)
+    fit = windows.fits[windows.middle]
     fitted, bootstrapped = windows.fitted[windows.middle], windows.bootstrapped[windows.middle]
+    columns = like.period.years - short.years[0]
 
-    def under(simulator: LeeCarterPaths, paths: int = projection.paths) -> Outlook:
-        chosen = replace(short.with_simulator(simulator), paths=paths)
-        return outlook(chosen, ages=like.ages, years=years)
+    def under(simulator: Paths, paths: int = projection.paths) -> Outlook:
+        own = projection.simulator
+        chosen = replace(own, simulator=simulator) if isinstance(own, WithExcess) else simulator
+        sized = replace(short.with_simulator(chosen), paths=paths)
+        return outlook(sized, ages=like.ages, years=years)
 
-    def index(simulator: LeeCarterPaths) -> Fan:
-        last = windows.fits[windows.middle].kappa[:, -1, None, None]
+    def first_index(simulator: Paths, block: Block) -> Floats:
+        kappa = simulator.index_paths(block, short.horizon)[1]
+        if isinstance(simulator, LeeCarterPaths):
+            assert isinstance(fit, LeeCarterFit)
+            return np.asarray(
+                cleaned(fit.kappa, fit.weights)[:, -1, None, None] + kappa[:, columns]
+            )
+        return kappa[:, 0][:, columns]
+
+    def fan(simulator: Paths) -> Fan:
         blocks = split(short.paths, BLOCK_PATHS, short.seed)
-        columns = like.period.years - short.years[0]
-        paths = [simulator.index_paths(block, short.horizon)[1][:, columns] for block in blocks]
-        best = last + fitted.drift[0][:, None, None] * (columns + 1)
-        return Fan.of(like.period.years, best, (last + np.concatenate(paths, axis=2))[:, None])
+        draws = np.concatenate([first_index(simulator, block) for block in blocks], axis=2)
+        best = first_index(fitted.without_process_risk(), Block(0, 0, 1))
+        return Fan.of(like.period.years, best[:, None, :, 0], draws[:, None])
 
     return RiskSources(
-        windows,
+        windows.years,
         process=under(fitted),
         parameter=under(bootstrapped.without_process_risk()),
         both=under(bootstrapped),
         central=tuple(under(paths.without_process_risk(), 1) for paths in windows.fitted),
-        process_index=index(fitted),
-        both_index=index(bootstrapped),
+        index=parameters_of(fit).kappa[:, 0],
+        process_index=fan(fitted),
+        both_index=fan(bootstrapped),
     )

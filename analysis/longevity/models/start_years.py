@@ -1,22 +1,23 @@
-"""Lee-Carter on several fitting windows, pooled, and its sources of risk taken apart."""
+"""A model on several fitting windows, pooled."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar, cast
 
 from longevity.core import seeds
 from longevity.core.counts import MortalityCounts
-from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
-from longevity.models.lee_carter_paths import (
-    BootstrapMethod,
-    JumpOff,
-    LeeCarterPaths,
-    bootstrap_paths,
-    fitted_paths,
-    pool,
-)
+from longevity.core.errors import LongevityError
+from longevity.models import lee_carter_paths, paths
+from longevity.models.lee_carter import LeeCarterFit
+from longevity.models.lee_carter_paths import BootstrapMethod, JumpOff, LeeCarterPaths
+from longevity.models.paths import ModelPaths
+from longevity.models.recipe import Paths, Recipe
+from longevity.models.simulation import Fit, ParameterRisk
 from longevity.models.smoothing import Smoothing
+
+FitKind = TypeVar("FitKind", bound=Fit, covariant=True)
 
 WINDOWS = (40, 35, 30, 25, 20)
 """Lengths in years of the fitting windows of van Wijk (2012)."""
@@ -28,13 +29,13 @@ def default_start_years(first: int, last: int) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
-class StartYears:
+class StartYears(Generic[FitKind]):
     """For each start year: the fit, its paths, and its paths with parameter risk."""
 
     years: tuple[int, ...]
-    fits: tuple[LeeCarterFit, ...]
-    fitted: tuple[LeeCarterPaths, ...]
-    bootstrapped: tuple[LeeCarterPaths, ...]
+    fits: tuple[FitKind, ...]
+    fitted: tuple[Paths, ...]
+    bootstrapped: tuple[Paths, ...]
 
     @property
     def middle(self) -> int:
@@ -42,9 +43,35 @@ class StartYears:
         return (len(self.years) - 1) // 2
 
     @property
-    def pooled(self) -> LeeCarterPaths:
+    def pooled(self) -> Paths:
         """Process, parameter and start-year risk together."""
-        return pool(self.bootstrapped)
+        if isinstance(self.bootstrapped[0], LeeCarterPaths):
+            return lee_carter_paths.pool(cast(Sequence[LeeCarterPaths], self.bootstrapped))
+        return paths.pool(cast(Sequence[ModelPaths], self.bootstrapped))
+
+
+def fit_windows(
+    recipe: Recipe,
+    counts: MortalityCounts,
+    start_years: Sequence[int],
+    *,
+    seed: int,
+    bootstraps: int,
+    method: ParameterRisk = "residual",
+) -> StartYears[Fit]:
+    """Fit and bootstrap the model from each start year to the last year of `counts`."""
+    years, last = tuple(sorted(start_years)), int(counts.years[-1])
+    fits, fitted, bootstrapped = [], [], []
+    for year in years:
+        own_seed = seeds.derive(seed, "bootstrap", year)
+        try:
+            fits.append(recipe.fit(counts.select(years=(year, last))))
+            fitted.append(recipe.simulator(fits[-1]))
+            bootstrapped.append(recipe.simulator(fits[-1], bootstraps, own_seed, method))
+        except LongevityError as error:
+            error.args = (f"The fit to {year}-{last} failed. {error}",)
+            raise
+    return StartYears(years, tuple(fits), tuple(fitted), tuple(bootstrapped))
 
 
 def fit_start_years(
@@ -56,15 +83,10 @@ def fit_start_years(
     method: BootstrapMethod = "residual",
     smoothing: Smoothing | None = None,
     jump_off: JumpOff = "observed",
-) -> StartYears:
-    """Fit and bootstrap the model from each start year to the last year of `counts`."""
-    years, last = tuple(sorted(start_years)), int(counts.years[-1])
-    fits = tuple(fit_lee_carter(counts.select(years=(year, last)), smoothing) for year in years)
-    fitted = tuple(fitted_paths(fit, jump_off) for fit in fits)
-    if not bootstraps:
-        return StartYears(years, fits, fitted, fitted)
-    bootstrapped = tuple(
-        bootstrap_paths(fit, bootstraps, seeds.derive(seed, "bootstrap", year), method, jump_off)
-        for year, fit in zip(years, fits, strict=True)
+) -> StartYears[LeeCarterFit]:
+    """`fit_windows` for the least-squares Lee-Carter model of van Wijk (2012)."""
+    recipe = Recipe(smoothing=smoothing or Smoothing(), jump_off=jump_off)
+    windows = fit_windows(
+        recipe, counts, start_years, seed=seed, bootstraps=bootstraps, method=method
     )
-    return StartYears(years, fits, fitted, bootstrapped)
+    return cast(StartYears[LeeCarterFit], windows)

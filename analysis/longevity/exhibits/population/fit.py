@@ -1,19 +1,26 @@
-"""The data of the population chapter, and its Lee-Carter fits."""
+"""The data of the population chapter, the choices made, and the fits of any model."""
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
-from longevity.core.arrays import runs
+from longevity.core.arrays import Bools, runs
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
-from longevity.exhibits.charts import Axis, Chart
+from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import AGE, YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT
+from longevity.exhibits.models import dynamics, names
+from longevity.exhibits.population import lee_carter, likelihood
 from longevity.exhibits.tables import Table, Value
-from longevity.models.lee_carter import LeeCarterFit, normality
-from longevity.models.lee_carter_paths import BootstrapMethod, JumpOff, random_walk
+from longevity.models.closure import Closure, Kannisto
+from longevity.models.lee_carter import LeeCarterFit
+from longevity.models.paths import ModelPaths
+from longevity.models.recipe import Recipe
+from longevity.models.simulation import Fit, ParameterRisk
 from longevity.models.start_years import StartYears
 
 _STALE_YEARS = 3
@@ -21,7 +28,7 @@ _SHORT_WINDOW = 15
 
 
 def data(counts: MortalityCounts, year: int) -> Findings:
-    """The cells fitted, and those without deaths."""
+    """The cells fitted, and those without deaths or without a figure."""
     found = Findings()
     first, last = int(counts.years[0]), int(counts.years[-1])
     found.result("first_year", first, PLAIN)
@@ -37,117 +44,83 @@ def data(counts: MortalityCounts, year: int) -> Findings:
             f"The population data ends in {last}, {year - last - 1} years before the valuation "
             "date. The best estimate bridges the gap, and the capital ignores the risk within it."
         )
-    empty = counts.cells(counts.deaths == 0)
-    found.result("empty_cells", len(empty), COUNT)
-    found.flag("empty_cells", empty)
-    rows: list[list[Value]] = [
-        [PEOPLE[sex].capitalize(), age, runs(t for s, x, t in empty if (s, x) == (sex, age))]
-        for sex, age in dict.fromkeys(cell[:2] for cell in empty)
-    ]
-    if rows:
-        columns = [("Sex", TEXT), ("Age", PLAIN), ("Years", TEXT)]
-        found.show("empty-cells", Table("Cells without deaths.", columns, rows, grouped=1))
+    for name, caption, mask in (
+        ("empty", "Cells without deaths.", counts.observed & (counts.deaths == 0)),
+        ("missing", "Cells without a figure or without exposure.", ~counts.observed),
+    ):
+        found.result(f"{name}_cells", int(mask.sum()), COUNT)
+        found.flag(f"{name}_cells", mask.any())
+        if mask.any():
+            found.show(f"{name}-cells", _cells(counts, mask, caption))
     return found
 
 
 def method(
-    windows: StartYears, bootstraps: int, bootstrap: BootstrapMethod, jump_off: JumpOff
+    recipe: Recipe,
+    windows: StartYears[Fit],
+    bootstraps: int,
+    bootstrap: ParameterRisk,
+    closure: Closure,
 ) -> Findings:
-    """The choices made, and each start year's fit."""
-    found = Findings()
-    fit = windows.fits[windows.middle]
+    """The choices made."""
+    found, fit = Findings(), windows.fits[windows.middle]
+    least_squares = isinstance(fit, LeeCarterFit)
+    found.result("model", recipe.name)
+    found.phrase("title", names.title(recipe.name))
+    found.flag("least_squares", least_squares)
+    found.flag("walk", not isinstance(windows.fitted[0], ModelPaths))
+    found.flag("arima", recipe.dynamics == "arima")
     found.phrase("start_years", formats.listing(windows.years))
     found.flag("pooled", len(windows.years) > 1)
     found.result("shown_start_year", windows.years[windows.middle], PLAIN)
     found.result("bootstraps", bootstraps, COUNT)
     found.flag("bootstrapped", bootstraps)
+    if bootstrap == "parametric" and not least_squares:
+        bootstrap = "semiparametric"
+    drawn = bootstraps and bootstrap == "standard-errors"
+    found.flag("refitted", bootstraps and not drawn)
+    found.flag("drawn", drawn)
     found.flag(f"bootstrap.{bootstrap}", True)
-    found.flag(f"jump_off.{jump_off}", True)
-    found.flag(f"smoothing.{fit.smoothing.method}", True)
-    found.flag("cross_validated", fit.smoothing.penalty is None)
-    found.phrase("degree", str(fit.smoothing.degree))
-    penalties = zip(fit.counts.sexes, fit.penalty, strict=True)
-    found.phrase("penalties", formats.listing(f"{p:,.0f} for {PEOPLE[s]}" for s, p in penalties))
-    if (shortest := len(windows.fits[-1].counts.years)) < _SHORT_WINDOW:
+    found.flag(f"jump_off.{recipe.jump_off}", True)
+    found.flag("kannisto", isinstance(closure, Kannisto))
+    if (shortest := int(np.sum(recipe.weights(windows.fits[-1].counts) > 0))) < _SHORT_WINDOW:
         found.warn(f"The shortest fitting window has {shortest} years: too few for a firm trend.")
-
-    rows: list[list[Value]] = []
-    rejected = 0
-    for s, sex in enumerate(fit.counts.sexes):
-        for start, each in zip(windows.years, windows.fits, strict=True):
-            drift, covariance = random_walk(each.kappa)
-            sd, test = np.sqrt(np.diag(covariance)), normality(each.residuals[s])
-            correlation = formats.share(covariance[0, -1], sd[0] * sd[-1]) if len(sd) > 1 else None
-            rejected += test.p_value < 0.05
-            found.result(f"explained.{sex}.{start}", each.explained[s], percent(1))
-            found.result(f"drift.{sex}.{start}", drift[s], number(2))
-            figures = [each.explained[s], drift[s], sd[s], correlation]
-            shape = [test.skewness, test.kurtosis, test.p_value]
-            rows.append([PEOPLE[sex].capitalize(), start, *figures, *shape])
-    found.result("fits", len(rows), COUNT)
-    found.result("normality_rejected", rejected, COUNT)
-    if rejected and bootstraps and bootstrap == "parametric":
-        found.warn(
-            f"The parametric bootstrap draws normal errors, but normality is rejected in "
-            f"{rejected} of the {len(rows)} fits."
-        )
-    columns = [
-        ("Sex", TEXT),
-        ("Start year", PLAIN),
-        ("Variance explained", percent(1)),
-        ("Drift", number(2)),
-        ("Volatility", number(2)),
-        ("Correlation of the sexes", number(2)),
-        ("Residual skewness", number(2)),
-        ("Residual kurtosis", number(2)),
-        ("Jarque–Bera p", P_VALUE),
-    ]
-    note = "Drift, volatility and correlation are those of the index's yearly steps."
-    found.show("fits", Table("The fit from each start year.", columns, rows, note, grouped=1))
     return found
 
 
-def parameters(windows: StartYears) -> Findings:
-    """The age terms and residuals of the middle start year."""
-    found, fit = Findings(), windows.fits[windows.middle]
+def fits(windows: StartYears[Fit], *, normal_errors: bool) -> Findings:
+    """Each start year's fit; and the terms, processes and residuals of the middle one."""
+    fit, paths = windows.fits[windows.middle], windows.fitted[windows.middle]
     counts = fit.counts
     window = formats.span((int(counts.years[0]), int(counts.years[-1])))
-    levels = Chart(
-        f"The mean log death rate a, fitted to {window}.",
-        "Mean log death rate against age, a line for each sex.",
-        AGE,
-        Axis("Mean log death rate a"),
-    )
-    panel = levels.panel()
-    for sex, a in zip(counts.sexes, fit.a, strict=True):
-        panel.line(counts.ages, a, PEOPLE[sex].capitalize())
-    found.show("a", levels)
-    found.show("b", _response(fit, window))
-
-    residuals = Chart(
-        f"Residuals of the fit to {window}, each divided by its Poisson standard deviation.",
-        "Heat map of standardised residuals by year and age, a panel for each sex.",
-        YEAR,
-        AGE,
-        height=2.7,
-    )
-    standardised = fit.residuals * np.sqrt(counts.exposure * np.exp(fit.fitted_log_rates))
-    for sex, surface in zip(counts.sexes, standardised, strict=True):
-        residuals.panel_for(sex).heat(counts.years, counts.ages, surface, "Standardised residual")
-    found.show("residuals", residuals)
+    if isinstance(fit, LeeCarterFit):
+        least_squares = cast(StartYears[LeeCarterFit], windows)
+        found = lee_carter.fits(least_squares, normal_errors=normal_errors)
+        caption = (
+            f"Residuals of the fit to {window}, each divided by its Poisson standard deviation."
+        )
+        residuals = fit.residuals * np.sqrt(counts.exposure * np.exp(fit.fitted_log_rates))
+    else:
+        found = likelihood.fits(windows, window)
+        caption = f"Deviance residuals of the fit to {window}, scaled by its dispersion."
+        residuals = fit.residuals
+    if isinstance(paths, ModelPaths):
+        found.show("processes", dynamics.processes(paths, f"The processes fitted to {window}."))
+    alt = "Heat map of standardised residuals by year and age, a panel for each sex."
+    chart = Chart(caption, alt, YEAR, AGE, height=2.7)
+    for sex, surface in zip(counts.sexes, residuals, strict=True):
+        chart.panel_for(sex).heat(counts.years, counts.ages, surface, "Standardised residual")
+    found.show("residuals", chart)
     return found
 
 
-def _response(fit: LeeCarterFit, window: str) -> Chart:
-    chart = Chart(
-        f"The response b of each age to the period index, fitted to {window}.",
-        "Estimated age response against age with the curve used, a panel for each sex.",
-        AGE,
-        Axis("Age response b"),
-    )
-    for sex, raw, used in zip(fit.counts.sexes, fit.raw_b, fit.b, strict=True):
-        panel = chart.panel_for(sex)
-        panel.rule(y=0.0)
-        panel.points(fit.counts.ages, raw, "Least squares", 3)
-        panel.line(fit.counts.ages, used, "Used in the projection", 0)
-    return chart
+def _cells(counts: MortalityCounts, mask: Bools, caption: str) -> Table:
+    """Ages that lack the same years share a row."""
+    rows: list[list[Value]] = []
+    for sex, by_age in zip(counts.sexes, mask, strict=True):
+        ages: dict[str, list[int]] = {}
+        for age, years in zip(counts.ages.tolist(), by_age, strict=True):
+            if years.any():
+                ages.setdefault(runs(counts.years[years]), []).append(age)
+        rows += [[PEOPLE[sex].capitalize(), runs(own), years] for years, own in ages.items()]
+    return Table(caption, [("Sex", TEXT), ("Age", TEXT), ("Years", TEXT)], rows, grouped=1)

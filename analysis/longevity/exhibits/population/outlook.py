@@ -60,6 +60,14 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
         formats.listing(f"{_ONE_DECIMAL(e)} years for {PEOPLE[sex]}" for sex, e in latest.items()),
     )
 
+    for sex in observed.sexes:
+        path = outlook.period.best[observed.sexes.index(sex), -1]
+        if path[-1] < path[0]:
+            found.warn(
+                f"The projection has the life expectancy of {PEOPLE[sex]} at {age} falling. Check "
+                "that the model suits these ages and years."
+            )
+
     rows: list[list[Value]] = []
     shown: list[tuple[Kind, int]] = [("period", year), ("period", target), ("cohort", year)]
     for sex in observed.sexes:
@@ -102,7 +110,7 @@ def sources_of_risk(
     for sex in observed.sexes:
         name = PEOPLE[sex].capitalize()
         central = [each.life_expectancy(sex, age=age, year=target).best for each in sources.central]
-        for start, value in zip(sources.windows.years, central, strict=True):
+        for start, value in zip(sources.start_years, central, strict=True):
             found.result(f"central.{sex}.{start}", value, YEARS)
         spread: list[Value] = [min(central), max(central), max(central) - min(central), None]
         for key, label, each in (
@@ -122,7 +130,7 @@ def sources_of_risk(
     caption = f"The 95% interval of period life expectancy at {age} in {target}, by source of risk."
     note = "The start year's row spans the central projections of the start years."
     found.show("sources", Table(caption, [*columns, INTERVAL_COLUMNS[-1]], rows, note, grouped=1))
-    found.show("index", _index(sources))
+    found.show("index", _index(sources, observed))
     found.show("q", _death_probability(sources, pooled, observed))
     return found
 
@@ -146,18 +154,18 @@ def _fan(outlook: Outlook, observed: LifeTable) -> Chart:
     return chart
 
 
-def _index(sources: RiskSources) -> Chart:
-    fit = sources.windows.fits[sources.windows.middle]
+def _index(sources: RiskSources, observed: LifeTable) -> Chart:
+    years = observed.years[-sources.index.shape[1] :]
     chart = Chart(
-        f"The period index κ, fitted from {fit.counts.years[0]} and projected, with 95% intervals.",
+        f"The leading period index κ, fitted from {years[0]} and projected, with 95% intervals.",
         "The period index against calendar year with two intervals, a panel for each sex.",
         YEAR,
         Axis("Period index κ"),
     )
     both = sources.both_index
-    for s, sex in enumerate(fit.counts.sexes):
+    for s, sex in enumerate(observed.sexes):
         panel = chart.panel_for(sex)
-        panel.points(fit.counts.years, fit.kappa[s], "Fitted", 3)
+        panel.points(years, sources.index[s], "Fitted", 3)
         panel.line(both.years, both.best[s, 0], "Drift", 0)
         draw_bounds(panel, sources.process_index, s, 0, "Process risk", 1)
         lower, upper = both.quantiles[[0, -1], s, 0]

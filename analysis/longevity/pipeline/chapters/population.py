@@ -7,7 +7,7 @@ CHAPTER = Chapter(
     "Population projection",
     order=20,
     requires=(("population",),),
-    inputs=("population",),
+    inputs=("population", "references"),
     settings=("valuation_date", "seed", "population"),
     foundation=True,
 )

@@ -2,24 +2,55 @@
 
 from __future__ import annotations
 
-from typing import Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.closure import Closure, DenuitGoderniaux
+from longevity.models.closure import Closure, DenuitGoderniaux, Kannisto
+from longevity.models.family import MODELS, specification
+from longevity.models.recipe import LEAST_SQUARES, NOT_SPECIFICATIONS, Recipe
 from longevity.models.smoothing import Smoothing
+from longevity.models.specification import Specification
 from longevity.models.start_years import default_start_years
 from longevity.study.settings.base import Range, Section, simulations
 
 OLDEST_FITTED_AGE = 98
 
 
+def resolved(model: str | dict[str, Any]) -> str | Specification:
+    """The name of a known model as it is, and a user's own as its specification."""
+    if isinstance(model, str) and model in NOT_SPECIFICATIONS:
+        return model
+    found = specification(model, also=NOT_SPECIFICATIONS)
+    if isinstance(model, str):
+        return model
+    if not re.fullmatch(r"[a-z][a-z0-9-]{0,39}", found.name):
+        raise InputError("A model's name takes up to 40 small letters, digits and hyphens.")
+    if found.name in (*NOT_SPECIFICATIONS, *MODELS):
+        raise InputError(f"There is a model {found.name} already: give your own another name.")
+    return found
+
+
+def _known(model: str | dict[str, Any]) -> str | dict[str, Any]:
+    resolved(model)
+    return model
+
+
+ModelChoice = Annotated[str | dict[str, Any], AfterValidator(_known)]
+"""A model's name, or the mapping that describes a user's own."""
+
+
 class PopulationSettings(Section):
     """The population's mortality and its projection."""
 
+    model: ModelChoice = LEAST_SQUARES
+    """The model behind every later chapter: `lee-carter` (least squares), `li-lee` (with
+    `inputs.references`), any other name that `longevity fit` knows, or a mapping that describes
+    a model of your own. Its ages must cover the portfolio's."""
     ages: Range | None = None
     """The ages fitted. By default from the data's first to 98, or to its last single age."""
     last_year: int | None = None
@@ -27,20 +58,38 @@ class PopulationSettings(Section):
     start_years: tuple[int, ...] | None = Field(None, min_length=1, max_length=20)
     """First years of the fitting windows, which are pooled. By default windows of 40, 35, 30, 25
     and 20 years, as far as the data goes back."""
+    year_weights: dict[int, Annotated[float, Field(ge=0, le=1)]] = {}
+    """Weights from 0 to 1 for years such as the pandemic's: `{2020: 0, 2021: 0, 2022: 0.15}`.
+    They reach the fit, the drift, the volatility and the jump-off. Other years weigh 1."""
+    excess_fade: float | None = Field(None, ge=0, le=1)
+    """If the last year has less than full weight: carry its excess mortality forward, less this
+    share of it each year (0.25 in AG2024, 0.5 in AG2022). By default it is dropped at once."""
+    dynamics: Literal["auto", "random-walk", "plat", "arima"] = "auto"
+    """The indices' processes: all random walks, Plat's (the later indices revert), ARIMA orders
+    chosen by BIC, or by default those of the model's authors."""
+    clip_cohorts: int = Field(4, ge=0, le=20)
+    """Cohorts left out at each end by a model with a cohort effect, since they have few cells."""
     smoothing: Literal["polynomial", "penalised", "none"] = "polynomial"
-    """How Lee-Carter's age response b is smoothed."""
+    """How least-squares Lee-Carter's age response b is smoothed."""
     degree: int = Field(5, ge=0, le=20)
     """The degree of the smoothing polynomial."""
     penalty: float | None = Field(None, ge=0)
     """The penalty of the penalised smoothing. By default cross-validation chooses it."""
-    bootstrap: Literal["residual", "parametric"] = "residual"
-    """Whether the bootstrap redraws the observed residuals or normal ones."""
+    bootstrap: Literal["residual", "parametric", "semiparametric", "standard-errors"] = "residual"
+    """What the bootstrap redraws: the observed residuals, or data from the model's own law
+    (`parametric`: normal errors under least squares; else deaths, also called `semiparametric`).
+    With `standard-errors` a likelihood model's parameters are drawn instead, as in Plat (2009)."""
     bootstraps: int = simulations(10_000, draft=200, fewest=0)
     """Bootstrap refits for each start year; 0 leaves parameter risk out."""
+    likelihood_bootstraps: int = simulations(500, draft=32, fewest=0)
+    """The most refits for each start year of any model but least-squares Lee-Carter, whose refits
+    cost far less."""
     paths: int = simulations(5000, draft=200)
     """Scenarios for each start year."""
     jump_off: Literal["observed", "fitted"] = "observed"
     """Whether the projection starts from the last year's observed or fitted rates."""
+    closure: Literal["denuit-goderniaux", "kannisto"] = "denuit-goderniaux"
+    """The curve that extends the table to age 120."""
     closure_ages: Range | None = None
     """The ages from which the table is extended to 120. By default the oldest fourteen fitted."""
     report_year: int | None = None
@@ -61,6 +110,11 @@ class PopulationSettings(Section):
             raise InputError(
                 f"population.start_years holds {starts[-1]}, but the fit ends in {last}."
             )
+        if self.model == LEAST_SQUARES and self.bootstrap not in ("residual", "parametric"):
+            raise InputError(
+                f"population.bootstrap cannot be {self.bootstrap} for least-squares lee-carter. "
+                "Take residual or parametric, or another population.model."
+            )
         ages = self.ages or (int(counts.ages[0]), min(int(counts.ages[-1]), OLDEST_FITTED_AGE))
         return counts.select(ages=ages, years=(starts[0], last)), starts
 
@@ -79,4 +133,22 @@ class PopulationSettings(Section):
 
     def closer(self) -> Closure:
         """The closure of the table."""
-        return DenuitGoderniaux(self.closure_ages)
+        return (Kannisto if self.closure == "kannisto" else DenuitGoderniaux)(self.closure_ages)
+
+    def refits(self) -> int:
+        """The bootstrap's size for each start year."""
+        if self.model == LEAST_SQUARES:
+            return self.bootstraps
+        return min(self.bootstraps, self.likelihood_bootstraps)
+
+    def recipe(self, references: dict[str, MortalityCounts] | None = None) -> Recipe:
+        """The model, with the choices that lead to its simulator."""
+        return Recipe(
+            resolved(self.model),
+            self.smoother(),
+            dict(sorted(self.year_weights.items())),
+            self.dynamics,
+            self.jump_off,
+            self.clip_cohorts,
+            references=references if self.model == "li-lee" else None,
+        )

@@ -1,0 +1,72 @@
+"""Models in words."""
+
+from __future__ import annotations
+
+from longevity.exhibits import formats
+from longevity.models.specification import AgeFactor, Specification
+
+_TITLES = {
+    "lee-carter": "Lee–Carter, least squares",
+    "poisson-lee-carter": "Lee–Carter, Poisson",
+    "li-lee": "Li–Lee",
+    "renshaw-haberman": "Renshaw–Haberman",
+    "renshaw-haberman-simple": "Renshaw–Haberman, simple",
+    "renshaw-haberman-detrended": "Renshaw–Haberman, detrended",
+    "renshaw-haberman-simple-detrended": "Renshaw–Haberman, simple, detrended",
+    "apc": "APC",
+    "cbd": "CBD",
+    "m6": "M6",
+    "m7": "M7",
+    "m8": "M8",
+    "plat": "Plat",
+    "plat-reduced": "Plat, reduced",
+}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def title(name: str) -> str:
+    """A model's name as the report prints it.
+
+    >>> title("plat-to-1945")
+    'Plat, cohorts to 1945'
+    """
+    stem, cut, year = name.rpartition("-to-")
+    if cut and stem in _TITLES:
+        return f"{_TITLES[stem]}, cohorts to {year}"
+    return _TITLES.get(name, name)
+
+
+def index_name(k: int) -> str:
+    """The symbol of the period index at position `k`."""
+    return f"κ{str(k + 1).translate(_SUBSCRIPTS)}"
+
+
+def formula(model: Specification) -> str:
+    """The model's equation as plain text, with p for the mean age.
+
+    >>> from longevity.models.family import MODELS
+    >>> formula(MODELS["m6"])
+    'logit q = κ₁ + (x − p) κ₂ + γ'
+    """
+    terms = ["a"] if model.age_term else []
+    terms += [_factor(factor, k + 1) + index_name(k) for k, factor in enumerate(model.periods)]
+    if model.cohort:
+        terms.append(_factor(model.cohort, 0) + "γ")
+    return f"{'ln m' if model.link == 'log' else 'logit q'} = {' + '.join(terms)}"
+
+
+def _factor(factor: AgeFactor, number: int) -> str:
+    p = (
+        "p"
+        if factor.pivot is None
+        else formats.number(0 if factor.pivot % 1 == 0 else 1)(factor.pivot)
+    )
+    shapes = {
+        "constant": "",
+        "rising": f"(x − {p}) ",
+        "falling": f"({p} − x) ",
+        "young": f"max({p} − x, 0) ",
+        "old": f"max(x − {p}, 0) ",
+        "quadratic": f"((x − {p})² − mean) ",
+    }
+    return shapes.get(factor.shape, f"b{str(number).translate(_SUBSCRIPTS)} ")
