@@ -1,0 +1,1 @@
+"""Exhibits of the capital that learns from experience."""
