@@ -1,0 +1,1 @@
+"""Prices of longevity risk: survivor bonds, q-forwards and risk-neutral values."""
