@@ -37,6 +37,13 @@ inputs:
       path: eiopa_eur_2022-08-31.csv
       date: 2022-08-31
       source: EIOPA, without volatility adjustment, as reproduced in the Python package lifelib
+  sector:  # all insurers together, for the level of the Danish benchmark
+    path: sector.csv
+    source: Simulated from the national data with stated parameters
+    synthetic: true
+  # The Danish supervisor's published tables, in place of the rebuilt benchmark:
+  # benchmark_level: Benchmark_doedelighed2012.csv
+  # benchmark_trend: Benchmark_levetidsforbedringer2012.csv
   # A best-estimate table of your own, for the standard formula:
   # table: table.csv
 
@@ -50,7 +57,8 @@ population:
   paths: 5000  # for each start year
 
 experience:
-  relation: log-linear  # or age-effect, polynomial
+  relation: log-linear  # or age-effect, polynomial, stochastic
+  weights: equal  # or deaths
 
 valuation:
   retirement_age: 65
@@ -61,3 +69,28 @@ valuation:
 capital:
   paths: 5000
   age_shifts: [-10, 10]
+
+danish:  # built if the study gives a sector or the supervisor's tables, or with `include: true`
+  updates: 10000
+  # benchmark_year: 2012  # the year of benchmark_level
+
+groups:
+  # A made-up panel of this many men in three salary classes. Remove it from a study of your own;
+  # inputs.panel, inputs.groups or a `group` column in the experience take its place.
+  synthetic_panel: 660000
+
+# What only the firm can write. The report lists as outstanding whatever is missing here.
+report:
+  scope: |
+    This is the example study. It shows the method on real Danish population data and a
+    synthetic portfolio, and describes no real insurer.
+  # firm:
+  # logo: logo.png
+  # authors: []
+  # reviewers: []
+  # governance:
+  # change_policy:
+  # data_quality:
+  # assumptions:
+  # limitations:
+  # changes:

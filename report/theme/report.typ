@@ -52,7 +52,7 @@
 #show figure: set block(breakable: true)
 #show figure: it => block(above: 1.5em, below: 1.5em, context {
   let drawing = it.kind in (image, "quarto-float-fig")
-  block(breakable: not drawing and measure(it, width: 16cm).height > 8.5cm, it)
+  block(breakable: not drawing and measure(it, width: 16cm).height > 11cm, it)
 })
 
 #page(margin: (x: 3cm, y: 3.4cm), {

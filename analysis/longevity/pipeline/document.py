@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import longevity
-from longevity.exhibits.formats import listing, long_date
+from longevity.exhibits.formats import listing
+from longevity.pipeline import frame
 from longevity.pipeline.declaration import Plan, declared
 from longevity.pipeline.record import Record
 from longevity.publish.content import Document, Figure, Part, PrintedTable
@@ -15,31 +15,23 @@ from longevity.study.schema import Study
 DRAFT_WARNING = (
     "This is a draft: its simulations were cut short, and its figures are not fit for filing."
 )
+_IN_SUMMARY = {"summary-capital": "capital-methods"}
+"""Exhibits that the summary shows again, under a label of its own."""
 
 
 def assemble(
     study: Study, run_id: str, inputs: Inputs, plan: Plan, records: Sequence[Record]
 ) -> Document:
-    """Everything that the report's sources refer to."""
+    """Everything that the report's sources refer to. The study's paths are those in the run."""
     by_name = {record.chapter: record for record in records}
-    behind = _inputs_behind(plan)
-    variables = {
-        "study.title": study.title,
-        "study.version": study.version,
-        "study.valuation_date": long_date(study.valuation_date),
-        "study.year": str(study.year),
-        "study.currency": study.currency,
-        "study.seed": str(study.seed),
-        "study.run_id": run_id,
-        "study.software": longevity.__version__,
+    behind, synthetic = _inputs_behind(plan), _synthetic(study, inputs)
+    variables = frame.variables(study, run_id) | {
+        "study.synthetic": listing(synthetic),
+        "study.left_out": listing(f"“{declared()[name].title}”" for name in plan.left_out),
     }
-    flags = {"study.draft": study.draft}
-    flags |= {f"inputs.{name}": True for name in inputs.values}
-    synthetic = list(inputs.synthetic)
-    if getattr(study.groups, "synthetic_panel", None) and "panel" not in inputs.values:
-        synthetic.append("panel")
+    flags = frame.flags(study) | {f"inputs.{name}": True for name in inputs.values}
     flags |= {f"synthetic.{name}": True for name in synthetic}
-    exhibits: dict[str, Figure | PrintedTable] = {}
+    exhibits: dict[str, Figure | PrintedTable] = dict(frame.tables(study, inputs.values))
     parts = []
     for name, chapter in declared().items():
         if name not in by_name:
@@ -53,8 +45,18 @@ def assemble(
         exhibits |= _exhibits(record, made_up)
         notice = f"This chapter uses synthetic data: the {listing(made_up)}." if made_up else ""
         parts.append(Part(name, chapter.title, notice, tuple(record.warnings)))
+    exhibits |= {
+        again: exhibits[label] for again, label in _IN_SUMMARY.items() if label in exhibits
+    }
+
     warnings = [DRAFT_WARNING] * study.draft + list(inputs.warnings)
     warnings += [warning for part in parts for warning in part.warnings]
+    flags |= {
+        "study.warnings": bool(warnings),
+        "study.synthetic": bool(synthetic),
+        "study.left_out": bool(plan.left_out),
+    }
+    logo = study.report.logo
     return Document(
         study.valuation_date,
         variables,
@@ -62,7 +64,15 @@ def assemble(
         exhibits,
         tuple(parts),
         tuple(dict.fromkeys(warnings)),
+        study.report.passages(),
+        logo.path.as_posix() if logo and logo.path else None,
     )
+
+
+def _synthetic(study: Study, inputs: Inputs) -> list[str]:
+    """The made-up inputs: files marked so, and the panel that a chapter generates."""
+    generated = study.groups.synthetic_panel and not {"panel", "groups"} & set(inputs.values)
+    return [*inputs.synthetic, *["panel"] * bool(generated)]
 
 
 def _inputs_behind(plan: Plan) -> dict[str, set[str]]:
@@ -78,16 +88,11 @@ def _exhibits(record: Record, synthetic: Sequence[str]) -> dict[str, Figure | Pr
     exhibits: dict[str, Figure | PrintedTable] = {}
     for label, item in (record.figures | record.tables).items():
         used = [name for name in synthetic if item["rests_on"] is None or name in item["rests_on"]]
-        caption = item["caption"] + (f" Synthetic {listing(used)}." if used else "")
+        mark = f"Synthetic {listing(used)}." if used else ""
+        caption = " ".join(filter(None, [item["caption"], item.get("note"), mark]))
         if label in record.figures:
             exhibits[label] = Figure(record.chapter, caption, item["alt"])
         else:
-            exhibits[label] = PrintedTable(
-                record.chapter,
-                caption,
-                item["headers"],
-                item["numeric"],
-                item["printed"],
-                item["note"],
-            )
+            cells = item["headers"], item["numeric"], item["printed"]
+            exhibits[label] = PrintedTable(record.chapter, f"tables/{label}.csv", caption, *cells)
     return exhibits

@@ -18,14 +18,17 @@ class Figure:
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """A table's text. `chapter` is empty for a table that no notebook made."""
+    """A table's text, and the run's file that holds its `data`.
+
+    `chapter` is empty for a table that no notebook made.
+    """
 
     chapter: str
+    data: str
     caption: str
     headers: Sequence[str]
     numeric: Sequence[bool]
     rows: Sequence[Sequence[str]]
-    note: str = ""
 
 
 @dataclass(frozen=True)

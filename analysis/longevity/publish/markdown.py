@@ -76,9 +76,8 @@ def table(label: str, item: PrintedTable) -> str:
     )
     lines = [map(_cell, item.headers), rule, *(map(_cell, row) for row in item.rows)]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    caption = escape(f"{item.caption} {item.note}")
-    source = _source(item.chapter, f"tables/{label}.csv") if item.chapter else ""
-    return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
+    source = _source(item.chapter, item.data)
+    return f"{body}\n: {escape(item.caption)} {{#tbl-{label}}}\n\n{source}"
 
 
 def _cell(text: str) -> str:
@@ -99,7 +98,5 @@ def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
 
 def _source(chapter: str, data: str) -> str:
     notebook = f"notebooks/{chapter}.ipynb"
-    return (
-        '::: {.content-visible when-format="html"}\n::: {.source}\n'
-        f"[Data]({data}) · [{notebook}]({notebook})\n:::\n:::\n"
-    )
+    links = f"[Data]({data})" + (f" · [{notebook}]({notebook})" if chapter else "")
+    return f'::: {{.content-visible when-format="html"}}\n::: {{.source}}\n{links}\n:::\n:::\n'

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import html
+import json
 import re
 import shutil
 from pathlib import Path
 
 from longevity.core.errors import ComputationError
-from longevity.publish.content import Document
+from longevity.publish.content import Document, Figure
 from longevity.publish.engines import Engine
 from longevity.publish.staging import UNFILLED, stage
 
@@ -30,7 +31,19 @@ def render(document: Document, sources: Path, run: Path, project: Path, engine: 
         names = ", ".join(sorted(hole.removeprefix(UNFILLED) for hole in holes))
         raise ComputationError(f"The report's sources refer to what this run lacks: {names}.")
     shutil.copyfile(project / "index.html", run / "report.html")
+    _describe_figures(project / "index.typ", document)
     _typeset(project / "index.typ", run / "report.pdf")
+
+
+def _describe_figures(source: Path, document: Document) -> None:
+    """Give figures their alternative text where the engine has not, as Quarto 1.7 does not."""
+    text = source.read_text(encoding="utf-8")
+    for label, item in document.exhibits.items():
+        if isinstance(item, Figure):
+            image = f'image("figures/{label}.svg"'
+            alt = json.dumps(" ".join(item.alt.split()), ensure_ascii=False)
+            text = text.replace(f"{image})", f"{image}, alt: {alt})")
+    source.write_text(text, encoding="utf-8")
 
 
 def _typeset(source: Path, pdf: Path) -> None:

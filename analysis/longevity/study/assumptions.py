@@ -1,0 +1,103 @@
+"""A study's main assumptions in words, each with the general reason for it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import TypeAlias
+
+from longevity.study.schema import Study
+
+Assumption: TypeAlias = tuple[str, str, str]
+"""The subject, what the study assumes, and why that is reasonable."""
+
+
+def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
+    """The assumptions that bear on a study with these `inputs`."""
+    found: list[Assumption] = []
+    if "population" in inputs:
+        found += _population(study)
+    if "table" in inputs:
+        reason = "It is the firm's best estimate; this report does not test it."
+        found.append(("Own life table", "The standard formula rests on it.", reason))
+    if "population" in inputs and ("experience" in inputs or "portfolio" in inputs):
+        found.append(_experience(study, "experience" in inputs))
+    if "portfolio" in inputs and "curve" in inputs:
+        found += _valuation(study)
+    return found
+
+
+def _population(study: Study) -> Iterator[Assumption]:
+    settings = study.population
+    yield (
+        "Trend",
+        "Mortality goes on changing as it did in the fitting windows.",
+        "Extrapolation can be tested on the past, and gives a distribution as well as a forecast.",
+    )
+    weights = ", ".join(f"{year}: {w:g}" for year, w in sorted(settings.year_weights.items()))
+    yield (
+        "Exceptional years",
+        f"Some years have a weight of their own ({weights})."
+        if weights
+        else "All years count fully.",
+        "A passing shock should not set the trend."
+        if weights
+        else "No judgement enters about which years will recur.",
+    )
+    observed = settings.jump_off == "observed"
+    yield (
+        "Starting point",
+        f"The projection starts from the {settings.jump_off} rates.",
+        "It joins the data without a jump." if observed else "One year's noise is not carried on.",
+    )
+    curve = "Kannisto's" if settings.closure == "kannisto" else "Denuit and Goderniaux's"
+    yield (
+        "Oldest ages",
+        f"{curve} curve extends the table, and nobody lives past 120.",
+        "Deaths at the oldest ages are too few to be fitted age by age.",
+    )
+
+
+def _experience(study: Study, known: bool) -> Assumption:
+    subject = "Portfolio mortality"
+    if not known:
+        return subject, "It equals the population's.", "The study has no experience data."
+    if study.experience.relation == "stochastic":
+        assumed = "Its ratio to the population's varies around a lasting mean."
+    else:
+        assumed = "Its relation to the population's stays as it was."
+    return subject, assumed, "A portfolio has too few deaths and years for a trend of its own."
+
+
+def _valuation(study: Study) -> Iterator[Assumption]:
+    settings = study.valuation
+    growth = (
+        f"grow by {100 * settings.indexation:.4g}% a year" if settings.indexation else "are level"
+    )
+    yield (
+        "Payments",
+        f"Pensions {growth}, are paid at the end of each year, and start at "
+        f"{settings.retirement_age} unless a policy says otherwise.",
+        "Whole years match the life table. Monthly payment would raise the liabilities somewhat.",
+    )
+    present = (
+        "is there whenever the member dies" if settings.partner == "at-death" else "may die first"
+    )
+    yield (
+        "Partners",
+        f"Where insured, a partner {present}; the woman is {settings.partner_age_gap} years "
+        "the younger.",
+        "The portfolio's data holds no partners' dates of birth.",
+    )
+    yield (
+        "Run-off",
+        "The portfolio is closed: no entrants, premiums, transfers or costs.",
+        "The capital concerns the rights accrued at the valuation date.",
+    )
+    forward = settings.future_rates == "forward"
+    yield (
+        "Interest",
+        f"Future dates use {'the forward rates' if forward else 'the same curve again'}.",
+        "Interest risk belongs to another module of the SCR.",
+    )
+    chosen = "The study chooses it." if settings.regime else "It is in force on the valuation date."
+    yield "Risk margin", f"The regime {settings.regime_on(study.valuation_date)} applies.", chosen
