@@ -14,9 +14,9 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.models.fitter import NotConvergedError
 from longevity.models.model_fit import ModelFit, Parameters, unpack
 from longevity.models.refit import Refitter
+from longevity.models.search import NotConvergedError
 from longevity.models.standard_errors import normal_draws, normal_roots
 
 Method: TypeAlias = Literal["semiparametric", "residual", "normal"]

@@ -14,7 +14,7 @@ from longevity.models.cells import cohort_positions
 from longevity.models.design import Design
 from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.model_fit import ModelFit
-from longevity.models.newton import Curvature
+from longevity.models.newton import linear_curvature
 from longevity.models.starting import arbitrary_point
 
 Fit = TypeVar("Fit", bound=ModelFit | LeeCarterFit)
@@ -157,9 +157,7 @@ def _reproduces(general: Design, nested: Design) -> bool:
             vector[general.parts[name].where] = own[0]
         elif name.startswith("b") and name != "b0" and spare:
             vector[general.parts[name].where] = spare.pop(0)
-    moving = general.free & ~general.age_factors
-    information = general.information(vector, np.ones(len(target)), moving)
-    curvature = Curvature.of(information, general.constraints[0][:, moving])
+    moving, curvature = general.linear, linear_curvature(general, vector, np.ones(len(target)))
     factor = curvature.factor(1e-11)
     if factor is None:
         return False

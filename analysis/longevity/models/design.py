@@ -94,6 +94,21 @@ class Design:
                 values.append(constraint.value)
         return np.reshape(rows, (len(rows), len(self.free))), np.array(values, float)
 
+    @cached_property
+    def scales(self) -> dict[str, int]:
+        """The age factors whose one constraint only sets their scale, with its row."""
+        rows, values = self.constraints
+        on = {
+            name: np.flatnonzero(rows[:, part.where].any(axis=1))
+            for name, part in self.parts.items()
+        }
+        return {
+            name: int(on[name][0])
+            for name, part in self.parts.items()
+            if name.startswith("b") and part.partner
+            if len(on[name]) == 1 and values[on[name]].all() and not values[on[part.partner]].any()
+        }
+
     @property
     def parameters(self) -> int:
         """The number estimated, less the constraints."""
@@ -106,6 +121,11 @@ class Design:
         for name, part in self.parts.items():
             marks[part.where] = name.startswith("b")
         return marks
+
+    @cached_property
+    def linear(self) -> Bools:
+        """The estimated entries of a, kappa and gamma."""
+        return self.free & ~self.age_factors
 
     @cached_property
     def products(self) -> tuple[Ints, Bools]:
@@ -157,26 +177,41 @@ class Design:
         return total
 
     def information(
-        self, vector: Floats, variance: Floats, moving: Bools, excess: Floats | None = None
+        self,
+        vector: Floats,
+        variance: Floats,
+        rows: Bools,
+        columns: Bools | None = None,
+        excess: Floats | None = None,
     ) -> Floats:
-        """Fisher's information on the `moving` entries; with `excess`, minus the exact Hessian."""
-        size = int(moving.sum())
-        # Entries that do not move share one spare last row and column.
-        place = np.where(moving, np.cumsum(moving) - 1, size)
-        names = [name for name in self.model.estimated if moving[self.parts[name].where].any()]
-        places = {name: place[self.parts[name].of_cell] for name in names}
-        slopes = {name: self.slopes(vector, name) for name in names}
-        matrix = np.zeros((size + 1, size + 1))
-        for i, first in enumerate(names):
+        """A block of Fisher's information; with `excess`, of minus the exact Hessian.
+
+        `rows` and `columns` mark entries of the vector, by default the same ones.
+        """
+        down, across = self._places(rows), self._places(rows if columns is None else columns)
+        slopes = {name: self.slopes(vector, name) for name in down | across}
+        height, width = int(rows.sum()), int((rows if columns is None else columns).sum())
+        matrix = np.zeros((height + 1, width + 1))
+        for i, first in enumerate(down):
             one, weighted = self.parts[first], variance * slopes[first]
-            for second in names[: i + 1]:
-                other, terms = self.parts[second], weighted * slopes[second]
-                rows, columns = places[first], places[second]
+            for second in list(across)[: i + 1 if columns is None else None]:
+                terms, by_cell = weighted * slopes[second], 1
                 if excess is not None and one.partner == second:
                     terms -= excess
-                if one.labels is other.labels:
+                if one.labels is self.parts[second].labels:
                     totals = np.bincount(one.of_cell, terms, one.where.stop)[one.where]
-                    terms = np.asarray(totals, dtype=np.float64)
-                    rows, columns = place[one.where], place[other.where]
-                matrix[rows, columns] = matrix[columns, rows] = terms
-        return matrix[:size, :size]
+                    terms, by_cell = np.asarray(totals, dtype=np.float64), 0
+                row, column = down[first][by_cell], across[second][by_cell]
+                matrix[row, column] = terms
+                if columns is None:
+                    matrix[column, row] = terms
+        return matrix[:height, :width]
+
+    def _places(self, marks: Bools) -> dict[str, tuple[Ints, Ints]]:
+        """For each part with marked entries, their places in a matrix: by label, and by cell.
+
+        Entries that are not marked share one spare last place.
+        """
+        place = np.where(marks, np.cumsum(marks) - 1, marks.sum())
+        parts = {name: part for name, part in self.parts.items() if marks[part.where].any()}
+        return {name: (place[part.where], place[part.of_cell]) for name, part in parts.items()}

@@ -5,21 +5,12 @@ from numpy.typing import ArrayLike
 
 from longevity.core.arrays import Bools, Floats, Sex
 from longevity.core.counts import MortalityCounts
-from longevity.core.errors import ComputationError
-from longevity.models import likelihood, newton, starting
+from longevity.models import likelihood, search, starting
 from longevity.models.cells import cell_weights, require_deaths
 from longevity.models.design import Design
 from longevity.models.family import Model, specification
 from longevity.models.model_fit import ModelFit, unpack
 from longevity.models.statistics import FitStatistics
-
-
-class NotIdentifiedError(ComputationError):
-    """The cells and the constraints do not single out one set of parameters."""
-
-
-class NotConvergedError(ComputationError):
-    """The search found no maximum of the likelihood."""
 
 
 def fit_model(
@@ -73,17 +64,12 @@ def bridge_years(kappa: Floats, has_kappa: Bools) -> None:
 
 
 def _solve(design: Design, sex: Sex, start: ModelFit | None) -> Floats:
-    name = design.model.name
-    if missing := starting.undetermined(design):
-        raise NotIdentifiedError(f"{name} is not identified for the {sex}s: {missing} directions.")
-    if start is not None and sex in start.counts.sexes:
-        ascent = newton.maximise(design, starting.from_fit(design, start, sex))
-        if ascent.converged:
-            return ascent.vector
-    ascent = newton.maximise(design, starting.cold_start(design))
-    if not ascent.converged:
-        raise NotConvergedError(f"{name} did not converge for the {sex}s.")
-    return ascent.vector
+    what = f"{design.model.name} for {sex}s"
+    search.require_identified(design, what)
+    known = start is not None and sex in start.counts.sexes
+    return search.maximum(
+        design, what, starting.from_fit(design, start, sex) if start and known else None
+    )
 
 
 def _statistics(design: Design, vector: Floats) -> FitStatistics:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longevity.core.arrays import Bools, Floats
+from longevity.core.arrays import Floats
 from longevity.models import likelihood
 from longevity.models.design import Design
 
@@ -14,9 +14,10 @@ TOLERANCE = 1e-12
 """Converged means score' H⁻¹ score below this: within a millionth of a standard error."""
 STILL = 1e-4
 """The last step must be smaller than this too, which a rate sinking to zero never achieves."""
-MOST_STEPS = 300
+NEAR = 1e-5
+"""Below this predicted gain a step is taken untested: rounding would hide the true gain."""
+_MOST_STEPS = 100
 _SINGULAR = 1e-12
-_NEAR = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +29,12 @@ class Curvature:
     matrix: Floats
 
     @classmethod
-    def of(cls, information: Floats, rows: Floats) -> Curvature:
-        """`rows` are those of the constraints; the identity stands in across them."""
-        diagonal = np.diagonal(information)
+    def of(cls, information: Floats, rows: Floats, diagonal: Floats | None = None) -> Curvature:
+        """`rows` are those of the constraints; the identity stands in across them.
+
+        `diagonal` sets the scale, where that of `information` itself should not.
+        """
+        diagonal = np.diagonal(information) if diagonal is None else diagonal
         scale = 1.0 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
         matrix = information * scale
         matrix *= scale[:, None]
@@ -58,6 +62,14 @@ class Curvature:
         step -= self.normals @ (self.normals.T @ step)
         return np.asarray((step.T * self.scale).T)
 
+    def whiten(self, factor: Floats, columns: Floats) -> Floats:
+        """W such that W' W is `columns`' times the inverse times `columns`."""
+        from scipy.linalg.blas import dtrsm
+
+        scaled = columns.T * self.scale
+        scaled -= (scaled @ self.normals) @ self.normals.T
+        return np.asarray(dtrsm(1.0, factor, scaled.T, lower=True, overwrite_b=True))
+
     def inverse(self) -> Floats | None:
         """The covariance that the information implies, or None if there is none."""
         factor = self.factor()
@@ -72,46 +84,62 @@ class Curvature:
 
 @dataclass(frozen=True, eq=False)
 class Ascent:
-    """Where the search ended."""
+    """Where a search ended."""
 
     vector: Floats
     steps: int
     converged: bool
 
 
-def local(
-    design: Design, vector: Floats, moving: Bools, *, exact: bool = True
-) -> tuple[Floats, Curvature]:
-    """The score and the curvature of the likelihood in the `moving` entries."""
-    mean, variance = likelihood.moments(
-        design.model.link, design.predictor(vector), design.exposure
-    )
-    excess = design.deaths - mean
-    information = design.information(vector, variance, moving, excess if exact else None)
-    rows = design.constraints[0][:, moving]
-    return design.score(vector, excess)[moving], Curvature.of(information, rows)
+def curvature_at(design: Design, vector: Floats) -> Curvature:
+    """Minus the exact Hessian in all estimated entries."""
+    predictor = design.predictor(vector)
+    mean, variance = likelihood.moments(design.model.link, predictor, design.exposure)
+    information = design.information(vector, variance, design.free, excess=design.deaths - mean)
+    return Curvature.of(information, design.constraints[0][:, design.free])
 
 
-def maximise(design: Design, start: Floats, most_steps: int = MOST_STEPS) -> Ascent:
-    """Climb from `start`, which meets the constraints, with Levenberg and Marquardt's damping."""
-    vector, damping = start, 0.0
-    for steps in range(1, most_steps + 1):
-        score, curvature = local(design, vector, design.free)
+def linear_curvature(design: Design, vector: Floats, variance: Floats) -> Curvature:
+    """The information on a, kappa and gamma, at the age factors of `vector`."""
+    information = design.information(vector, variance, design.linear)
+    return Curvature.of(information, design.constraints[0][:, design.linear])
+
+
+def least_squares(
+    design: Design, vector: Floats, target: Floats, weights: Floats, ridge: float = 0.0
+) -> Floats | None:
+    """`vector` with the a, kappa and gamma whose predictor is nearest to `target`, if unique."""
+    curvature = linear_curvature(design, vector, weights)
+    factor = curvature.factor(ridge)
+    if factor is None:
+        return None
+    score = design.score(vector, weights * (target - design.predictor(vector)))
+    nearest = vector.copy()
+    nearest[design.linear] += curvature.solve(factor, score[design.linear])
+    return nearest
+
+
+def maximise(design: Design, start: Floats) -> Ascent:
+    """The best a, kappa and gamma for the age factors of `start`, which meets the constraints.
+
+    In these the log-likelihood is concave, so halving a step until it gains is all it takes.
+    """
+    vector = start
+    for steps in range(1, _MOST_STEPS + 1):
         before = design.predictor(vector)
-        while damping < 1e12:
-            factor = curvature.factor(damping)
-            if factor is not None:
-                step = curvature.solve(factor, score)
-                trial, decrement = vector.copy(), float(score @ step)
-                trial[design.free] += step
-                if damping == 0.0 and decrement < TOLERANCE:
-                    still = np.abs(design.predictor(trial) - before).max() < STILL
-                    return Ascent(trial, steps, bool(still))
-                # So near the top, the gain is lost in rounding.
-                if decrement < _NEAR or design.gain(before, design.predictor(trial)) > 0:
-                    break
-            damping = max(4.0 * damping, 1e-9)
-        else:
+        mean, variance = likelihood.moments(design.model.link, before, design.exposure)
+        curvature = linear_curvature(design, vector, variance)
+        factor = curvature.factor()
+        if factor is None:
             break
-        vector, damping = trial, damping / 5.0 if damping > 1e-9 else 0.0
+        score = design.score(vector, design.deaths - mean)
+        step = np.zeros(len(vector))
+        step[design.linear] = curvature.solve(factor, score[design.linear])
+        decrement, change = float(score @ step), design.predictor(vector + step) - before
+        if decrement < TOLERANCE:
+            return Ascent(vector + step, steps, bool(np.abs(change).max() < STILL))
+        size = 1.0
+        while decrement > NEAR and size > 1e-9 and design.gain(before, before + size * change) <= 0:
+            size /= 2.0
+        vector = vector + size * step
     return Ascent(vector, steps, False)

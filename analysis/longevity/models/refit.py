@@ -8,10 +8,11 @@ import numpy as np
 
 from longevity.core.arrays import Bools, Floats
 from longevity.core.errors import InputError
-from longevity.models import batch, likelihood, newton
+from longevity.models import batch, likelihood, newton, search
 from longevity.models.design import Design
-from longevity.models.fitter import NotConvergedError, bridge_years, fit_model
+from longevity.models.fitter import bridge_years, fit_model
 from longevity.models.model_fit import ModelFit, Parameters, unpack
+from longevity.models.search import NotConvergedError
 
 _LANES = 64
 
@@ -36,7 +37,7 @@ class Refitter:
         """Factorise the Hessian of each sex."""
         inverses = []
         for design, vector in zip(fit.designs, fit.vectors, strict=True):
-            inverse = newton.local(design, vector, design.free)[1].inverse()
+            inverse = newton.curvature_at(design, vector).inverse()
             if inverse is None:
                 raise NotConvergedError(f"This fit of {fit.model.name} is not at a maximum.")
             inverses.append(np.ascontiguousarray(inverse))
@@ -96,8 +97,10 @@ class Refitter:
             if len(surfaces.exposure):
                 exposure[own] = surfaces.exposure[:, i]
             single = replace(design, deaths=deaths, exposure=exposure)
-            ascent = newton.maximise(single, start) if single.has_deaths else None
+            ascent = search.climb(single, start) if single.has_deaths else None
             vectors[:, i] = ascent.vector if ascent and ascent.converged else np.nan
+        if design.model.cohort and not design.model.linear:
+            vectors[:, [search.offsetting(design, vector) for vector in vectors.T]] = np.nan
         return vectors
 
 

@@ -6,9 +6,9 @@ from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.models import likelihood
 from longevity.models.design import Design
-from longevity.models.fitter import NotIdentifiedError
 from longevity.models.model_fit import ModelFit, Parameters, unpack
 from longevity.models.newton import Curvature
+from longevity.models.search import NotIdentifiedError
 
 FEWEST_CELLS = 5
 """A cohort effect all but reproduces fewer cells than this, so that their scores say nothing.

@@ -6,7 +6,7 @@ from longevity.core.arrays import Floats, Sex
 from longevity.models import likelihood
 from longevity.models.design import Design
 from longevity.models.model_fit import ModelFit
-from longevity.models.newton import Curvature
+from longevity.models.newton import Curvature, least_squares
 
 _RIDGE = 1e-9
 
@@ -30,8 +30,21 @@ def undetermined(design: Design) -> int:
 
 def cold_start(design: Design) -> Floats:
     """Weighted least squares on the crude rates; free age factors from singular vectors."""
-    crude = likelihood.crude_predictor(design.model.link, design.deaths, design.exposure)
-    return warm_start(design, _first_factors(design, crude), crude)
+    return from_factors(design, _first_factors(design, _crude(design)))
+
+
+def cohort_led_start(design: Design) -> Floats:
+    """The cold start with the roles swapped: the leading age shape goes to the cohort effect."""
+    vector = _first_factors(design, _crude(design))
+    vector[design.parts["b0"].where] = _leading_shapes(design, _crude(design))[:, 0]
+    if "b1" in design.model.estimated:
+        vector[design.parts["b1"].where] = design.blank[design.parts["b1"].where]
+    return from_factors(design, vector)
+
+
+def from_factors(design: Design, vector: Floats) -> Floats:
+    """The age factors of `vector`, and the other parameters nearest to the crude rates."""
+    return _completed(design, vector, _crude(design))
 
 
 def from_fit(design: Design, fit: ModelFit, sex: Sex) -> Floats:
@@ -42,28 +55,26 @@ def from_fit(design: Design, fit: ModelFit, sex: Sex) -> Floats:
     row, column = ages[x] - fit.counts.ages[0], years[t] - fit.counts.years[0]
     known = np.isin(ages[x], fit.counts.ages) & np.isin(years[t], fit.counts.years)
     known[known] = fit.weights[s, row[known], column[known]] > 0
-    target = likelihood.crude_predictor(model.link, design.deaths, design.exposure)
+    target = _crude(design)
     log_rates = fit.fitted_log_rates[s, row[known], column[known]]
     target[known] = likelihood.from_log_rates(model.link, log_rates)
     vector = _first_factors(design, target)
     for i, factor in enumerate((fit.b0[s], *fit.b[s])):
         if f"b{i}" in model.estimated and f"b{i}" in fit.model.estimated:
             vector[design.parts[f"b{i}"].where] = np.interp(ages, fit.counts.ages, factor)
-    return warm_start(design, vector, target)
+    return _completed(design, vector, target)
 
 
-def warm_start(design: Design, vector: Floats, predictor: Floats) -> Floats:
+def _crude(design: Design) -> Floats:
+    deaths, exposure = design.deaths / design.weights, design.exposure / design.weights
+    return likelihood.crude_predictor(design.model.link, deaths, exposure)
+
+
+def _completed(design: Design, vector: Floats, predictor: Floats) -> Floats:
     """The age factors of `vector`, and the other parameters that come nearest to `predictor`."""
     vector = _feasible(design, np.where(design.age_factors, vector, 0.0))
-    moving = design.free & ~design.age_factors
-    weight = design.deaths + 0.5
-    information = design.information(vector, weight, moving)
-    curvature = Curvature.of(information, design.constraints[0][:, moving])
-    factor = curvature.factor(_RIDGE)
-    if factor is not None:
-        score = design.score(vector, weight * (predictor - design.predictor(vector)))
-        vector[moving] += curvature.solve(factor, score[moving])
-    return vector
+    nearest = least_squares(design, vector, predictor, design.deaths + 0.5 * design.weights, _RIDGE)
+    return vector if nearest is None else nearest
 
 
 def _first_factors(design: Design, predictor: Floats) -> Floats:
