@@ -77,7 +77,9 @@ def table(label: str, item: PrintedTable) -> str:
     lines = [map(_cell, item.headers), rule, *(map(_cell, row) for row in item.rows)]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     source = _source(item.chapter, item.data)
-    return f"{body}\n: {escape(item.caption)} {{#tbl-{label}}}\n\n{source}"
+    # Quarto takes a word that starts with a brace for the caption's attributes, escaped or not.
+    caption = escape(item.caption).replace("&#123;", "\N{ZERO WIDTH SPACE}&#123;")
+    return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
 
 
 def _cell(text: str) -> str:

@@ -17,6 +17,7 @@ from longevity.publish.staging import UNFILLED, stage
 _HOLES = re.compile(
     rf"({UNFILLED}[^<\s]+)"
     r'|class="quarto-unresolved-ref"[^>]*>([^<]+)'
+    r"|<strong>(\?@[^<]+)</strong>"
     r'|data-cites="[^"]*">[^<]*(?:<a[^>]*>)?<strong>([^<]+)\?</strong>'
     r'|class="math (?:inline|display)">(\$[^<]+)'
 )
