@@ -64,7 +64,7 @@ def closest_stress(benchmark: Benchmark, sex: int, rows: slice, gains: Floats) -
             for at, reach, most in zip(centre.tolist(), _REACH, LARGEST, strict=True)
         ]
         points = np.reshape(np.meshgrid(*axes, indexing="ij"), (2, -1))
-        gaps = stress_gains(benchmark, sex, STEP * points)[rows] - gains[:, None]
+        gaps = stress_gains(benchmark, sex, STEP * points.astype(np.float64))[rows] - gains[:, None]
         best = points[:, np.argmin((gaps**2).sum(axis=0))]
         if np.array_equal(best, centre):
             return np.asarray(np.round(STEP * best, 6))

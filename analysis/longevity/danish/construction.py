@@ -72,14 +72,18 @@ class Window:
             return np.maximum(trend_weights(self.counts.ages) @ -np.expm1(fitted), 0.0)
         return np.asarray(level_weights(self.counts.ages) @ np.exp(fitted))
 
-    def estimate(self) -> Floats:
-        """The trend or the level [sex, age]."""
+    def fitted(self) -> Floats:
+        """The regression's result [sex, age]: a slope, or the last year's log rate."""
         return np.stack(
             [
-                self.smoothed((self.regression(exposure) * self.log_rates(sex)).sum(axis=1))
+                (self.regression(exposure) * self.log_rates(sex)).sum(axis=1)
                 for sex, exposure in enumerate(self.counts.exposure)
             ]
         )
+
+    def estimate(self) -> Floats:
+        """The trend or the level [sex, age]."""
+        return np.ascontiguousarray(self.smoothed(self.fitted().T).T)
 
     def without_deaths(self) -> Ints:
         """The age of each cell whose rate is set to 1e-7."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from longevity.core.quantiles import UpperTail
 from longevity.danish.benchmark import Benchmark, cohort_expectancies
 from longevity.danish.construction import Construction, Window
 from longevity.danish.national import OLDEST_MODELLED, NationalModel
+
+SectorRates: TypeAlias = Literal["centred", "exact-age", "unsmoothed"]
+"""What stands for the sector's true rates in (5): the centred benchmark, the benchmark at exact
+ages, or the level before it is smoothed."""
 
 OLDEST_COHORT = 100
 _BLOCK = 250
@@ -61,11 +66,20 @@ class Updater:
     model: NationalModel
     trend: Moved
     level: Moved
+    sector_rates: Floats
 
     @classmethod
-    def of(cls, built: Construction, model: NationalModel) -> Updater:
+    def of(
+        cls, built: Construction, model: NationalModel, start: SectorRates = "centred"
+    ) -> Updater:
         """Prepare the updates of `built`."""
-        return cls(built.benchmark, model, Moved.of(built.trend), Moved.of(built.level))
+        now = built.benchmark
+        rates = {
+            "centred": now.centred(now.ages, np.array([now.year]))[..., 0],
+            "exact-age": now.level,
+            "unsmoothed": np.exp(built.level.fitted()),
+        }
+        return cls(now, model, Moved.of(built.trend), Moved.of(built.level), rates[start])
 
     def deaths(self, sex: int, block: blocks.Block) -> tuple[Floats, Floats]:
         """Next year's national and sector deaths [age, path], by (5) to (7)."""
@@ -75,7 +89,7 @@ class Updater:
         rows = np.minimum(now.ages, model.counts.ages[-1]) - now.ages[0]
         change = np.exp(np.outer(model.b[sex, rows], step))
         national = model.rates[sex, rows, -1:] * self.trend.exposure(sex)
-        sector = now.centred(now.ages, np.array([now.year]))[sex] * self.level.exposure(sex)
+        sector = self.sector_rates[sex, :, None] * self.level.exposure(sex)
         return (
             rng.poisson(national * change).astype(np.float64),
             rng.poisson(sector * change).astype(np.float64),
@@ -110,14 +124,20 @@ class Gains:
 
 
 def simulate_gains(
-    built: Construction, model: NationalModel, *, updates: int, confidence: float, seed: int
+    built: Construction,
+    model: NationalModel,
+    *,
+    updates: int,
+    confidence: float,
+    seed: int,
+    sector_rates: SectorRates = "centred",
 ) -> Gains:
     """Rebuild the benchmark `updates` times, and keep the upper tail of the life expectancies."""
     now = built.benchmark
     shown = now.ages <= OLDEST_COHORT
     current = now.expectancies()[:, shown, None]
     tail, total = UpperTail(updates, confidence), np.zeros(current.shape[:2])
-    work = Updater.of(built, model).expectancies
+    work = Updater.of(built, model, sector_rates).expectancies
     for expectancies in blocks.map_blocks(work, blocks.split(updates, _BLOCK, seed)):
         tail.add(expectancies - current)
         total += (expectancies - current).sum(axis=-1)

@@ -28,8 +28,6 @@ def whole_stress(
 ) -> Findings:
     """The parts of the stress, and what they add to life expectancy on the benchmark."""
     found = Findings()
-    found.flag("unisex", unisex)
-    found.phrase("gain_year", str(benchmark.year + 1))
     poisson = own.ratio.stress if own else None
     names = [f"Own calibration, {PEOPLE[sex]}" for sex in benchmark.sexes]
     parts = (
@@ -55,8 +53,12 @@ def _table(benchmark: Benchmark, systematic: Floats, poisson: float | None, rule
         "Uniform 20%": expectancy_gains(benchmark, 0.2),
         "Published, systematic": expectancy_gains(benchmark, PUBLISHED, PUBLISHED),
         "Own, systematic": expectancy_gains(benchmark, level, trend),
-        "Own, H = 5,000": expectancy_gains(benchmark, level, trend, rule.stress(5000)),
-        "Own, H = 500": expectancy_gains(benchmark, level, trend, rule.stress(500)),
+        "Own, H\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}5,000": expectancy_gains(
+            benchmark, level, trend, rule.stress(5000)
+        ),
+        "Own, H\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}500": expectancy_gains(
+            benchmark, level, trend, rule.stress(500)
+        ),
     }
     if poisson is not None:
         figures["Own, this company"] = expectancy_gains(benchmark, level, trend, poisson)
@@ -76,7 +78,7 @@ def _table(benchmark: Benchmark, systematic: Floats, poisson: float | None, rule
 
 def _chart(benchmark: Benchmark, systematic: Floats, rule: Rule) -> Chart:
     chart = Chart(
-        "The gain in cohort life expectancy under the own calibration, alone and with the "
+        "The gain in cohort life expectancy under the study's own calibration, alone and with the "
         "unsystematic stress of three portfolios.",
         "Gains in life expectancy against age for three sizes of portfolio, for each sex.",
         AGE,
@@ -112,8 +114,8 @@ def capital(costs: Sequence[StressCost], currency: str, regime: str) -> Findings
     columns = [("Stress", TEXT), ("SCR", money), ("Its error", money)]
     columns += [("SCR / BEL", percent(2)), ("Risk margin", money)]
     note = (
-        "The error is the Monte Carlo standard error of the calibration. The risk margin is "
-        f"longevity's contribution under the regime {regime}."
+        "The error is the Monte Carlo standard error of the calibration, before rounding to its "
+        f"grid. The risk margin is longevity's contribution under the regime {regime}."
     )
     found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))
     return found

@@ -51,8 +51,8 @@ def _by_year(model: NationalModel) -> Chart:
         panel = chart.panel_for(sex)
         lower, upper = (_joined(bound[rows]) for bound in model.interval(s))
         panel.band(years, lower, upper, "95% Poisson interval")
-        panel.points(years, _joined(counts.rates[s, rows]), "Observed", 3)
-        panel.line(years, _joined(model.rates[s, rows]), "Fitted", 0)
+        panel.line(years, _joined(counts.rates[s, rows]), "Observed", 0)
+        panel.line(years, _joined(model.rates[s, rows]), "Fitted", 1)
     return chart
 
 

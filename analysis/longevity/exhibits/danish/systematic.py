@@ -7,7 +7,7 @@ from longevity.core.quantiles import thin_tail_warning
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import LARGEST, PUBLISHED, Calibration
 from longevity.danish.stresses import expectancy_gains
-from longevity.danish.updates import OLDEST_COHORT, Gains
+from longevity.danish.updates import OLDEST_COHORT, Gains, SectorRates
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import AGE
@@ -19,6 +19,11 @@ GAIN = Axis("Gain", YEARS)
 STRESS = percent(2)
 _UNIFORM = (0.05, 0.10, 0.15, 0.20)
 _POOR_MATCH = 0.25
+_SECTOR_RATES: dict[SectorRates, str] = {
+    "centred": "the centred benchmark",
+    "exact-age": "the benchmark at exact ages",
+    "unsmoothed": "the level before smoothing",
+}
 
 
 def draw_gain(
@@ -36,12 +41,15 @@ def draw_uniform(panel: Panel, benchmark: Benchmark, sex: int) -> None:
         draw_gain(panel, benchmark, gain, "Uniform falls of 5, 10, 15 and 20%", 7)
 
 
-def calibration(benchmark: Benchmark, gains: Gains, fitted: Calibration) -> Findings:
+def calibration(
+    benchmark: Benchmark, gains: Gains, fitted: Calibration, start: SectorRates
+) -> Findings:
     """The calibrated stress by sex and unisex, and how well it matches the simulation."""
     found = Findings()
     found.result("updates", gains.updates, COUNT)
     found.phrase("confidence", formats.exact_percent(gains.confidence)(gains.confidence))
     found.phrase("calibration_ages", formats.span(fitted.ages))
+    found.phrase("sector_rates", _SECTOR_RATES[start])
     found.phrase("update_year", str(benchmark.year + 1))
     found.warn(thin_tail_warning(gains.updates, gains.confidence, "the Danish benchmark's update"))
     inside = (gains.ages >= fitted.ages[0]) & (gains.ages <= fitted.ages[1])

@@ -23,8 +23,8 @@ from longevity.exhibits.formats import COUNT, TEXT, number, percent
 from longevity.exhibits.tables import Cell, Table, Value
 
 _FORMULAS: dict[Formula, str] = {
-    "expected": "by expected deaths",
-    "observed": "by observed deaths",
+    "expected": "from expected deaths",
+    "observed": "from observed deaths",
     "conditional": "given the deaths so far",
     "conditional-constant": "given the deaths so far, at constant size",
 }
@@ -53,7 +53,7 @@ def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
         yearly.append(own.expected / own.years)
         stress.append(Cell(rule.stress(own.expected, own.years), percent(1)))
         chances.append(("This company", own.expected))
-    caption = "The unsystematic stress by expected deaths, for portfolios of different size."
+    caption = "The unsystematic stress from expected deaths, for portfolios of different size."
     found.show("sizes", Table(caption, columns, [yearly, stress]))
     found.show(
         "worse",
@@ -74,7 +74,7 @@ def _own(found: Findings, own: Unsystematic, wanted: Formula) -> None:
     if own.formula != wanted:
         found.warn(
             f"The unsystematic stress {_FORMULAS[wanted]} needs observed deaths. There are none, "
-            "so it is taken by expected deaths."
+            "so it is taken from expected deaths."
         )
     if own.ratio.capped:
         found.warn(
@@ -100,7 +100,7 @@ def refinements(
     found.result("company_updates", updates, COUNT)
     found.warn(thin_tail_warning(updates, rule.confidence, "the company's next benchmark test"))
     rows: list[list[Value]] = [
-        [f"Formula {_FORMULAS[name]}", ratio.stress, None, None, None, None, None]
+        [_FORMULAS[name].capitalize(), ratio.stress, None, None, None, None, None]
         for name, ratio in formulas(company, rule).items()
     ]
     for risk in simulated:

@@ -41,6 +41,10 @@ class DanishSettings(Section):
     """The level of the tests against the benchmark."""
     updates: int = simulations(10_000, draft=250)
     """Simulated updates of the benchmark."""
+    sector_rates: Literal["centred", "exact-age", "unsmoothed"] = "centred"
+    """The rates from which the sector's next year is simulated: the centred benchmark, the
+    benchmark at exact ages, or the level before it is smoothed. The last two give a higher
+    level stress."""
     company_updates: int = simulations(10_000, draft=250)
     """Simulated updates of the company's model mortality, with the tests and without."""
     calibration_ages: Range = (30, 90)
