@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import ComputationError, InputError
-from longevity.models.cells import cohort_positions
+from longevity.models.cells import cohort_positions, cohorts_of
 from longevity.models.design import Design
 from longevity.models.lee_carter import LeeCarterFit
+from longevity.models.li_lee import LiLeeFit
 from longevity.models.model_fit import ModelFit
 from longevity.models.newton import linear_curvature
 from longevity.models.starting import arbitrary_point
 
-Fit = TypeVar("Fit", bound=ModelFit | LeeCarterFit)
+AnyFit: TypeAlias = ModelFit | LeeCarterFit | LiLeeFit
+Fit = TypeVar("Fit", bound=AnyFit)
 
 
-def same_cells(first: ModelFit | LeeCarterFit, second: ModelFit | LeeCarterFit) -> bool:
+def same_cells(first: AnyFit, second: AnyFit) -> bool:
     """Whether two fits rest on the same deaths and exposure, with the same weights."""
     return all(map(np.array_equal, _cells(first), _cells(second)))
 
@@ -80,7 +82,7 @@ def likelihood_ratio(nested: ModelFit, general: ModelFit) -> LikelihoodRatio:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Scaled residuals along one axis, each [sex, label]; NaN where `cells` is 0."""
+    """A fit's residuals along one axis, each [sex, label]; NaN where `cells` is 0."""
 
     labels: Ints
     mean: Floats
@@ -98,16 +100,16 @@ class ResidualProfiles:
     age_by_cohort: Floats
 
 
-def residual_profiles(fit: ModelFit) -> ResidualProfiles:
+def residual_profiles(fit: AnyFit) -> ResidualProfiles:
     """Where the fit leaves a pattern."""
-    residuals = fit.residuals
+    residuals, cohorts = fit.residuals, cohorts_of(fit.counts)
     sexes, ages, years = residuals.shape
-    sheared = np.full((sexes, ages, len(fit.cohorts)), np.nan)
+    sheared = np.full((sexes, ages, len(cohorts)), np.nan)
     sheared[:, np.arange(ages)[:, None], cohort_positions(ages, years)] = residuals
     return ResidualProfiles(
         _profile(fit.counts.ages, residuals, 2),
         _profile(fit.counts.years, residuals, 1),
-        _profile(fit.cohorts, sheared, 1),
+        _profile(cohorts, sheared, 1),
         sheared,
     )
 
@@ -119,21 +121,27 @@ def _profile(labels: Ints, residuals: Floats, over: int) -> Profile:
     return Profile(labels, mean, np.sqrt(square), cells)
 
 
-def _cells(fit: ModelFit | LeeCarterFit) -> list[Floats]:
+def _cells(fit: AnyFit) -> list[Floats]:
     counts = fit.counts
-    weights = fit.weights if isinstance(fit, ModelFit) else counts.observed.astype(float)
+    own = fit.own if isinstance(fit, LiLeeFit) else fit
+    # Least squares reports the likelihood of all its cells, however its years were weighted.
+    weights = own.weights if isinstance(own, ModelFit) else counts.observed.astype(float)
     s, x, t = np.nonzero(weights)
     male = np.array([sex == "male" for sex in counts.sexes])
     columns = (weights[s, x, t], counts.deaths[s, x, t], counts.exposure[s, x, t])
     return [np.array([male[s], counts.ages[x], counts.years[t]], float), *columns]
 
 
-def _require_same_cells(first: ModelFit | LeeCarterFit, second: ModelFit | LeeCarterFit) -> None:
+def _name(fit: AnyFit) -> str:
+    if isinstance(fit, ModelFit):
+        return fit.model.name
+    return "li-lee" if isinstance(fit, LiLeeFit) else "lee-carter"
+
+
+def _require_same_cells(first: AnyFit, second: AnyFit) -> None:
     if not same_cells(first, second):
         one, other = (
-            f"{fit.model.name if isinstance(fit, ModelFit) else 'lee-carter'} "
-            f"({fit.statistics.observations} cells)"
-            for fit in (first, second)
+            f"{_name(fit)} ({fit.statistics.observations} cells)" for fit in (first, second)
         )
         raise InputError(
             f"{one} and {other} were fitted to different cells, data or weights, so their "

@@ -1,28 +1,63 @@
 """Fitting a model by its name."""
 
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
 from numpy.typing import ArrayLike
 
+from longevity.core.arrays import runs
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.family import Model, specification
 from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
+from longevity.models.li_lee import LiLeeFit, fit_li_lee
 from longevity.models.model_fit import ModelFit
+
+_OTHER_MODELS = ("lee-carter", "li-lee")
+Weights: TypeAlias = ArrayLike | Mapping[int, float]
 
 
 def fit(
     model: Model,
     counts: MortalityCounts,
     *,
-    weights: ArrayLike | None = None,
+    weights: Weights | None = None,
     clip_cohorts: int = 0,
     last_cohort: int | None = None,
-) -> LeeCarterFit | ModelFit:
-    """Fit `model` to each sex in `counts`."""
-    if model == "lee-carter":
-        if weights is not None or clip_cohorts or last_cohort is not None:
-            raise InputError("Least-squares lee-carter takes every cell: use poisson-lee-carter.")
-        return fit_lee_carter(counts)
-    chosen = specification(model, also=("lee-carter",))
-    chosen = chosen if last_cohort is None else chosen.to_cohort(last_cohort)
-    return fit_model(chosen, counts, weights=weights, clip_cohorts=clip_cohorts)
+    references: Mapping[str, MortalityCounts] | None = None,
+) -> LeeCarterFit | ModelFit | LiLeeFit:
+    """Fit `model` to each sex in `counts`. The result has `statistics` and `project(seed=...)`.
+
+    `model` is a name such as "plat", "lee-carter" (least squares) or "li-lee", or a model of
+    one's own as a dict. `weights` are an array by year, by age and year, or by sex, age and year,
+    or name some years, as {2020: 0}. `clip_cohorts` leaves out the cells of so many cohorts at
+    each end. Those born after `last_cohort` get no cohort effect. `references` are the other
+    populations of Li-Lee, by name.
+
+    A model that the data do not identify, or that has no maximum, raises a ComputationError.
+    """
+    chosen = None if model in _OTHER_MODELS else specification(model, also=_OTHER_MODELS)
+    if references and model != "li-lee":
+        raise InputError("Only li-lee takes reference populations.")
+    if isinstance(weights, Mapping):
+        if absent := set(weights) - set(counts.years.tolist()):
+            raise InputError(
+                f"There is a weight for {', '.join(sorted(map(repr, absent)))}, but the years "
+                f"fitted are {runs(counts.years)}."
+            )
+        weights = [weights.get(int(year), 1.0) for year in counts.years]
+    if chosen:
+        chosen = chosen if last_cohort is None else chosen.to_cohort(last_cohort)
+        return fit_model(chosen, counts, weights=weights, clip_cohorts=clip_cohorts)
+    if last_cohort is not None:
+        raise InputError(f"The model {model} has no cohort effect to leave out.")
+    if model == "li-lee":
+        return fit_li_lee(counts, references, weights=weights, clip_cohorts=clip_cohorts)
+    if clip_cohorts or np.ndim(0 if weights is None else weights) > 1:
+        raise InputError(
+            "Least-squares lee-carter takes every cell of a year, so it can neither clip cohorts "
+            "nor weigh single cells. Use poisson-lee-carter."
+        )
+    return fit_lee_carter(counts, weights=None if weights is None else np.asarray(weights, float))

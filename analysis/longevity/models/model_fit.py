@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -141,8 +140,11 @@ class ModelFit(Parameters):
     def project(
         self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0, **more: Any
     ) -> Projection:
-        """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too."""
-        project = import_module("longevity.models.simulation").simulator_of
-        from longevity.models.projection import Projection
+        """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too.
 
-        return Projection(project(self, **more), seed, paths, horizon)
+        `more` may choose the bootstrap's `method`, the `dynamics` and the `jump_off`.
+        """
+        from longevity.models.projection import Projection
+        from longevity.models.simulation import bootstrapped
+
+        return Projection(bootstrapped(self, bootstraps, seed, **more), seed, paths, horizon)
