@@ -1,0 +1,78 @@
+"""A portfolio's annuities on real-world and on risk-neutral scenarios of one model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from longevity.core import quantiles
+from longevity.core.arrays import Floats, Sex
+from longevity.core.blocks import Block
+from longevity.core.curve import Curve
+from longevity.core.path_values import Liabilities
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import Estimate
+from longevity.experience.combined import for_portfolio
+from longevity.experience.relations import Relation
+from longevity.models.paths import ModelPaths
+from longevity.models.projection import Projection
+from longevity.models.splice import Spliced
+from longevity.pricing.calibration import Calibration, Method
+
+
+@dataclass(frozen=True, eq=False)
+class MarketValues:
+    """The mean value on real-world scenarios, and by method the risk-neutral one and its excess.
+
+    All use the same draws, so a premium has a far smaller error than a value.
+    """
+
+    real_world: Estimate
+    risk_neutral: dict[Method, Estimate]
+    premium: dict[Method, Estimate]
+
+
+def market_values(
+    portfolio: Portfolio,
+    population: Projection,
+    model: ModelPaths,
+    calibration: Calibration,
+    curve: Curve,
+    year: int,
+    terms: Terms,
+    *,
+    relations: Mapping[Sex, Relation],
+    paths: int,
+) -> MarketValues:
+    """Value `portfolio` at the start of `year`, with `model` in the place of the `population`'s.
+
+    Ages below the model's keep the population's best estimate. The portfolio's `relations` and
+    the closure of the table apply under both measures.
+    """
+    table = population.best_estimate
+    liabilities = Liabilities.of([portfolio], table, curve, year, terms)
+    skipped = year - int(population.years[0])
+
+    def values(simulator: ModelPaths) -> Floats:
+        scenarios = for_portfolio(
+            population.with_simulator(Spliced(simulator, table)), dict(relations)
+        )
+        work = partial(_values, liabilities, skipped)
+        return np.concatenate(
+            list(scenarios.map(work, paths=paths, horizon=skipped + liabilities.years))
+        )
+
+    real = values(model)
+    neutral = {key: values(model.risk_neutral(each)) for key, each in calibration.prices.items()}
+    return MarketValues(
+        quantiles.mean(real),
+        {method: quantiles.mean(each) for method, each in neutral.items()},
+        {method: quantiles.mean(each - real) for method, each in neutral.items()},
+    )
+
+
+def _values(liabilities: Liabilities, skipped: int, q: Floats, block: Block) -> Floats:
+    return np.asarray(liabilities.values(q[:, :, skipped:])[0])
