@@ -79,6 +79,13 @@ groups:
   # inputs.panel, inputs.groups or a `group` column in the experience take its place.
   synthetic_panel: 660000
 
+prices:
+  # Illustrative q-forward quotes that pay this Sharpe ratio. Remove it from a study of your own,
+  # or put real quotes in its place:
+  sharpe_ratio: 0.25
+  # quotes:
+  #   - {sex: male, age: 65, maturity: 10, rate: 0.0118}
+
 # What only the firm can write. The report lists as outstanding whatever is missing here.
 report:
   scope: |
