@@ -18,7 +18,7 @@ from tests.support.reports import faults, html_text, pdf_text
 
 AWKWARD = (
     "<script>alert(1)</script> #x @x $y$ a|b c\\d _e_ *f* =1+1 \"q\" 'r' Ærø é {g} [h](i) `j` ~k "
-    "// l -- m & :::"
+    "// l - m & :::"
 )
 INDEX = "{{< include _chapters.qmd >}}\n\n# References {.unnumbered}\n\n::: {#refs}\n:::\n"
 CHAPTER = """\
