@@ -3,6 +3,12 @@
 from longevity.exhibits.findings import Findings
 
 
+def table_names(*, own_table: bool, experience: bool) -> tuple[str, str]:
+    """Short names of the standard formula's best estimate, and of the simulations'."""
+    projection = f"{'Portfolio' if experience else 'Population'} projection"
+    return "Own table" if own_table else projection, projection
+
+
 def mortality_basis(*, own_table: bool, experience: bool, projected: bool) -> Findings:
     """Name the best estimate of the standard formula, and that of the simulations."""
     found = Findings()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longevity.capital.run_off_model import RunOffCapital
+from longevity.capital.simulated import SimulatedCapital
 from longevity.capital.standard import StandardFormula
 from longevity.capital.variants import Variant
 from longevity.core.curve import Curve
@@ -55,38 +55,24 @@ def basis(
 
 
 def standard(result: StandardFormula, currency: str) -> Findings:
-    """The standard formula on the portfolio as it is."""
+    """The best estimate, and what only the standard formula has."""
     found = Findings()
     found.result("regime", result.regime)
     for name, value in (
         ("bel", result.bel),
-        ("standard.scr", result.scr),
-        ("standard.risk_margin", result.risk_margin),
         ("standard.proportional_risk_margin", result.proportional_risk_margin),
     ):
         found.result(name, value, amount(currency, value))
-    found.result("standard.scr_to_bel", result.scr / result.bel, percent(2))
     found.phrase("extensions", " ".join(result.notes))
     found.flag("extensions", result.notes)
     return found
 
 
-def run_off_model(
-    model: RunOffCapital, formula: StandardFormula, curve: Curve, confidence: float, currency: str
-) -> Findings:
-    """The run-off model on the portfolio as it is."""
-    found, margin = Findings(), model.risk_margin(curve, formula.regime)
+def run_off_model(model: SimulatedCapital, confidence: float) -> Findings:
+    """The size of the run-off model."""
+    found = Findings()
     found.result("run_off.paths", model.paths, COUNT)
     found.result("run_off.dates", len(model.errors), COUNT)
-    for name, value in (
-        ("bel", model.run_off.bel[0]),
-        ("scr", model.scr.value),
-        ("scr_error", model.scr.error),
-        ("risk_margin", margin.value),
-        ("risk_margin_error", margin.error),
-    ):
-        found.result(f"run_off.{name}", value, amount(currency, value))
-    found.result("run_off.scr_to_bel", model.scr.value / model.run_off.bel[0], percent(2))
     found.warn(thin_tail_warning(model.paths, confidence, "the run-off model"))
     return found
 
@@ -94,11 +80,15 @@ def run_off_model(
 def by_portfolio(
     variants: Sequence[Variant],
     formulas: Sequence[StandardFormula],
-    models: Sequence[RunOffCapital] | None,
+    models: Sequence[SimulatedCapital] | None,
+    one_year: SimulatedCapital | None,
     curve: Curve,
     currency: str,
 ) -> Findings:
-    """Each variant's capital and risk margin, as shares of its best estimate."""
+    """Each variant's capital and risk margin, as shares of its best estimate.
+
+    `one_year` is the capital of the portfolio as it is.
+    """
     found, style = Findings(), percent(2)
     rows: list[list[Value]] = []
     for n, (variant, formula) in enumerate(zip(variants, formulas, strict=True)):
@@ -141,9 +131,11 @@ def by_portfolio(
     )
     for n in unshifted:
         panel = chart.panel(COVERS[variants[n].partners])
-        panel.line(*_ratios(formulas[n].run_off), "Standard formula")
+        panel.line(*_ratios(formulas[n].run_off), "Standard formula", 0)
+        if one_year and n == unshifted[-1]:
+            panel.line(*_ratios(one_year.run_off), "One-year VaR", 1)
         if models:
-            panel.line(*_ratios(models[n].run_off), "Run-off model")
+            panel.line(*_ratios(models[n].run_off), "Run-off quantile", 2)
     found.show("ratio", chart)
     return found
 
@@ -154,6 +146,7 @@ def _bel(run_offs: dict[str, RunOff], currency: str) -> Chart:
         "Best estimate against calendar year, a line for each cover.",
         YEAR,
         Axis("BEL", formats.money(currency, (r.bel.max() for r in run_offs.values()))),
+        height=2.0,
     )
     panel = chart.panel()
     for label, run_off in run_offs.items():

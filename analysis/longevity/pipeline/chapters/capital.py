@@ -7,7 +7,7 @@ CHAPTER = Chapter(
     "Solvency capital",
     order=40,
     requires=(("portfolio",), ("curve",), ("population", "table")),
-    inputs=("portfolio", "curve", "table"),
-    settings=("valuation_date", "currency", "valuation", "capital"),
-    needs=("population", "portfolio"),
+    inputs=("portfolio", "curve", "other_curves", "table"),
+    settings=("seed", "valuation_date", "currency", "valuation", "capital"),
+    needs=("population", "portfolio", "danish"),
 )

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from longevity.study.settings.base import Section, simulations
 
+_Size = Annotated[int, Field(ge=1, le=2_000_000)]
+
 
 class CapitalSettings(Section):
     """The comparison of capital requirements."""
@@ -14,3 +16,21 @@ class CapitalSettings(Section):
     """Scenarios at each date of the run-off model."""
     age_shifts: tuple[Annotated[int, Field(ge=-40, le=40)], ...] = Field((-10, 10), max_length=8)
     """The portfolio is also valued with everyone this many years older."""
+    refits: int = simulations(10_000, draft=400, fewest=0)
+    """Scenarios of the one-year value-at-risk; each refits the model from every start year.
+    With fewer than 2 it is left out, and individual risk with it."""
+    one_year_step: int = Field(10, ge=1, le=50)
+    """For its risk margin, the one-year SCR is simulated at dates this many years apart. Between
+    them SCR / BEL runs in a straight line; 1 simulates every date."""
+    sizes: tuple[_Size, ...] = Field((100, 1000, 10_000, 100_000, 1_000_000), max_length=12)
+    """Numbers of members for which individual risk is shown, besides the portfolio's own."""
+    amount_variation: float = Field(1.0, ge=0, le=5)
+    """For rows of several lives: the standard deviation of their pensions over the mean. 0 gives
+    them equal pensions. A file of single policies needs no such assumption."""
+    rows_are_policies: bool | None = None
+    """Whether each row of a portfolio without a `lives` column is one member. By default it is
+    if some rows differ only in their amounts; otherwise individual risk is left out."""
+    curve_shift: float = Field(0.005, gt=0, le=0.05)
+    """How far the sensitivities move every spot rate down and up, as a decimal."""
+    sensitivity_paths: int = simulations(2000, draft=128)
+    """Scenarios for each sensitivity."""

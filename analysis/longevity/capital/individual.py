@@ -1,0 +1,211 @@
+"""Individual risk over one year: binomial deaths on top of the risk in the trend.
+
+Each scenario of the one-year model has its own death probabilities. Given those, members die
+independently, and each death releases that member's sum at risk: the value on survival less the
+value on death, both at the best estimate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from longevity.capital.simulated import CONFIDENCE, Scenarios, SimulatedCapital
+from longevity.core import compiled
+from longevity.core.arrays import SEXES, Floats, Ints
+from longevity.core.blocks import Block
+from longevity.core.curve import Curve
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import Estimate, quantile
+from longevity.core.table import LifeTable
+from longevity.core.valuation import first_year_outcomes
+
+_LISTED_LIVES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Rows of `lives` members who share a death probability; `cell` names it and never falls.
+
+    `at_risk` and `value` are a row's mean for one member. `variation` is the coefficient of
+    variation of the amounts within a row, which follow a gamma law given their total.
+    """
+
+    cell: Ints
+    lives: Ints
+    at_risk: Floats
+    value: Floats
+    variation: float = 0.0
+
+    @classmethod
+    def of(
+        cls,
+        portfolio: Portfolio,
+        table: LifeTable,
+        curve: Curve,
+        year: int,
+        terms: Terms,
+        variation: float,
+    ) -> Members:
+        """The rows that hold a pension. Without a count of lives, each row is one policy."""
+        dying, surviving = first_year_outcomes(portfolio, table, curve, year, terms)
+        sex = np.array([table.sexes.index(s) if s in table.sexes else 0 for s in SEXES])
+        cell = sex[portfolio.sex] * len(table.ages) + portfolio.age - table.ages[0]
+        q = table.window(year, 1).ravel()[cell]
+        given = np.ones(len(cell)) if portfolio.lives is None else portfolio.lives
+        lives = np.maximum(np.rint(given), 1).astype(np.int64)
+        at_risk, value = (surviving - dying) / lives, (q * dying + (1 - q) * surviving) / lives
+        order = np.lexsort((value, cell))
+        order = order[(portfolio.amount + portfolio.partner_amount)[order] > 0]
+        grouped = bool(lives[order].max() > 1)
+        return cls(cell[order], lives[order], at_risk[order], value[order], variation * grouped)
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return int(self.lives.sum())
+
+    def resized(self, size: int) -> Members:
+        """`size` members, taken at even steps through the list by sex, age and value."""
+        taken = np.floor(np.cumsum(self.lives) * (size / self.size) + 0.5).astype(np.int64)
+        lives = np.diff(taken, prepend=0)
+        kept = lives > 0
+        return replace(
+            self,
+            cell=self.cell[kept],
+            lives=lives[kept],
+            at_risk=self.at_risk[kept],
+            value=self.value[kept],
+        )
+
+
+class DeathDraws:
+    """The loss from the chance of who dies, prepared for many blocks.
+
+    Small rows of equal amounts are listed life by life, and only their deaths are drawn, so the
+    cost follows the number of deaths. For the other rows, one draw gives the number of deaths and
+    another their share of the row's amount.
+    """
+
+    def __init__(self, members: Members) -> None:
+        listed = members.lives <= (1 if members.variation else _LISTED_LIVES)
+        self._at_risk = np.repeat(members.at_risk[listed], members.lives[listed])
+        cells = np.repeat(members.cell[listed], members.lives[listed])
+        self._cells, first = np.unique(cells, return_index=True)
+        self._bounds = np.append(first, len(cells))
+        self._totals = np.diff(np.append(0.0, np.cumsum(self._at_risk))[self._bounds])
+        self._row_cells, self._row_lives = members.cell[~listed], members.lives[~listed, None]
+        self._row_totals = (members.at_risk * members.lives)[~listed]
+        self._variation, self.size = members.variation, members.size
+
+    def losses(self, q: Floats, rng: np.random.Generator) -> Floats:
+        """Expected less actual sums released, on each path of `q` [cell, path]."""
+        own, rows = q[self._cells], q[self._row_cells]
+        deaths = rng.binomial(np.diff(self._bounds)[:, None], own)
+        picks = rng.random(int(deaths.sum()))
+        released = _released(self._at_risk, self._bounds, deaths, picks)
+        return np.asarray(
+            self._totals @ own - released + self._row_totals @ (rows - self._shares(rows, rng))
+        )
+
+    def _shares(self, q: Floats, rng: np.random.Generator) -> Floats:
+        deaths = rng.binomial(self._row_lives, q)
+        if not self._variation:
+            return np.asarray(deaths / self._row_lives)
+        dead, alive = rng.gamma(np.stack([deaths, self._row_lives - deaths]) / self._variation**2)
+        return np.asarray(dead / (dead + alive))
+
+
+@compiled.loop
+def _released(at_risk: Floats, bounds: Ints, deaths: Ints, picks: Floats) -> Floats:
+    """For each path, the sum at risk of `deaths` [cell, path] lives drawn without replacement.
+
+    Floyd's algorithm takes one uniform number for each life drawn.
+    """
+    total, used = np.zeros(deaths.shape[1]), 0
+    died_on = np.full(len(at_risk), -1)
+    for cell in range(len(deaths)):
+        first, end = bounds[cell], bounds[cell + 1]
+        for path in range(deaths.shape[1]):
+            for last in range(end - deaths[cell, path], end):
+                life = first + int(picks[used] * (last + 1 - first))
+                if died_on[life] == path:
+                    life = last
+                died_on[life] = path
+                total[path] += at_risk[life]
+                used += 1
+    return total
+
+
+@dataclass(frozen=True)
+class SizedCapital:
+    """The capital of `lives` members as shares of their best estimate."""
+
+    lives: int
+    individual: Estimate
+    combined: Estimate
+
+
+@dataclass(frozen=True)
+class IndividualRisk:
+    """Capital by size, the portfolio's `own` among them. `trend` is that of a very large one."""
+
+    sizes: tuple[SizedCapital, ...]
+    own: SizedCapital
+    trend: Estimate
+    grouped: bool
+
+
+def rows_are_counted(portfolio: Portfolio, stated: bool | None) -> bool:
+    """Whether the number of lives in each row is known.
+
+    Without a column of lives, and unless `stated`, rows are taken for policies if some of them
+    differ in nothing but their amounts: a grouped file would have merged those.
+    """
+    if portfolio.lives is not None or stated is not None:
+        return portfolio.lives is not None or bool(stated)
+    traits = [portfolio.sex, portfolio.age, portfolio.retirement_age + 1]
+    traits.append(2 * (portfolio.amount > 0) + (portfolio.partner_amount > 0))
+    traits += [] if portfolio.group is None else [portfolio.group]
+    codes = np.ravel_multi_index(traits, [int(trait.max()) + 1 for trait in traits])
+    return len(np.unique(codes)) < len(codes)
+
+
+def individual_risk(
+    members: Members,
+    scenarios: Scenarios,
+    trend: SimulatedCapital,
+    sizes: Sequence[int],
+    confidence: float = CONFIDENCE,
+) -> IndividualRisk:
+    """The one-year capital with and without the `trend` losses of the same `scenarios`.
+
+    At every size the trend's losses are the same share of the best estimate.
+    """
+    samples = [members.resized(size) for size in sorted({*sizes, members.size})]
+    samples = [sample for sample in samples if sample.lives @ sample.value > 0]
+    centre, best = scenarios.anchors(1)
+    work = partial(_losses, [DeathDraws(sample) for sample in samples], best / centre)
+    losses = np.concatenate(list(scenarios.map(work, 1)), axis=1)
+    shares = losses / np.array([[sample.lives @ sample.value] for sample in samples])
+    in_trend = trend.losses / trend.bel
+    capitals = {
+        sample.size: SizedCapital(
+            sample.size, quantile(share, confidence), quantile(share + in_trend, confidence)
+        )
+        for sample, share in zip(samples, shares, strict=True)
+    }
+    return IndividualRisk(
+        tuple(capitals.values()),
+        capitals[members.size],
+        quantile(in_trend, confidence),
+        grouped=bool(members.lives.max() > 1),
+    )
+
+
+def _losses(draws: Sequence[DeathDraws], scale: Floats, forces: Floats, block: Block) -> Floats:
+    q = -np.expm1(-forces * scale[..., None]).reshape(-1, block.size)
+    return np.stack([each.losses(q, block.generator("members", each.size)) for each in draws])

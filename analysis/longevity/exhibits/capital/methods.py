@@ -1,0 +1,137 @@
+"""All methods side by side: capital, risk margins, and the uniform shock that each equals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from longevity.capital.equivalent_shock import ModelPoints
+from longevity.capital.methods import Method
+from longevity.core.margin import REGIMES, RegimeName
+from longevity.exhibits import formats
+from longevity.exhibits.charts import Axis, Chart
+from longevity.exhibits.fans import AGE
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import TEXT, amount, percent, share
+from longevity.exhibits.tables import Table, Value
+
+REGIME_NAMES: dict[RegimeName, str] = {
+    "eu-2016": "the EU’s rules of 2016",
+    "eu-2027": "the EU’s rules from 2027",
+    "uk": "the UK’s rules",
+}
+_HEADERS: dict[RegimeName, str] = {"eu-2016": "EU 2016", "eu-2027": "EU 2027", "uk": "UK"}
+
+
+def side_by_side(
+    own: Sequence[Method],
+    stresses: Sequence[Method],
+    left_out: Sequence[str],
+    points: ModelPoints,
+    regime: RegimeName,
+    currency: str,
+) -> Findings:
+    """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`."""
+    found, methods = Findings(), [*own, *stresses]
+    found.warn(*left_out)
+    found.flag("stresses", stresses)
+    for method in own:
+        _results(found, method.key, method, regime, currency)
+    for method in stresses:
+        _results(found, f"stress.{method.key}", method, regime, currency)
+    found.phrase("margin_rules", REGIME_NAMES[regime])
+    found.phrase("regime_facts", _regime_facts())
+    standard = methods[0].margins
+    found.flag("margin_falls", standard["eu-2016"].value > 0)
+    fall = 1.0 - share(standard["eu-2027"].value, standard["eu-2016"].value)
+    found.phrase("review_saving", percent(0)(fall))
+    found.flag("compared", len(methods) > 1)
+    found.show("methods", _capital(methods, regime, currency))
+    found.show("margins", _margins(methods, currency))
+    by_age = len(methods) > 1 and bool(points.portfolios)
+    found.flag("by_age", by_age)
+    if by_age:
+        found.show("shocks", _shocks(methods, points))
+    return found
+
+
+def _regime_facts() -> str:
+    facts = []
+    for name, regime in REGIMES.items():
+        cost = formats.exact_percent(regime.cost_of_capital)(regime.cost_of_capital)
+        taper = f"λ = {regime.taper:g}" + (f", floor {regime.floor:g}" if regime.floor else "")
+        facts.append(f"{cost} under {REGIME_NAMES[name]} ({taper})")
+    return f"The cost of capital CoC is {formats.listing(facts)}."
+
+
+def _results(found: Findings, key: str, method: Method, regime: RegimeName, currency: str) -> None:
+    figures = {"scr": method.scr, "risk_margin": method.margins[regime]}
+    figures |= {f"margin.{name}": margin for name, margin in method.margins.items()}
+    for name, figure in figures.items():
+        found.result(f"{key}.{name}", figure.value, amount(currency, figure.value))
+        if method.simulated:
+            found.result(f"{key}.{name}_error", figure.error, amount(currency, figure.error))
+    found.result(f"{key}.scr_to_bel", method.scr.value / method.bel, percent(2))
+    if key != "standard":
+        found.result(f"{key}.bel", method.bel, amount(currency, method.bel))
+        found.flag(f"{key}.shocked", method.shock)
+        if method.shock:
+            found.result(f"{key}.equivalent_shock", method.shock.value, percent(1))
+
+
+def _capital(methods: Sequence[Method], regime: RegimeName, currency: str) -> Table:
+    money = formats.money(currency, [method.scr.value for method in methods])
+    rows: list[list[Value]] = [
+        [
+            method.name,
+            method.best_estimate,
+            method.bel,
+            method.scr.value,
+            method.scr.error if method.simulated else None,
+            method.scr.value / method.bel,
+            method.margins[regime].value,
+        ]
+        for method in methods
+    ]
+    columns = [("Method", TEXT), ("Best estimate", TEXT), ("BEL", money), ("SCR", money)]
+    columns += [("Its error", money), ("SCR / BEL", percent(2)), ("Risk margin", money)]
+    return Table(
+        "Capital for longevity risk by each method.",
+        columns,
+        rows,
+        "Errors are Monte Carlo standard errors. The risk margin is longevity’s contribution, "
+        f"under {REGIME_NAMES[regime]}.",
+    )
+
+
+def _margins(methods: Sequence[Method], currency: str) -> Table:
+    money = formats.money(currency, [m.value for each in methods for m in each.margins.values()])
+    columns, rows = [("Method", TEXT)], []
+    for regime in REGIMES:
+        columns += [(_HEADERS[regime], money), ("Its error", money)]
+    for method in methods:
+        row: list[Value] = [method.name]
+        for figure in (*method.margins.values(), method.shock):
+            row += [figure.value if figure else None]
+            row += [figure.error if figure and method.simulated else None]
+        rows.append(row)
+    return Table(
+        "Longevity’s contribution to the risk margin under each regime, and the uniform shock "
+        "that gives the same SCR.",
+        [*columns, ("Equal shock", percent(1)), ("Its error", percent(1))],
+        rows,
+        "Errors are Monte Carlo standard errors.",
+    )
+
+
+def _shocks(methods: Sequence[Method], points: ModelPoints) -> Chart:
+    chart = Chart(
+        "The uniform shock that costs as much as each method, for an old-age pension at each age.",
+        "Equivalent fall in death probabilities against age, a line for each method.",
+        AGE,
+        Axis("Equal shock", percent(), limits=(0.0, None)),
+    )
+    for position, sex in enumerate(points.sexes):
+        panel = chart.panel_for(sex)
+        for method in methods:
+            panel.line(points.ages, method.shocks_by_age[position], method.name)
+    return chart

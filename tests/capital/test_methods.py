@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from longevity import Curve, Portfolio, Terms, standard_formula
+from longevity.capital import sensitivities
+from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
+from longevity.capital.methods import Basis
+from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
+from longevity.core.margin import REGIMES
+from longevity.core.quantiles import Estimate
+from longevity.core.stress import NamedStress
+from longevity.core.valuation import present_value, stress_run_off
+from longevity.models.lee_carter import fit_lee_carter
+from tests.support import plain
+
+TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
+MIXED = plain.mixed_portfolio()
+POINTS = ModelPoints.within([TABLE], TERMS)
+BASIS = Basis(MIXED, CURVE, 2020, TERMS, POINTS)
+PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=128, horizon=72)
+
+
+def test_a_uniform_stress_is_equal_to_itself_at_every_age():
+    stress = NamedStress("key", "Name", "Table", TABLE, TABLE.shocked(0.137), TABLE.shocked(0.147))
+    method = BASIS.stress(stress)
+    assert method.shock.value == pytest.approx(0.137, abs=1e-7)
+    assert method.shock.error == pytest.approx(0.01, rel=0.02)
+    assert POINTS.ages.tolist() == list(range(40, 96, 5))
+    assert method.shocks_by_age == pytest.approx(np.full((2, 12), 0.137), abs=1e-5)
+    for regime in REGIMES:
+        formula = standard_formula(MIXED, TABLE, CURVE, regime=regime, shock=0.137)
+        assert method.margins[regime].value == pytest.approx(formula.risk_margin)
+
+
+def test_no_shock_equals_a_capital_beyond_that_of_immortality():
+    rules = MIXED, TABLE, CURVE, 2020, TERMS
+    assert equivalent_shock(Estimate(1e12, 0.0), *rules) is None
+    assert equivalent_shock(Estimate(0.0, 0.0), *rules).value == 0
+
+
+@pytest.mark.parametrize("partner", ["at-death", "joint-life"])
+def test_a_trend_stress_builds_up_anew_from_each_date(partner):
+    def from_date(date):
+        return replace(TABLE, q=TABLE.q * 0.99 ** (np.arange(70) - date + 1).clip(0))
+
+    rules = CURVE, 2020, Terms(partner=partner)
+    portfolio = plain.mixed_portfolio(ages=(50, 90))
+    restarted = stress_run_off(portfolio, TABLE, from_date(0), *rules, restart=True)
+    for date in (0, 7, 30):
+        alone = stress_run_off(portfolio, TABLE, from_date(date), *rules)
+        assert restarted.scr[date] == pytest.approx(alone.scr[date])
+
+
+def test_a_stress_whose_table_lacks_a_member_is_left_out_with_the_reason():
+    short = plain.gompertz_table(ages=(60, 110))
+    methods, reasons = BASIS.stresses([NamedStress("k", "Short", "", short, short.shocked(0.1))])
+    assert methods == []
+    assert "Short is left out" in reasons[0] and "60-110" in reasons[0]
+
+
+def test_a_simulated_shock_by_age_costs_that_ages_own_quantile():
+    table, pension = PROJECTION.best_estimate, Portfolio.of("female", 70, 1000)
+    basis = replace(BASIS, portfolio=pension, points=ModelPoints.within([table], TERMS))
+    (capital,), at_points = basis.simulate(run_off_scenarios(PROJECTION, 2020, 128), [pension])
+    method = basis.simulated(("k", "n", "t"), table, capital, at_points)
+    shock = method.shocks_by_age[1, basis.points.ages.tolist().index(70)]
+    assert shock == pytest.approx(method.shock.value, abs=1e-5)
+    cost = standard_formula(pension, table, CURVE, shock=shock).scr
+    assert cost == pytest.approx(capital.scr.value, rel=1e-4)
+
+
+def test_a_shifted_curve_moves_its_basic_curve_too():
+    moved = sensitivities.shifted(replace(Curve.flat(0.03), basic=CURVE), -0.005)
+    assert (moved.rates, moved.basic.rates) == pytest.approx((0.025, 0.015))
+
+
+def test_sensitivities_equal_valuations_under_the_other_assumption():
+    pension = Portfolio.of("male", 70, 1000)
+    steeper = replace(PROJECTION.simulator, drift=1.5 * PROJECTION.simulator.drift)
+    windows = {1980: PROJECTION.simulator, 1990: steeper}
+    cases = sensitivities.curve_cases(CURVE, 0.005)
+    cases += sensitivities.mortality_cases(PROJECTION, PROJECTION, windows, None)
+    valuation = sensitivities.Valuation(pension, 2020, TERMS, "uk", 0.2, 0.9)
+    found, missing = sensitivities.sensitivities(cases, valuation, TABLE, CURVE, PROJECTION, 128)
+    lower, _, same, other, kannisto, wider = found
+    assert not missing
+
+    before, after = (
+        present_value(pension, TABLE, c, 2020, TERMS) for c in (CURVE, Curve.flat(0.015))
+    )
+    assert lower.bel.value == pytest.approx(after / before - 1)
+    assert (same.bel.value, same.scr, same.run_off_scr) == (0, 0, Estimate(0, 0))
+    assert same.bel.error == pytest.approx(0)
+    old, new = (
+        run_off_capital([pension], each, CURVE, 2020, TERMS, paths=128, confidence=0.9, dates=1)[0]
+        for each in (PROJECTION, PROJECTION.with_simulator(steeper))
+    )
+    assert other.bel.value == pytest.approx(new.bel / old.bel - 1)
+    assert 0 < other.bel.error < 0.02 * other.bel.value
+    assert other.run_off_scr.value == pytest.approx(new.scr.value / old.scr.value - 1)
+    assert (kannisto.name, wider.name) == ("Kannisto", "Fitted to ages 75–98")
+    assert kannisto.bel.value != 0 != wider.bel.value
