@@ -1,4 +1,4 @@
-"""`longevity run` and `longevity init`."""
+"""`longevity run`, `longevity init` and `longevity sources`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -69,12 +69,30 @@ def run(
     print(finished.folder / "report.pdf", finished.folder / "report.html", sep="\n")
 
 
-def init(folder: Annotated[Path, typer.Argument(help="Where the study goes.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where the study goes.")],
+    thesis: Annotated[
+        bool, typer.Option("--thesis", help="Van Wijk's Dutch setting, for your own HMD files.")
+    ] = False,
+) -> None:
     """Write a commented study file and the example's inputs."""
     from longevity.pipeline.starter import write_starter
 
-    study = write_starter(folder)
-    print(f"Wrote {study}. Put your own inputs in, then: longevity run {study}")
+    study = write_starter(folder, thesis=thesis)
+    dutch = "the Dutch Deaths_1x1.txt and Exposures_1x1.txt of the Human Mortality Database"
+    wanted = f"{dutch} beside it" if thesis else "your own inputs in"
+    print(f"Wrote {study}. Put {wanted}, then: longevity run {study}")
 
 
-COMMANDS = (run, init)
+def sources(folder: Annotated[Path, typer.Argument(help="The folder of your study.")]) -> None:
+    """Copy the notebooks and the report's sources into a study, to edit them."""
+    from longevity.pipeline.starter import write_sources
+
+    write_sources(folder)
+    print(
+        f"Wrote {folder / 'notebooks'} and {folder / 'report'}. Edit them, "
+        f"then: longevity run {folder / 'study.yml'} --own-sources"
+    )
+
+
+COMMANDS = (run, init, sources)

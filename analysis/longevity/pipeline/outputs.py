@@ -9,26 +9,20 @@ from pathlib import Path
 from longevity.pipeline import environment, manifest
 from longevity.pipeline.execution import Builder
 from longevity.pipeline.hashes import folder_hashes, hash_of
-from longevity.pipeline.record import Record
+from longevity.pipeline.record import Record, flat_results
+from longevity.pipeline.workbook import write_workbook
 from longevity.pipeline.workspace import Workspace, write_json
 from longevity.publish.content import Document
 from longevity.publish.engines import Engine
 from longevity.publish.render import render
 
-_REPORTS = ("report.html", "report.pdf")
+PRESENTATION = ("report.html", "report.pdf", "results.xlsx")
 
 
 def collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> None:
     """Move in the inputs and what the chapters made, and write `results.json`."""
-    results = {
-        f"{record.chapter}.{name}": result["value"]
-        for record in records
-        for name, result in record.results.items()
-    }
-    write_json(
-        folder / "results.json",
-        {"format": manifest.FORMAT, "results": dict(sorted(results.items()))},
-    )
+    results = {"format": manifest.FORMAT, "results": flat_results(records)}
+    write_json(folder / "results.json", results)
     for record in records:
         for part in ("tables", "figures", "notebooks"):
             if (made := workspace.chapter(record.chapter) / part).exists():
@@ -38,25 +32,31 @@ def collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> No
 
 
 def write_report(
-    document: Document, folder: Path, scratch: Path, engine: Engine, builder: Builder
+    document: Document,
+    records: Sequence[Record],
+    workspace: Workspace,
+    folder: Path,
+    engine: Engine,
+    builder: Builder,
 ) -> None:
-    """Render the report into `folder`, or take it from the cache."""
-    sources, library = builder.sources, builder.library
+    """Write the report and the workbook into `folder`, or take them from the cache."""
+    sources, library, scratch = builder.sources, builder.library, workspace.folder
     # Edited sources can include files from anywhere.
     edited = any(name.startswith("report/") for name in sources.edited or ())
     cache, reports = None if edited else builder.cache, scratch / "reports"
     code = [library.hashes, sources.hashes, environment.versions(), engine.name]
-    key = hash_of([repr(document), folder_hashes(folder), code])
+    key = hash_of([repr(document), repr(records), folder_hashes(folder), code])
     if cache and cache.restore("report", key, reports):
         builder.progress("report", "cached", engine.name)
     else:
         builder.progress("report", "started", engine.name)
         render(document, sources.report, folder, scratch / "project", engine)
+        write_workbook(folder / "results.xlsx", document, records, workspace)
         reports.mkdir()
-        for name in _REPORTS:
+        for name in PRESENTATION:
             (folder / name).rename(reports / name)
         if cache and library.is_current(library.hashes):
             cache.keep("report", key, reports)
         builder.progress("report", "done", engine.name)
-    for name in _REPORTS:
+    for name in PRESENTATION:
         (reports / name).rename(folder / name)

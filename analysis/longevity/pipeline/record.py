@@ -12,9 +12,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.tables import Table
+from longevity.exhibits.tables import Cell, Table
 from longevity.pipeline.workspace import write_json, write_text
 
 _RESULT_NAME = re.compile(r"[a-z0-9_-]+(\.[a-z0-9_-]+)*")
@@ -52,7 +54,10 @@ class Record:
         self.flags |= findings.flags
         self.warnings = list(dict.fromkeys([*self.warnings, *findings.warnings]))
         for name, (header, rows) in findings.exports.items():
-            _write_csv(folder / "tables" / f"{self._label(name)}.csv", header, rows)
+            label, plain = self._label(name), [list(map(_plain, row)) for row in rows]
+            _write_csv(folder / "tables" / f"{label}.csv", header, plain)
+            for_workbook = json.dumps([list(map(str, header)), plain])
+            write_text(folder / "exports" / f"{label}.json", for_workbook)
         for name, exhibit in findings.exhibits.items():
             label = self._label(name)
             shared = {"caption": exhibit.caption, "rests_on": rests_on}
@@ -67,6 +72,21 @@ class Record:
         return f"{self.chapter}-{name}"
 
 
+def flat_results(records: Sequence[Record]) -> dict[str, float | str]:
+    """The values of all results, by `CHAPTER.NAME`."""
+    values = {
+        f"{record.chapter}.{name}": result["value"]
+        for record in records
+        for name, result in record.results.items()
+    }
+    return dict(sorted(values.items()))
+
+
+def with_unit(header: str, unit: str) -> str:
+    """A column's header in a data file."""
+    return f"{header} ({unit})" if unit else header
+
+
 def _figure(chart: Chart, stem: Path) -> dict[str, Any]:
     write_text(stem.with_suffix(".svg"), chart.svg)
     _write_csv(stem.with_suffix(".csv"), *chart.data())
@@ -75,12 +95,19 @@ def _figure(chart: Chart, stem: Path) -> dict[str, Any]:
 
 def _table(table: Table, stem: Path) -> dict[str, Any]:
     columns = [(header, style.unit) for header, style in table.columns]
-    header = [f"{name} ({unit})" if unit else name for name, unit in columns]
+    header = [with_unit(name, unit) for name, unit in columns]
     _write_csv(stem.with_suffix(".csv"), header, table.values())
     return {
         "note": table.note,
         "columns": columns,
         "values": table.values(),
+        "units": [
+            [
+                cell.style.unit if isinstance(cell, Cell) else unit
+                for cell, (_, unit) in zip(row, columns, strict=True)
+            ]
+            for row in table.rows
+        ],
         "headers": table.headers,
         "numeric": table.numeric,
         "printed": table.printed(),
@@ -91,6 +118,14 @@ def _write_csv(path: Path, header: Sequence[str], rows: Sequence[Sequence[object
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in (header, *rows))
     write_text(path, text.getvalue())
+
+
+def _plain(cell: object) -> object:
+    """A number or text that JSON can hold; None if it is missing."""
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    if isinstance(cell, float):
+        return cell if math.isfinite(cell) else None
+    return cell if cell is None or isinstance(cell, int) else str(cell)
 
 
 def _inert(cell: object) -> object:

@@ -9,8 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from longevity.core.errors import InputError
 from longevity.exhibits.formats import listing
 from longevity.pipeline import manifest, outputs, placing, snapshot, workers
+from longevity.pipeline.building import build_chapters
 from longevity.pipeline.cache import Cache
 from longevity.pipeline.declaration import plan
 from longevity.pipeline.document import assemble
@@ -58,6 +60,8 @@ def run_study(
     `own_sources` is a folder with a reviewer's `notebooks/` or `report/`, whose code is run.
     """
     if out:
+        if (previous := study.review.previous_run) and previous.resolve() == out.resolve():
+            raise InputError(f"{out} is the study's previous run. Choose another --out.")
         placing.check_place(out)
     if scheduler:
         workers.check_scheduler(scheduler)
@@ -79,9 +83,8 @@ def run_study(
             placing.check_place(out)
 
         builder = Builder(sources, library, cache, jobs or workers.cores(), scheduler, progress)
-        workspace.prepare(taken.study, taken.inputs.values)
         with _keeping_failed_notebook(out):
-            builder.build(chapters.chapters, workspace)
+            build_chapters(chapters.chapters, taken, workspace, builder, site / "walk")
 
         records = [Record.read(workspace.record(chapter.name)) for chapter in chapters.chapters]
         outputs.collect(records, workspace, folder)
@@ -89,7 +92,7 @@ def run_study(
         edited = {name: sources.folder / name for name in sources.edited or ()}
         copy_files(edited, folder / "sources")
         document = assemble(taken.study, run_id, _noting(taken.inputs, sources), chapters, records)
-        outputs.write_report(document, folder, site, renderer, builder)
+        outputs.write_report(document, records, workspace, folder, renderer, builder)
         manifest.write(
             folder,
             run_id=run_id,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from longevity.core.errors import InputError
+from longevity.pipeline.previous import PREVIOUS, VALIDATION, Previous, take_previous
 from longevity.pipeline.sources import copy_files
 from longevity.study.inputs import Inputs, read_inputs
 from longevity.study.schema import Study
@@ -21,24 +22,43 @@ class Snapshot:
     study: Study
     hashes: dict[str, str]
     inputs: Inputs
+    previous: Previous | None
 
 
 def take(study: Study, folder: Path) -> Snapshot:
     """Copy the study's files to `folder`/inputs, and read the copies."""
     settings, files = _portable(study)
-    try:
-        hashes = copy_files(files, folder)
-        inputs = read_steadily(Study.model_validate(settings, context={"folder": folder}))
-    except (InputError, OSError):
-        read_inputs(study)  # The same complaint, but about the user's own files.
-        raise
-    return Snapshot(Study.model_validate(settings), hashes, inputs)
-
-
-def read_steadily(study: Study) -> Inputs:
-    """Read the inputs on one thread: a fitted curve's last digits would depend on the cores."""
+    # On one thread, or the last digits of a fitted curve would depend on the number of cores.
     with threadpool_limits(1):
-        return read_inputs(study)
+        try:
+            hashes = copy_files(files, folder)
+            inputs = read_inputs(Study.model_validate(settings, context={"folder": folder}))
+        except (InputError, OSError):
+            read_inputs(study)  # The same complaint, but about the user's own files.
+            raise
+        previous, values = None, dict(inputs.values)
+        if run := study.review.previous_run:
+            previous, copies = take_previous(run, folder / PREVIOUS, study.currency)
+            hashes |= {f"{PREVIOUS}/{name}": value for name, value in copies.items()}
+            settings["review"]["previous_run"], values["previous_run"] = PREVIOUS, previous.run
+    if data := study.review.validation_data:
+        copies = copy_files(_validation_files(data), folder / VALIDATION)
+        hashes |= {f"{VALIDATION}/{name}": value for name, value in copies.items()}
+        settings["review"]["validation_data"], values["validation_data"] = VALIDATION, copies
+    return Snapshot(
+        Study.model_validate(settings), hashes, replace(inputs, values=values), previous
+    )
+
+
+def _validation_files(folder: Path) -> dict[str, Path]:
+    from longevity.replication.catalogue import data_files
+
+    if not (names := data_files(folder)):
+        raise InputError(
+            f"review.validation_data: {folder} holds none of the files that the published figures "
+            "need. `longevity replicate` lists them."
+        )
+    return {name: folder / name for name in names}
 
 
 def _portable(study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
@@ -48,7 +68,7 @@ def _portable(study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
         assert located.path is not None
         name = f"inputs/{located.path.name}"
         # A run may be opened on a system that ignores case.
-        if name.casefold() in map(str.casefold, names.values()):
+        if name.casefold() in map(str.casefold, (PREVIOUS, VALIDATION, *names.values())):
             name = f"inputs/{number}/{located.path.name}"
         place: Any = settings
         for key in keys:

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from longevity.pipeline import resources, snapshot, workers
+from longevity.pipeline.building import build_chapters
 from longevity.pipeline.cache import Cache
 from longevity.pipeline.declaration import plan
 from longevity.pipeline.execution import Builder
@@ -23,8 +24,7 @@ def prepare(
     settings = load_study(Path(study or resources.EXAMPLE / "study.yml"), quick=quick)
     taken = snapshot.take(settings, workspace.folder)
     chapters = plan(taken.study, taken.inputs.values, [name]).chapters
-    workspace.prepare(taken.study, taken.inputs.values)
     cache, sources = Cache.of_user(), Sources.gather(folder / "sources")
     builder = Builder(sources, Library.read(), None if cache.open() else cache, workers.cores())
-    builder.build([chapter for chapter in chapters if chapter.name != name], workspace)
+    build_chapters(chapters, taken, workspace, builder, folder / "walk", but=name)
     return workspace

@@ -1,24 +1,41 @@
-"""A new study, copied from the example."""
+"""Files for a user to start from: a study, and copies of the notebooks and report sources."""
 
-import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
+from longevity.pipeline.sources import copy_files, released_files
+
+_THESIS = resources.EXAMPLE / "thesis"
+_THESIS_SHARES = ("curve.csv", "portfolio.csv")
 
 
-def write_starter(folder: Path) -> Path:
-    """Write the example's study and inputs into `folder`, overwriting nothing."""
-    files = [
-        path.relative_to(resources.EXAMPLE)
-        for path in sorted(resources.EXAMPLE.rglob("*"))
-        if path.is_file() and path.suffix not in (".py", ".pyc")
-    ]
+def write_starter(folder: Path, *, thesis: bool = False) -> Path:
+    """Write the example's study and inputs into `folder`, or those of the thesis's setting."""
+    source = _THESIS if thesis else resources.EXAMPLE
+    files = {
+        path.relative_to(source).as_posix(): path
+        for path in sorted(source.rglob("*"))
+        if path.is_file()
+        and path.suffix not in (".py", ".pyc")
+        and (thesis or not path.is_relative_to(_THESIS))
+    }
+    if thesis:
+        files |= {name: resources.EXAMPLE / name for name in _THESIS_SHARES}
+    _write(files, folder)
+    return folder / "study.yml"
+
+
+def write_sources(folder: Path) -> None:
+    """Write copies of the notebooks and the report's sources into `folder`."""
+    _write(released_files(), folder)
+
+
+def _write(files: Mapping[str, Path], folder: Path) -> None:
+    """Copy `files` by name, overwriting nothing."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder.")
-    if present := [str(file) for file in files if (folder / file).exists()]:
+    if present := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(present)}. Nothing was written.")
-    for file in files:
-        (folder / file).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(resources.EXAMPLE / file, folder / file)
-    return folder / "study.yml"
+    copy_files(files, folder)

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from longevity.core.counts import MortalityCounts
+from longevity.core.published import KnownDifference
 from longevity.readers.mortality import read_population
+
+__all__ = ["KnownDifference", "Replication", "hmd_files", "read_hmd"]
 
 
 @dataclass(frozen=True)
@@ -21,14 +25,9 @@ class Replication:
     files: tuple[str, ...]
     compute: Callable[[Path], dict[str, float]]
 
-
-@dataclass(frozen=True)
-class KnownDifference:
-    """A published figure that does not come back, and what is known of the reason."""
-
-    source: str
-    what: str
-    explanation: str
+    def covers(self, name: str) -> bool:
+        """Whether it computes the row with this id."""
+        return any(fnmatchcase(name, pattern) for pattern in self.ids)
 
 
 def hmd_files(country: str) -> tuple[str, str]:
