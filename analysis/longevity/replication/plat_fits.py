@@ -7,7 +7,7 @@ from longevity.models.comparison import likelihood_ratio
 from longevity.models.family import specification
 from longevity.models.fitter import fit_model
 from longevity.models.model_fit import ModelFit
-from longevity.replication.task import Replication, hmd_files, read_hmd
+from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 WINDOWS = {
     "USA": ((20, 84), (1961, 2005)),
