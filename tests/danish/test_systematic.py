@@ -10,6 +10,7 @@ from longevity.danish.calibration import STEP, calibrate, closest_stress, stress
 from longevity.danish.national import fit_national
 from longevity.danish.stresses import expectancy_gains
 from longevity.danish.updates import Updater, simulate_gains
+from longevity.exhibits.danish.systematic import calibration
 from tests.support.danish import example, example_basis
 
 AGES = (30, 90)
@@ -82,6 +83,19 @@ def test_the_calibration_recovers_a_planted_stress(planted):
     assert fitted.stress.tolist() == planted
     assert fitted.unisex == pytest.approx(np.mean(planted, axis=0))
     assert fitted.miss == pytest.approx(0, abs=1e-10)
+
+
+def test_a_stress_that_an_expected_revision_offsets_or_that_fits_badly_is_doubted():
+    benchmark, gains = example_basis()[0].benchmark, gains_of(500, confidence=0.95)
+
+    def warnings(gains):
+        return calibration(benchmark, gains, calibrate(benchmark, gains, AGES), "centred").warnings
+
+    assert warnings(gains) == []
+    offset = replace(gains, mean=gains.mean - 0.3, quantile=gains.quantile - 0.3)
+    assert "understates the risk" in warnings(offset)[0]
+    rising = replace(gains, quantile=gains.quantile[:, ::-1])
+    assert "No stress of level and trend matches" in warnings(rising)[0]
 
 
 def test_the_search_finds_the_best_point_of_the_whole_grid():

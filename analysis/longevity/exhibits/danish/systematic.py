@@ -18,7 +18,7 @@ from longevity.exhibits.tables import Table, Value
 GAIN = Axis("Gain", YEARS)
 STRESS = percent(2)
 _UNIFORM = (0.05, 0.10, 0.15, 0.20)
-_POOR_MATCH = 0.25
+_MATERIAL = 0.25
 _SECTOR_RATES: dict[SectorRates, str] = {
     "centred": "the centred benchmark",
     "exact-age": "the benchmark at exact ages",
@@ -61,11 +61,7 @@ def calibration(
         mean, tail = gains.mean[s, inside].mean(), gains.quantile[s, inside].mean()
         figures = [level, level_error, trend, trend_error, mean, tail, fitted.miss[s]]
         rows.append([PEOPLE[sex].capitalize(), *figures])
-        if level >= LARGEST[0] or trend >= LARGEST[1] or fitted.miss[s] > _POOR_MATCH * tail:
-            found.warn(
-                f"No stress of level and trend matches the simulated gains of {PEOPLE[sex]} well: "
-                f"the best misses them by {fitted.miss[s]:.2f} years, and they average {tail:.2f}."
-            )
+        found.warn(_doubt(PEOPLE[sex], fitted.stress[s], mean, tail, fitted.miss[s]))
     (level, trend), (level_error, trend_error) = fitted.unisex, fitted.unisex_error
     found.result("level_stress.unisex", level, STRESS)
     found.result("trend_stress.unisex", trend, STRESS)
@@ -82,6 +78,22 @@ def calibration(
     found.show("calibration", Table("The calibrated systematic stress.", columns, rows, note))
     found.show("calibrated-gains", _gains(benchmark, gains, fitted))
     return found
+
+
+def _doubt(people: str, stress: Floats, mean: float, tail: float, miss: float) -> str | None:
+    if -mean > _MATERIAL * (tail - mean):
+        return (
+            f"The Danish benchmark's next update is expected to shorten the lives of {people} by "
+            f"{YEARS(-mean)} years, as happens when a light year leaves the window or heavy ones "
+            f"stay in it. That offsets the {YEARS(tail - mean)} years that chance can add, so the "
+            "own calibration understates the risk of an ordinary year. Prefer the published stress."
+        )
+    if (stress >= LARGEST).any() or miss > _MATERIAL * tail:
+        return (
+            f"No stress of level and trend matches the simulated gains of {people} well: the best "
+            f"misses them by {YEARS(miss)} years, and they average {YEARS(tail)}."
+        )
+    return None
 
 
 def _gains(benchmark: Benchmark, gains: Gains, fitted: Calibration) -> Chart:

@@ -38,19 +38,21 @@ def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
     found.phrase("window", str(rule.window))
     found.phrase("cap", formats.exact_percent(rule.cap)(rule.cap))
     found.flag("sized", own)
-    columns = [("Portfolio", TEXT), *((f"H = {size:,}", COUNT) for size in SIZES)]
+    columns = [("Portfolio", TEXT), *((f"H = {h:,}", COUNT) for h in SIZES)]
     yearly: list[Value | Cell] = ["Expected deaths a year", *(h / rule.window for h in SIZES)]
     stress: list[Value | Cell] = ["Stress", *(Cell(rule.stress(h), percent(1)) for h in SIZES)]
-    chances = [(f"H = {size}", float(size)) for size in SIZES[:3]]
+    chances = [(f"H = {h}", float(h)) for h in SIZES[:3]]
     if own is None:
         found.warn(
             "The Danish stress has no unsystematic part: the study has neither experience nor a "
             "portfolio with lives from which to tell the company's size."
         )
     else:
+        size = COUNT if own.expected >= _TINY else number(1)
+        found.result("expected_deaths", own.expected, size)
         _own(found, own, wanted)
         columns.append(("This company", COUNT))
-        yearly.append(own.expected / own.years)
+        yearly.append(Cell(own.expected / own.years, size))
         stress.append(Cell(rule.stress(own.expected, own.years), percent(1)))
         chances.append(("This company", own.expected))
     caption = "The unsystematic stress from expected deaths, for portfolios of different size."
@@ -67,7 +69,6 @@ def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
 
 
 def _own(found: Findings, own: Unsystematic, wanted: Formula) -> None:
-    found.result("expected_deaths", own.expected, COUNT if own.expected >= _TINY else number(1))
     found.result("unsystematic_stress", own.ratio.stress, STRESS)
     found.phrase("formula", _FORMULAS[own.formula])
     found.flag("from_lives", own.source == "lives")
