@@ -70,6 +70,9 @@ class Kannisto:
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
 
 
+CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {"denuit-goderniaux": DenuitGoderniaux, "kannisto": Kannisto}
+
+
 def _regression_ages(ages: Ints, span: Span | None) -> slice:
     first, seam = int(ages[0]), int(ages[-1])
     if not first + 6 <= seam <= LAST_AGE - 8:

@@ -5,13 +5,16 @@ Both were made on data to 2008. Here every year is counted from the last year of
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints
+from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints, Sex
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.core.table import LifeTable
+from longevity.core.table import Kind, LifeTable
 from longevity.models.closure import Closure
 from longevity.models.lee_carter import log_rates_with_rule
 
@@ -19,6 +22,38 @@ _SHORT, _LONG, _TO_GOAL = 6, 20, 52
 _PLT_SHORTEST, _PLT_YEARS = 5, 50
 _OLDEST_REGULAR = 94
 _SMOOTHED_AGES = 11
+
+
+@dataclass(frozen=True)
+class Published:
+    """A life expectancy of so many `years` that someone else has projected."""
+
+    source: str
+    year: int
+    kind: Kind
+    sex: Sex
+    age: int
+    years: float
+
+
+def practice_tables(
+    counts: MortalityCounts, closure: Closure, year_weights: Mapping[int, float]
+) -> dict[str, LifeTable | str]:
+    """Both projections by name, or the reason why one cannot be made.
+
+    Neither has weights, so their data ends before any recent year with less than full weight.
+    """
+    first, last = int(counts.years[0]), int(counts.years[-1])
+    for year in sorted(year_weights, reverse=True):
+        if year_weights[year] < 1 and max(first, last - _SHORT - 2) < year <= last:
+            last = year - 1
+    tables: dict[str, LifeTable | str] = {}
+    for name, method in (("AG2010 method", ag2010), ("PLT method", plt2010)):
+        try:
+            tables[name] = method(counts.select(years=(first, last)), closure)
+        except InputError as error:
+            tables[name] = str(error)
+    return tables
 
 
 def ag2010(counts: MortalityCounts, closure: Closure) -> LifeTable:
@@ -77,6 +112,8 @@ def _smoothed_history(counts: MortalityCounts, fewest: int, most: int, name: str
         raise InputError(f"{name} needs {fewest} years of data, but has {len(counts.years)}.")
     last = int(counts.years[-1])
     recent = counts.select(years=(max(int(counts.years[0]), last + 1 - most), last))
+    if not recent.observed.all():
+        raise InputError(f"{name} needs every cell, but lacks: {recent.name_cells(~recent.observed)}.")
     return compiled.death_probabilities(van_broekhoven(log_rates_with_rule(recent), counts.ages))
 
 

@@ -17,6 +17,7 @@ from longevity.models.model_fit import ModelFit
 from longevity.models.paths import ModelPaths
 from longevity.models.simulation import Fit, parameters_of
 from longevity.models.start_years import StartYears
+from longevity.models.year_weights import cleaned
 
 _YOUNGEST_WITHOUT_AGE_TERM = 40
 
@@ -50,15 +51,26 @@ def fits(windows: StartYears[Fit], window: str) -> Findings:
 
 def _table(windows: StartYears[Fit], found: Findings) -> Table:
     rows: list[list[Value]] = []
+    apart = []
     for s, sex in enumerate(windows.fits[0].counts.sexes):
         for start, fit, paths in zip(windows.years, windows.fits, windows.fitted, strict=True):
             assert not isinstance(fit, LeeCarterFit) and isinstance(paths, ModelPaths)
             own, first = fit.by_sex[s], s * paths.b.shape[2]
             step = float(np.diff(paths.period.central(2)[first, :, 0])[0])
             found.result(f"drift.{sex}.{start}", step, number(4))
+            kappa = cleaned(parameters_of(fit).kappa[s, 0], paths.history.weights)
+            mean_step, sd = float(np.diff(kappa).mean()), paths.period.sd[0, first]
+            if abs(step - mean_step) > 2.0 * sd / np.sqrt(len(kappa) - 1):
+                apart.append(f"{PEOPLE[sex]} from {start}")
             figures = [own.loglik, own.parameters, own.observations, own.dispersion]
             lead: list[Value] = [PEOPLE[sex].capitalize(), start]
-            rows.append([*lead, *figures, step, paths.period.sd[0, first]])
+            rows.append([*lead, *figures, mean_step, step, sd])
+    if apart:
+        found.warn(
+            "The first index is projected at a pace far from that of its past, for "
+            f"{formats.listing(apart)}. The chosen dynamics take part of its trend for chance; "
+            "compare population.dynamics: random-walk."
+        )
     columns = [
         ("Sex", TEXT),
         ("Start year", PLAIN),
@@ -66,12 +78,14 @@ def _table(windows: StartYears[Fit], found: Findings) -> Table:
         ("Parameters", COUNT),
         ("Cells", COUNT),
         ("Dispersion", number(2)),
+        ("Mean step", number(4)),
         ("Drift", number(4)),
         ("Volatility", number(4)),
     ]
     note = (
-        "Dispersion is the deviance for each degree of freedom. Drift is the first index's "
-        "expected step in the second projected year, and volatility that of its innovations."
+        "Dispersion is the deviance for each degree of freedom. The last three columns describe "
+        "the first index: its mean past step, its expected step in the second projected year, "
+        "and its innovations."
     )
     return Table("The fit from each start year.", columns, rows, note, grouped=1)
 

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.closure import Closure, DenuitGoderniaux, Kannisto
+from longevity.models.closure import CLOSURES, Closure
 from longevity.models.family import MODELS, specification
 from longevity.models.recipe import LEAST_SQUARES, NOT_SPECIFICATIONS, Recipe
 from longevity.models.smoothing import Smoothing
@@ -133,7 +133,7 @@ class PopulationSettings(Section):
 
     def closer(self) -> Closure:
         """The closure of the table."""
-        return (Kannisto if self.closure == "kannisto" else DenuitGoderniaux)(self.closure_ages)
+        return CLOSURES[self.closure](self.closure_ages)
 
     def refits(self) -> int:
         """The bootstrap's size for each start year."""

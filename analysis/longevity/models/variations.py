@@ -1,0 +1,45 @@
+"""One model under other dynamics, and with each way of taking parameter risk."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from longevity.core import seeds
+from longevity.core.errors import LongevityError
+from longevity.models.dynamics import DynamicsKind
+from longevity.models.recipe import Paths, Recipe
+from longevity.models.simulation import Fit, ParameterRisk, parameters_of
+
+DYNAMICS: tuple[DynamicsKind, ...] = ("random-walk", "plat", "arima")
+PARAMETER_RISKS: tuple[ParameterRisk, ...] = ("semiparametric", "residual", "standard-errors")
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """The `paths` under the dynamics or the method that `name` gives, or the `failure`."""
+
+    name: str
+    paths: Paths | None
+    failure: str = ""
+
+
+def variations(recipe: Recipe, fit: Fit, *, replicates: int, seed: int) -> tuple[Variation, ...]:
+    """Each kind of dynamics without parameter risk, then each parameter risk under the model's own.
+
+    With one index, Plat's dynamics are the random walk, and are not given twice.
+    """
+    several = parameters_of(fit).kappa.shape[1] > 1
+    trials: list[tuple[str, Recipe, int, ParameterRisk]] = [
+        (kind, replace(recipe, dynamics=kind), 0, "residual")
+        for kind in DYNAMICS
+        if several or kind != "plat"
+    ]
+    trials += [(method, recipe, replicates, method) for method in PARAMETER_RISKS if replicates]
+    found = []
+    for name, own, number, method in trials:
+        try:
+            paths = own.simulator(fit, number, seeds.derive(seed, name), method)
+            found.append(Variation(name, paths))
+        except LongevityError as error:
+            found.append(Variation(name, None, str(error)))
+    return tuple(found)
