@@ -120,7 +120,7 @@ def backtest(
         rows = span_slice(counts.ages, ages, "ages", "The model")
         work = partial(_tally, simulator, rows, observed, exposure)
         parts = map_blocks(work, split(paths, BLOCK_PATHS, seeds.derive(seed, origin)))
-        expected, below, total = (sum(part) / paths for part in zip(*parts, strict=True))
+        expected, below, total = (np.sum(part, axis=0) / paths for part in zip(*parts, strict=True))
         tested = np.isfinite(observed)
         shares = np.where(tested, below, np.nan), np.where(tested.any(axis=1), total, np.nan)
         if tested.any():

@@ -12,9 +12,9 @@ from longevity.core.counts import MortalityCounts
 from longevity.core.errors import LongevityError
 from longevity.models.comparison import LikelihoodRatio, likelihood_ratio
 from longevity.models.family import MODELS
-from longevity.models.fitter import NotConvergedError
 from longevity.models.model_fit import ModelFit
 from longevity.models.recipe import LI_LEE, Paths, Recipe
+from longevity.models.search import NotConvergedError
 from longevity.models.simulation import Fit
 from longevity.models.specification import Specification
 

@@ -70,7 +70,10 @@ class Kannisto:
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
 
 
-CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {"denuit-goderniaux": DenuitGoderniaux, "kannisto": Kannisto}
+CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
+    "denuit-goderniaux": DenuitGoderniaux,
+    "kannisto": Kannisto,
+}
 
 
 def _regression_ages(ages: Ints, span: Span | None) -> slice:

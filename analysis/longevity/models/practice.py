@@ -113,7 +113,9 @@ def _smoothed_history(counts: MortalityCounts, fewest: int, most: int, name: str
     last = int(counts.years[-1])
     recent = counts.select(years=(max(int(counts.years[0]), last + 1 - most), last))
     if not recent.observed.all():
-        raise InputError(f"{name} needs every cell, but lacks: {recent.name_cells(~recent.observed)}.")
+        raise InputError(
+            f"{name} needs every cell, but lacks: {recent.name_cells(~recent.observed)}."
+        )
     return compiled.death_probabilities(van_broekhoven(log_rates_with_rule(recent), counts.ages))
 
 

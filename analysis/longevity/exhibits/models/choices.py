@@ -55,9 +55,13 @@ def within_model(
     for each in outcomes:
         if each.run_off_scr:
             value = each.run_off_scr.value
-            found.result(f"variation.{each.name}.run_off_scr", value, formats.amount(currency, value))
+            found.result(
+                f"variation.{each.name}.run_off_scr", value, formats.amount(currency, value)
+            )
         for sex, interval in (each.intervals or {}).items():
-            found.result(f"variation.{each.name}.width.{sex}", interval.upper - interval.lower, YEARS)
+            found.result(
+                f"variation.{each.name}.width.{sex}", interval.upper - interval.lower, YEARS
+            )
     failures = [f"{label}: {each.failure}" for label, each in rows if each.failure]
     found.flag("variation_failed", failures)
     found.phrase("variation_failures", " ".join(failures))

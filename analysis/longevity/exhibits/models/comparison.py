@@ -40,7 +40,9 @@ def field(
         rows.append([title(each.name), equation, formats.span(each.ages)])
     columns = [("Model", TEXT), ("Equation", TEXT), ("Ages", TEXT)]
     note = "p is the mean age fitted, and each b an estimated or given response by age."
-    found.show("field", Table("The models, and the ages each is projected from.", columns, rows, note))
+    found.show(
+        "field", Table("The models, and the ages each is projected from.", columns, rows, note)
+    )
     return found
 
 
@@ -51,7 +53,9 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
     winners, columns = [], [("Model", TEXT)]
     for key, ages in zip(("adult", "old"), ranges, strict=False):
         fits = {each.name: each.fit_to(ages) for each in candidates}
-        ranked = [fit.model.name for fit in rank([f for f in fits.values() if isinstance(f, ModelFit)])]
+        ranked = [
+            fit.model.name for fit in rank([f for f in fits.values() if isinstance(f, ModelFit)])
+        ]
         for each in candidates:
             fit = fits[each.name]
             if fit is None or each.name == "lee-carter":

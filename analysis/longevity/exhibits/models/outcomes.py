@@ -86,7 +86,11 @@ def answer(
 
 
 def by_model(
-    study: Outcome, models: Sequence[Outcome], tables: Sequence[Outcome], basis: Basis, currency: str
+    study: Outcome,
+    models: Sequence[Outcome],
+    tables: Sequence[Outcome],
+    basis: Basis,
+    currency: str,
 ) -> Findings:
     """One table and one figure, and the reason for each failure."""
     found = Findings()
@@ -159,7 +163,9 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
     labels = [label for label, _ in rows]
     chart = Chart(
         f"{caption} Lines through life expectancies are 95% intervals"
-        + ("." if study.bel is None else ", and those through the run-off SCR two standard errors."),
+        + (
+            "." if study.bel is None else ", and those through the run-off SCR two standard errors."
+        ),
         "A row for each model, with its life expectancy and, where valued, its BEL and SCR.",
         Axis("Life expectancy", YEARS),
         Axis(""),
@@ -169,8 +175,8 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
     )
     panel = chart.panel()
     for style, sex in enumerate(study.expectancy or ()):
-        points = [_with_bounds(each, sex) for _, each in rows]
-        panel.ranges(labels, *zip(*points, strict=True), PEOPLE[sex].capitalize(), style)
+        best, lower, upper = np.transpose([_with_bounds(each, sex) for _, each in rows])
+        panel.ranges(labels, best, lower, upper, PEOPLE[sex].capitalize(), style)
     if study.bel is None:
         return chart
     bel = [each.bel or 0.0 for _, each in rows]

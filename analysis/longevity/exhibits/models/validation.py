@@ -28,7 +28,9 @@ def by_error(backtests: Sequence[Backtest]) -> list[Backtest]:
     return sorted(complete, key=lambda each: each.total_error)
 
 
-def rolling(backtests: Sequence[Backtest], origins: Sequence[int], horizon: int, paths: int) -> Findings:
+def rolling(
+    backtests: Sequence[Backtest], origins: Sequence[int], horizon: int, paths: int
+) -> Findings:
     """Error and coverage of each model."""
     found, ranked = Findings(), by_error(backtests)
     found.flag("backtested", ranked)
@@ -74,8 +76,13 @@ def rolling(backtests: Sequence[Backtest], origins: Sequence[int], horizon: int,
 def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
     """Plat's three trials of the model `name`."""
     found, base = Findings(), tests.base
-    trials = {"Recent years only": tests.recent_fit, "Recent processes only": tests.recent_processes}
-    for key, trial in zip(("recent", "process", "early"), (*trials.values(), tests.backtest), strict=True):
+    trials = {
+        "Recent years only": tests.recent_fit,
+        "Recent processes only": tests.recent_processes,
+    }
+    for key, trial in zip(
+        ("recent", "process", "early"), (*trials.values(), tests.backtest), strict=True
+    ):
         found.phrase(f"{key}_years", formats.span(trial.fitted))
     failures = [trial for trial in (*trials.values(), tests.backtest) if trial.failure]
     found.flag("trial_failed", failures)
