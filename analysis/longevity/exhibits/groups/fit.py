@@ -111,6 +111,8 @@ def levels(groups: Groups, planted: Sequence[float] | None = None) -> Findings:
     note = "Odds of dying against the first class: the geometric mean of the yearly regressions."
     found.show("levels", Table("Mortality by class.", columns, rows, note, grouped=1))
     found.show("ages", _by_age(groups))
+    header = ["sex", "class", "year", "log odds at age 0", "slope in age", "factor"]
+    found.export("regressions", header, _regressions(groups))
     return found
 
 
@@ -119,7 +121,7 @@ def factors(groups: Groups) -> Findings:
     found = Findings()
     process: list[list[Value]] = []
     trends: list[list[Value]] = []
-    verdicts, differing = [], False
+    verdicts, differing = [], []
     for sex, fit in groups.sexes.items():
         who, own, apart = PEOPLE[sex], fit.trends, fit.differences
         bounds = np.quantile(fit.process.mean[1:], [0.025, 0.975], axis=0)
@@ -134,11 +136,7 @@ def factors(groups: Groups) -> Findings:
         found.result(f"trend_p.{sex}", apart.any_p, P_VALUE)
         verdicts.append(f"{P_VALUE(apart.any_p)} for {who}")
         if apart.any_p < 0.05:
-            differing = True
-            found.warn(
-                f"The classes of {who} have improved at different paces, but their projection "
-                "holds the differences constant."
-            )
+            differing.append(who)
         if abs(ratio[worst := int(np.abs(ratio - 1).argmax())] - 1) > _MISFIT:
             found.warn(
                 f"The deaths of {who} in {labels(fit)[worst]} are {percent(0)(ratio[worst])} of "
@@ -146,6 +144,12 @@ def factors(groups: Groups) -> Findings:
             )
     found.phrase("trend_tests", formats.listing(verdicts))
     found.flag("trends_differ", differing)
+    if differing:
+        found.phrase("differing", formats.listing(differing))
+        found.warn(
+            f"The classes of {formats.listing(differing)} have improved at different paces, but "
+            "their projection holds the differences constant."
+        )
     lead = [("Sex", TEXT), ("Class", TEXT)]
     columns = [*lead, *((name, number(3)) for name in ("Mean δ", "Lower 95%", "Upper 95%"))]
     columns += [("Deviation of v", number(3)), ("Correlation with index", number(2))]
@@ -159,6 +163,18 @@ def factors(groups: Groups) -> Findings:
     found.show("trends", Table(caption, columns, trends, note, grouped=1))
     found.show("factors", _over_time(groups))
     return found
+
+
+def _regressions(groups: Groups) -> list[list[object]]:
+    rows: list[list[object]] = []
+    for sex, fit in groups.sexes.items():
+        logits, years = fit.logits, fit.counts.years.tolist()
+        terms = np.dstack(
+            [logits.level - logits.pivot * logits.slope, logits.slope, fit.yearly[:-1]]
+        )
+        for name, by_year in zip(fit.counts.names, terms.tolist(), strict=True):
+            rows += ([sex, name, year, *row] for year, row in zip(years, by_year, strict=True))
+    return rows
 
 
 def _by_age(groups: Groups) -> Chart:

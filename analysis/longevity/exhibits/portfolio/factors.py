@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.arrays import Sex
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
@@ -13,7 +13,7 @@ from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, Format, num
 from longevity.exhibits.tables import Cell, Table, Value
 from longevity.experience.comparison import Comparison
 from longevity.experience.factors import PortfolioFactors
-from longevity.experience.relations import Form, RelationFit
+from longevity.experience.relations import Form
 
 FORM_NAMES: dict[Form, str] = {
     "log-linear": "Log-linear",
@@ -31,7 +31,6 @@ _STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _INTERVAL = Format()
 _FEW_DEATHS = 1000
-_MISFIT = 0.03
 
 
 def experience(
@@ -87,7 +86,6 @@ def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
     found.show("scatter", _scatter(factors))
     found.show("factors", _factors(factors))
     found.show("rates", _rates(factors))
-    found.show("bands", _bands(factors))
     found.flag("sub_periods", any(fits.sub_periods for fits in factors.sexes.values()))
     return found
 
@@ -103,12 +101,6 @@ def _forms(factors: PortfolioFactors, found: Findings) -> Table:
         data = fits.credible
         for form, fit in fits.forms.items():
             ratio = data.actual_to_expected(fit.rates(data) * data.exposure)[0]
-            if form == factors.form and abs(ratio - 1.0) > _MISFIT:
-                found.warn(
-                    f"The deaths of {PEOPLE[sex]} at the fitted ages are {percent(1)(ratio)} of "
-                    "those that the chosen relation gives. Try another relation, or weights by "
-                    "deaths."
-                )
             found.result(f"log_r_squared.{sex}.{form}", fit.log_r_squared(data), percent(1))
             lead = [PEOPLE[sex].capitalize(), FORM_NAMES[form], formats.span(fit.relation.ages)]
             quality = [fit.r_squared, fit.log_r_squared(data), ratio, fit.normality_p]
@@ -118,7 +110,7 @@ def _forms(factors: PortfolioFactors, found: Findings) -> Table:
     columns += [("Actual / fitted", percent(1)), ("Normality p", P_VALUE)]
     note = "Normality is D'Agostino's test of the residuals, given twenty ages or more."
     if factors.stochastic:
-        note += " The ages of the stochastic factors end where the factor reaches one."
+        note += " Stochastic factors are at their long-run mean, and end at their closing age."
     return Table("The relations compared.", columns, rows, note, grouped=1)
 
 
@@ -196,33 +188,3 @@ def _rates(factors: PortfolioFactors) -> Chart:
         panel.line(data.ages, -np.expm1(-fitted), "Portfolio, fitted", 0)
         panel.line(data.ages, -np.expm1(-data.population_rates), "Population", 1)
     return chart
-
-
-def _bands(factors: PortfolioFactors) -> Table:
-    rows = [
-        [PEOPLE[sex].capitalize(), *_band(fits.forms[factors.form], fits.observed, decade)]
-        for sex, fits in factors.sexes.items()
-        for decade in np.unique(_decades(fits.observed.ages))
-    ]
-    columns = [
-        ("Sex", TEXT),
-        ("Ages", TEXT),
-        ("Deaths", COUNT),
-        ("Actual / population", percent(1)),
-    ]
-    columns += [(name, percent(1)) for name in ("Actual / fitted", "Lower 95%", "Upper 95%")]
-    return Table("Actual against expected deaths, by age.", columns, rows, grouped=1)
-
-
-def _decades(ages: Ints) -> Ints:
-    """Bands of ten years; everyone under fifty is one band, since few of them die."""
-    return np.maximum(ages // 10, 4)
-
-
-def _band(fit: RelationFit, observed: Comparison, decade: int) -> list[Value]:
-    data = observed.where(_decades(observed.ages) == decade)
-    expected: Floats = fit.rates(data) * data.exposure
-    ratio, lower, upper = data.actual_to_expected(expected)
-    ages, deaths = formats.span((int(data.ages[0]), int(data.ages[-1]))), data.lives_lost.sum()
-    bounds = [lower, upper] if deaths else [None, None]
-    return [ages, deaths, data.actual_to_expected()[0], ratio, *bounds]

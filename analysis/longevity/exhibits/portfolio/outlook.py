@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from longevity.core.arrays import Sex
 from longevity.core.table import Kind
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
@@ -55,14 +56,20 @@ def life_expectancies(portfolio: Outlook, population: Outlook, year: int, target
 
 
 def uncertainty(
-    population_risk: Outlook, relation_risk: Outlook, both: Outlook, target: int, *, carried: bool
+    population_risk: Outlook,
+    relation_risk: Outlook,
+    both: Outlook,
+    sexes: list[Sex],
+    target: int,
+    *,
+    carried: bool,
 ) -> Findings:
-    """What the relation's own uncertainty adds; `carried` says whether it enters the capital."""
+    """What the relation's own uncertainty adds for `sexes`, and whether it is `carried` on."""
     found, age = Findings(), both.ages[-1]
     found.flag("uncertain", carried)
     rows: list[list[Value]] = []
     widths = []
-    for sex in both.best_estimate.sexes:
+    for sex in sexes:
         width = {}
         for key, label, each in (
             ("population", "Population alone", population_risk),
