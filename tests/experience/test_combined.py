@@ -9,11 +9,13 @@ from longevity.capital.run_off_model import run_off_capital
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
-from longevity.experience.combined import Related, for_portfolio, relation_risk_alone
+from longevity.experience.combined import Related, for_portfolio
 from longevity.experience.index import Index
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.experience.selection import Innovations
+from longevity.experience.uncertainty import Certain, relation_risks
+from longevity.models.outlook import outlook
 from longevity.pipeline import store
 from tests.support.experience import AGES, population, projection
 
@@ -78,8 +80,20 @@ def test_factors_follow_their_process_and_the_steps_of_any_simulator():
 
 
 def test_a_certain_population_leaves_the_factors_their_whole_variance():
-    alone = relation_risk_alone(projection(64), STOCHASTIC, process(0.0)).simulator
+    alone = Related(Certain(projection(64).best_estimate, AGES), STOCHASTIC, process=process(0.0))
     assert betas(alone, 2).std(axis=1) == pytest.approx(0.05, rel=0.05)
+
+
+@pytest.mark.parametrize("moving", [None, process()])
+def test_the_risks_in_one_year_equal_those_of_the_whole_projection(moving):
+    relations = {"male": replace(STOCHASTIC["male"], covariance=np.array([[1e-3]]))}
+    national, when = projection(128), {"age": 65, "year": 2030}
+    whole = for_portfolio(national, relations, uncertain=True, process=moving)
+    plain = outlook(whole, ages=[65], years=[2030]).life_expectancy("male", **when)
+    risks = relation_risks(national, relations, moving, **when)
+    _, alone, both = (each.life_expectancy("male", **when) for each in risks)
+    assert (both.lower, both.best, both.upper) == pytest.approx((plain.lower, plain.best, plain.upper))
+    assert 0 < alone.upper - alone.lower < both.upper - both.lower
 
 
 def test_the_central_factor_decays_to_its_mean():

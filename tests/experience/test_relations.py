@@ -1,14 +1,18 @@
 import runpy
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy import stats
+from scipy.interpolate import BSpline
 
 import longevity
 from longevity.core.errors import ComputationError, InputError
 from longevity.experience.comparison import compare
 from longevity.experience.factors import fit_factors
-from longevity.experience.relations import Relation, fit_relation
+from longevity.experience.normality import normality_p
+from longevity.experience.relations import FORMS, Relation, fit_relation
 from tests.support import needs
 from tests.support.experience import AGES, experience, population, scaled
 
@@ -76,8 +80,6 @@ def test_estimates_and_intervals_agree_with_statsmodels(form, weights):
 
 
 def test_the_age_effect_agrees_with_a_regression_on_b_splines():
-    from scipy.interpolate import BSpline
-
     fit = fit_relation("age-effect", data := noisy(2))
     first, last = fit.relation.ages
     knots = np.r_[[first] * 3, np.linspace(first, last, len(fit.lower) - 2), [last] * 3]
@@ -125,6 +127,24 @@ class TestOtherAges:
     def test_a_factor_below_zero_is_refused(self):
         with pytest.raises(ComputationError, match="not positive"):
             ratios(given("polynomial", (40, 90), -0.5, 0.01), [40, 90])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_coefficients_by_path_equal_the_relation_path_by_path(form):
+    relation = fit_relation(form, noisy(4)).relation
+    drawn = relation.draw(np.random.default_rng(0), 3)
+    log_rates = np.repeat(np.log(population().rates[0, :, :2, None]), 3, axis=2)
+    together = relation.apply(log_rates, AGES, drawn)
+    for path in range(3):
+        alone = replace(relation, coefficients=drawn[:, path]).apply(log_rates[..., path], AGES)
+        assert together[..., path] == pytest.approx(alone)
+
+
+@pytest.mark.parametrize("size", [20, 65, 400])
+@pytest.mark.parametrize("law", ["normal", "uniform", "exponential"])
+def test_the_normality_test_agrees_with_scipy(size, law):
+    sample = getattr(np.random.default_rng(size), law)(size=size)
+    assert normality_p(sample) == pytest.approx(stats.normaltest(sample).pvalue, rel=1e-8, abs=0)
 
 
 def test_drawn_coefficients_have_the_estimated_covariance():

@@ -9,7 +9,6 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
-from longevity.core.table import LifeTable
 from longevity.experience.index import SimulatedIndex
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
@@ -69,16 +68,17 @@ class Related:
     def relate(self, log_rates: Floats, block: Block) -> Floats:
         """Turn the population's `log_rates` for the years after its data into the portfolio's.
 
-        This happens in place.
+        They may be overwritten.
         """
         deviations = self._deviations(log_rates, block)
+        log_rates = np.ascontiguousarray(log_rates)
         for position, sex in enumerate(self.sexes):
             if relation := self.relations.get(sex):
                 theta = self._drawn(relation, sex, block)
                 if sex in deviations:
                     mean = relation.coefficients if theta is None else theta
                     theta = mean[:, None] + deviations[sex][None]
-                log_rates[position] = relation.apply(log_rates[position], self.ages, theta)
+                relation.apply_in_place(log_rates[position], self.ages, theta)
         return log_rates
 
     def _drawn(self, relation: Relation, sex: Sex, block: Block) -> Floats | None:
@@ -107,26 +107,6 @@ class Related:
         return dict(zip(process.sexes, process.deviations(start, innovations), strict=True))
 
 
-@dataclass(frozen=True, eq=False)
-class Certain:
-    """One table's rates on every path, at the ages `ages`: a population without risk."""
-
-    table: LifeTable
-    ages: Ints
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.table.sexes
-
-    @property
-    def last_year(self) -> int:
-        return int(self.table.years[0]) - 1
-
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        q = self.table.window(self.last_year + 1, horizon)[:, self.ages - self.table.ages[0]]
-        return np.repeat(np.log(-np.log1p(-q))[..., None], block.size, axis=3)
-
-
 def for_portfolio(
     population: Projection,
     relations: dict[Sex, Relation],
@@ -136,11 +116,3 @@ def for_portfolio(
 ) -> Projection:
     """The portfolio's projection, on the very paths of the population's."""
     return population.with_simulator(Related(population.simulator, relations, uncertain, process))
-
-
-def relation_risk_alone(
-    population: Projection, relations: dict[Sex, Relation], process: FactorProcess | None = None
-) -> Projection:
-    """The population's best estimate under drawn coefficients and factors."""
-    certain = Certain(population.best_estimate, population.simulator.ages)
-    return population.with_simulator(Related(certain, relations, uncertain=True, process=process))

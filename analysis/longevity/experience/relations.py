@@ -23,6 +23,7 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Span
 from longevity.core.errors import ComputationError, InputError
 from longevity.experience.comparison import Comparison
+from longevity.experience.normality import normality_p
 from longevity.experience.selection import wearing_off
 
 Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial", "stochastic"]
@@ -60,22 +61,31 @@ class Relation:
 
         `coefficients` [coefficient, ...] replace the estimates, along the last axes of `log_rates`.
         """
+        cells = () if coefficients is None else coefficients.shape[1:]
+        shape = (len(ages), *np.broadcast_shapes(log_rates.shape[1:], cells))
+        related = np.array(np.broadcast_to(log_rates, shape), dtype=np.float64, order="C")
+        self.apply_in_place(related, ages, coefficients)
+        return related
+
+    def apply_in_place(self, log_rates: Floats, ages: Ints, coefficients: Floats | None) -> None:
+        """`apply` without a copy, for scenarios. `log_rates` must be C-contiguous."""
         theta = self.coefficients if coefficients is None else coefficients
         if self.form == "log-linear":
-            related: Floats = theta[1] * log_rates
-            related += theta[0]
-            return related
+            log_rates *= theta[1]
+            log_rates += theta[0]
+            return
         inside = np.clip(ages, *self.ages)
-        curve = np.tensordot(_age_design(self.form, inside, self.ages, len(theta)), theta, 1)
-        shape = (len(ages), *[1] * (log_rates.ndim - theta.ndim), *theta.shape[1:])
         fade = np.clip(1.0 - (ages - inside) / FADE_YEARS, 0.0, 1.0)
-        curve, fade = curve.reshape(shape), fade.reshape(-1, *[1] * (log_rates.ndim - 1))
+        design = fade[:, None] * _age_design(self.form, inside, self.ages, len(theta))
+        theta = theta.reshape(len(theta), *[1] * (log_rates.ndim - theta.ndim), *theta.shape[1:])
         if self.form == "age-effect":
-            return np.asarray(log_rates + fade * curve)
-        factor = 1.0 + (curve if self.form == "stochastic" else fade * (curve - 1.0))
-        if coefficients is None and np.any(factor <= 0):
+            log_rates += np.tensordot(design, theta, 1)
+            return
+        offset = np.ones(len(ages)) if self.form == "stochastic" else 1.0 - fade
+        if coefficients is None and np.any(offset + design @ self.coefficients <= 0):
             raise ComputationError(f"The {self.form} factor is not positive at every age.")
-        return _scaled(log_rates, factor)
+        by_cell = np.broadcast_to(theta, (len(theta), *log_rates.shape[1:])).reshape(len(theta), -1)
+        _scale(log_rates.reshape(len(ages), -1), offset, design, np.array(by_cell, order="C"))
 
     def draw(self, rng: np.random.Generator, paths: int) -> Floats:
         """Coefficients [coefficient, path] from their normal sampling distribution."""
@@ -176,7 +186,7 @@ def fit_relation(
         theta - half,
         theta + half,
         _explained(response, design @ theta, weight),
-        _normality_p(residuals),
+        normality_p(residuals),
     )
 
 
@@ -205,22 +215,27 @@ def _age_design(form: Form, ages: Ints, span: Span, size: int) -> Floats:
     return np.column_stack([np.vander(position, 4, increasing=True), kinks])
 
 
-def _scaled(log_rates: Floats, factor: Floats) -> Floats:
-    """The log rates of `factor` times the death probabilities."""
-    q = compiled.death_probabilities(log_rates) * factor
-    # A drawn factor may be negative, and a high one may push q past 1.
-    return compiled.logs(compiled.forces(np.clip(q, 1e-12, 1.0 - 1e-12, out=q)))
+@compiled.loop
+def _scale(log_rates: Floats, offset: Floats, design: Floats, theta: Floats) -> None:
+    """Multiply the q behind `log_rates` [age, cell] by `offset` + `design` @ `theta`."""
+    cells = log_rates.shape[1]
+    q, factor = np.empty(cells), np.empty(cells)
+    for x in range(len(log_rates)):
+        row = log_rates[x]
+        compiled.fill_death_probabilities(row, q)
+        factor[:] = offset[x]
+        for k in range(len(theta)):
+            for i in range(cells):
+                factor[i] += design[x, k] * theta[k, i]
+        for i in range(cells):
+            # A drawn factor may be negative, and a high one may push q past 1.
+            scaled = factor[i] * q[i]
+            q[i] = compiled.force(1e-12 if scaled < 1e-12 else scaled)
+        for i in range(cells):
+            row[i] = compiled.log(q[i])
 
 
 def _explained(observed: Floats, fitted: Floats, weights: Floats | None = None) -> float:
     total = np.average((observed - np.average(observed, weights=weights)) ** 2, weights=weights)
     left = np.average((observed - fitted) ** 2, weights=weights)
     return float(1.0 - left / total) if total > 0 else 1.0
-
-
-def _normality_p(residuals: Floats) -> float | None:
-    from scipy import stats
-
-    if len(residuals) < 20 or residuals.std() < 1e-10:
-        return None
-    return float(stats.normaltest(residuals).pvalue)

@@ -1,0 +1,86 @@
+"""The relation's own uncertainty beside the population's, in one future year."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.blocks import Block
+from longevity.core.table import LifeTable
+from longevity.experience.combined import Related
+from longevity.experience.process import FactorProcess
+from longevity.experience.relations import Relation
+from longevity.models.outlook import Outlook, outlook
+from longevity.models.projection import Projection, Simulator
+
+MOST_PATHS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Certain:
+    """One table's rates on every path, at the ages `ages`: a population without risk."""
+
+    table: LifeTable
+    ages: Ints
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        return self.table.sexes
+
+    @property
+    def last_year(self) -> int:
+        return int(self.table.years[0]) - 1
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        q = self.table.window(self.last_year + 1, horizon)[:, self.ages - self.table.ages[0]]
+        return np.repeat(np.log(-np.log1p(-q))[..., None], block.size, axis=3)
+
+
+@dataclass(frozen=True, eq=False)
+class _FromYear:
+    """The paths of `simulator` after `last_year`, so that no work goes to the years before."""
+
+    simulator: Simulator
+    last_year: int
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        return self.simulator.sexes
+
+    @property
+    def ages(self) -> Ints:
+        return self.simulator.ages
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        skipped = self.last_year - self.simulator.last_year
+        return np.ascontiguousarray(self.simulator.log_rates(block, skipped + horizon)[:, :, skipped:])
+
+
+def relation_risks(
+    population: Projection,
+    relations: dict[Sex, Relation],
+    process: FactorProcess | None,
+    *,
+    age: int,
+    year: int,
+) -> tuple[Outlook, Outlook, Outlook]:
+    """The portfolio in `year` under the population's risk alone, the relation's alone, and both.
+
+    The relation's risk is that of its coefficients, and of the `process` of stochastic factors.
+    """
+
+    def summary(simulator: Simulator, *, drawn: bool) -> Outlook:
+        related: Simulator
+        if drawn and process:
+            related = _FromYear(Related(simulator, relations, True, process), year - 1)
+        else:
+            related = Related(_FromYear(simulator, year - 1), relations, drawn)
+        size = min(population.paths, MOST_PATHS)
+        short = replace(population.with_simulator(related), paths=size, horizon=1)
+        return outlook(short, ages=[age], years=[year])
+
+    risky = population.simulator
+    certain = Certain(population.best_estimate, risky.ages)
+    return summary(risky, drawn=False), summary(certain, drawn=True), summary(risky, drawn=True)
