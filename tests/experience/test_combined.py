@@ -9,12 +9,12 @@ from longevity.capital.run_off_model import run_off_capital
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
-from longevity.experience.combined import Related, for_portfolio
+from longevity.experience.combined import Certain, Related, for_portfolio
 from longevity.experience.index import Index
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.experience.selection import Innovations
-from longevity.experience.uncertainty import Certain, relation_risks
+from longevity.experience.uncertainty import relation_risks
 from longevity.models.outlook import outlook
 from longevity.pipeline import store
 from tests.support.experience import AGES, population, projection
@@ -92,7 +92,9 @@ def test_the_risks_in_one_year_equal_those_of_the_whole_projection(moving):
     plain = outlook(whole, ages=[65], years=[2030]).life_expectancy("male", **when)
     risks = relation_risks(national, relations, moving, **when)
     _, alone, both = (each.life_expectancy("male", **when) for each in risks)
-    assert (both.lower, both.best, both.upper) == pytest.approx((plain.lower, plain.best, plain.upper))
+    assert (both.lower, both.best, both.upper) == pytest.approx(
+        (plain.lower, plain.best, plain.upper)
+    )
     assert 0 < alone.upper - alone.lower < both.upper - both.lower
 
 

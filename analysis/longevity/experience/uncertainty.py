@@ -8,34 +8,13 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
-from longevity.core.table import LifeTable
-from longevity.experience.combined import Related
+from longevity.experience.combined import Certain, Related
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.models.outlook import Outlook, outlook
 from longevity.models.projection import Projection, Simulator
 
 MOST_PATHS = 5000
-
-
-@dataclass(frozen=True, eq=False)
-class Certain:
-    """One table's rates on every path, at the ages `ages`: a population without risk."""
-
-    table: LifeTable
-    ages: Ints
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.table.sexes
-
-    @property
-    def last_year(self) -> int:
-        return int(self.table.years[0]) - 1
-
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        q = self.table.window(self.last_year + 1, horizon)[:, self.ages - self.table.ages[0]]
-        return np.repeat(np.log(-np.log1p(-q))[..., None], block.size, axis=3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +34,9 @@ class _FromYear:
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         skipped = self.last_year - self.simulator.last_year
-        return np.ascontiguousarray(self.simulator.log_rates(block, skipped + horizon)[:, :, skipped:])
+        return np.ascontiguousarray(
+            self.simulator.log_rates(block, skipped + horizon)[:, :, skipped:]
+        )
 
 
 def relation_risks(
