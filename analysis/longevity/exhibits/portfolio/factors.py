@@ -111,6 +111,8 @@ def _forms(factors: PortfolioFactors, found: Findings) -> Table:
     note = "Normality is D'Agostino's test of the residuals, given twenty ages or more."
     if factors.stochastic:
         note += " Stochastic factors are at their long-run mean, and end at their closing age."
+    if any(fit.r_squared < 0 for fits in factors.sexes.values() for fit in fits.forms.values()):
+        note += " A negative R² means that a constant would fit better."
     return Table("The relations compared.", columns, rows, note, grouped=1)
 
 
