@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from longevity.pipeline import environment, manifest
@@ -50,8 +51,12 @@ def write_report(
         builder.progress("report", "cached", engine.name)
     else:
         builder.progress("report", "started", engine.name)
-        render(document, sources.report, folder, scratch / "project", engine)
-        write_workbook(folder / "results.xlsx", document, records, workspace)
+        with ThreadPoolExecutor(1) as pool:
+            book = pool.submit(
+                write_workbook, folder / "results.xlsx", document, records, workspace
+            )
+            render(document, sources.report, folder, scratch / "project", engine)
+            book.result()
         reports.mkdir()
         for name in PRESENTATION:
             (folder / name).rename(reports / name)

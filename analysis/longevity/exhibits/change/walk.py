@@ -90,7 +90,8 @@ def _waterfall(walk: Walk, steps: Sequence[Step], currency: str) -> Chart:
         share_x=False,
     )
     for n, title in enumerate(_TITLES):
-        panel = chart.panel(title, x=Axis("Change", money(currency, ends[:, n])))
+        # A narrow panel has room for ticks of three digits, two fewer than a table's column.
+        panel = chart.panel(title, x=Axis("Change", money(currency, 100 * ends[:, n])))
         for step, end in zip(steps, ends[:, n], strict=True):
             label, style = ("Rise", 1) if step.effect[n] > 0 else ("Fall", 0)
             named = label if step.effect[n] else ""

@@ -62,6 +62,11 @@ def by_paper(figures: Sequence[PublishedFigure]) -> Table:
 
 def recomputed(figures: Sequence[PublishedFigure]) -> Table:
     """A row for each figure."""
+    # The list drops trailing zeros, which the figures of one table then get back.
+    digits: dict[tuple[str, float], int] = {}
+    for f in figures:
+        place = f.source, f.tolerance
+        digits[place] = max(digits.get(place, 0), _decimals(f.published))
     numbers = [(header, _NUMBERS) for header in ("Published", "Computed", "Tolerance")]
     return Table(
         "Published figures beside those computed in this run.",
@@ -70,23 +75,22 @@ def recomputed(figures: Sequence[PublishedFigure]) -> Table:
             [
                 figure.source,
                 figure.what,
-                Cell(figure.published, _as_written(figure.published)),
+                Cell(figure.published, number(digits[figure.source, figure.tolerance])),
                 Cell(figure.computed, _precision(figure)),
-                Cell(figure.tolerance, _as_written(figure.tolerance)),
+                Cell(figure.tolerance, number(_decimals(figure.tolerance))),
                 figure.status,
             ]
             for figure in figures
         ],
-        grouped=1,
     )
 
 
 def skipped(figures: Sequence[PublishedFigure]) -> Table:
     """The figures that lack data, by the files they need."""
-    groups = Counter((paper(f), _needs(f)) for f in figures if f.status == "skipped")
+    groups = Counter((paper(f), name) for f in figures for name in f.needs)
     return Table(
         "Published figures that were skipped, and the files they need.",
-        [("Source", TEXT), ("Files needed", TEXT), ("Figures", COUNT)],
+        [("Source", TEXT), ("File needed", TEXT), ("Figures that need it", COUNT)],
         [[*names, count] for names, count in groups.items()],
         grouped=1,
     )
@@ -111,11 +115,11 @@ def _needs(figure: PublishedFigure) -> str:
     return listing(figure.needs)
 
 
-def _as_written(value: float) -> Format:
-    return number(len(f"{value:.8f}".rstrip("0").partition(".")[2]))
+def _decimals(value: float) -> int:
+    return len(f"{value:.8f}".rstrip("0").partition(".")[2])
 
 
 def _precision(figure: PublishedFigure) -> Format:
     """Enough decimals to judge a figure against its tolerance."""
     needed = 1 - math.floor(math.log10(figure.tolerance)) if figure.tolerance else 0
-    return number(max(needed, _as_written(figure.published).digits))
+    return number(max(needed, _decimals(figure.published)))
