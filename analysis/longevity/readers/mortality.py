@@ -1,123 +1,64 @@
-"""Deaths and exposures of a population or a portfolio, and life tables."""
-
-from dataclasses import replace
+"""Deaths and exposures of a population, a portfolio or groups; and life tables."""
 
 import numpy as np
 
-from longevity.core.arrays import SEXES, Floats, Ints, Sex
+from longevity.core.arrays import Floats
 from longevity.core.counts import Experience, MortalityCounts
-from longevity.core.errors import InputError
-from longevity.core.table import LifeTable
-from longevity.readers.sheet import Sheet
-from longevity.readers.source import File, Source
+from longevity.readers.counts import AMOUNTS, Figures, open_counts
+from longevity.readers.life_tables import read_table
+from longevity.readers.plausibility import check_counts
+from longevity.readers.source import File
+
+__all__ = ["read_experience", "read_groups", "read_population", "read_table"]
 
 
 def read_population(
     data: File | None = None, *, deaths: File | None = None, exposures: File | None = None
 ) -> MortalityCounts:
-    """Read one long table `data`, or the `deaths` and `exposures` files of the HMD."""
-    if data is not None and deaths is None and exposures is None:
-        return _counts(Sheet.read(Source.of(data)), "deaths", "exposure")
-    if data is not None or deaths is None or exposures is None:
-        raise InputError("Give either one long table, or both deaths and exposures.")
-    sheets = [Sheet.read(Source.of(file)) for file in (deaths, exposures)]
-    sheets = [Sheet(s.source, s.cells[~s.text("year").str.endswith("-")]) for s in sheets]
-    grids = [
-        np.concatenate([_grid(sheet, np.zeros(len(sheet.cells), int), sex)[3] for sex in SEXES])
-        for sheet in sheets
-    ]
-    _, ages, years, _ = _grid(sheets[0], np.zeros(len(sheets[0].cells), int), "male")
-    return MortalityCounts(SEXES, ages, years, grids[0], grids[1], _open_age(sheets[0]))
+    """Read one long table `data`, or a file each of `deaths` and `exposures`, such as the HMD's."""
+    with open_counts(data, deaths, exposures) as figures:
+        check_counts(figures, complete=True)
+        return _total(figures, "deaths", "exposure")
 
 
 def read_experience(file: File) -> Experience:
-    """Read a portfolio's deaths and exposures."""
-    sheet = Sheet.read(Source.of(file))
-    if sheet.has("group"):
-        return _grouped(sheet)
-    amounts = (
-        _counts(sheet, "deaths_amount", "exposure_amount") if sheet.has("deaths_amount") else None
-    )
-    return Experience(_counts(sheet, "deaths", "exposure"), amounts)
+    """Read a portfolio's deaths and exposures, with amounts and groups where it has them."""
+    with open_counts(file, None, None, (*AMOUNTS, "group")) as figures:
+        return _experience(figures)
 
 
 def read_groups(
     data: File | None = None, *, deaths: File | None = None, exposures: File | None = None
 ) -> Experience:
     """Read deaths and exposures by group: one long table, or a file of each."""
-    if data is not None:
-        return _grouped(Sheet.read(Source.of(data)))
-    if deaths is None or exposures is None:
-        raise InputError("Give either one long table, or both deaths and exposures.")
-    died = Sheet.read(Source.of(deaths)).long("age", "deaths")
-    lived = Sheet.read(Source.of(exposures)).long("age", "exposure")
-    return _grouped(Sheet(died.source, died.cells.merge(lived.cells)))
+    with open_counts(data, deaths, exposures, (*AMOUNTS, "group")) as figures:
+        figures.sheet.require("group")
+        if len(figures.axes.groups) < 2:
+            figures.sheet.refuse("it has fewer than two groups, so none can be compared.")
+        return _experience(figures)
 
 
-def _grouped(sheet: Sheet) -> Experience:
-    group, names = sheet.groups()
-
-    def total(deaths: str, exposure: str) -> MortalityCounts:
-        parts = [_counts(sheet.part(group == g), deaths, exposure) for g in range(len(names))]
-        return replace(
-            parts[0],
-            deaths=np.nansum([part.deaths for part in parts], axis=0),
-            exposure=np.nansum([part.exposure for part in parts], axis=0),
-        )
-
+def _experience(figures: Figures) -> Experience:
+    check_counts(figures, complete=False)
+    deaths, exposure = figures.arrays["deaths"], figures.arrays["exposure"]
     return Experience(
-        total("deaths", "exposure"),
-        total("deaths_amount", "exposure_amount") if sheet.has("deaths_amount") else None,
-        {n: _counts(sheet.part(group == g), "deaths", "exposure") for g, n in enumerate(names)},
+        _total(figures, "deaths", "exposure"),
+        _total(figures, *AMOUNTS) if AMOUNTS[0] in figures.arrays else None,
+        {n: _counts(figures, deaths[g], exposure[g]) for g, n in enumerate(figures.axes.groups)},
     )
 
 
-def read_table(
-    file: File | None = None, *, male: File | None = None, female: File | None = None
-) -> LifeTable:
-    """Read death probabilities or survivors: one file, or a file for each sex."""
-    if file is None:
-        parts = [
-            read_table(replace(Source.of(part), sex=sex))
-            for sex, part in zip(SEXES, (male, female), strict=True)
-            if part
-        ]
-        sexes = tuple(part.sexes[0] for part in parts)
-        return replace(parts[0], sexes=sexes, q=np.concatenate([part.q for part in parts]))
-    sheet = Sheet.read(Source.of(file)).long("year", "q")
-    if not sheet.has("q"):
-        names = [next(name for name in sheet.cells if str(name).endswith(s[0])) for s in SEXES]
-        alive = np.nan_to_num([sheet.numbers(str(name)) for name in names])
-        q = 1 - np.divide(
-            alive[:, 1:], alive[:, :-1], out=np.zeros_like(alive[:, 1:]), where=alive[:, :-1] > 0
-        )
-        q = np.pad(q, ((0, 0), (0, 1)), constant_values=1.0)[:, :, None]
-        return LifeTable(SEXES, sheet.whole("age"), np.zeros(1, np.int64), q, period=True)
-    return LifeTable(*_grid(sheet, sheet.sexes(), "q"), period=not sheet.has("year"))
+def _total(figures: Figures, died: str, lived: str) -> MortalityCounts:
+    """All groups together. A group counts in a cell only with both its figures."""
+    pair = figures.arrays[died], figures.arrays[lived]
+    if len(pair[0]) == 1:
+        return _counts(figures, pair[0][0], pair[1][0])
+    known = np.isfinite(pair[0]) & np.isfinite(pair[1])
+    sums = (np.where(known.any(axis=0), part.sum(axis=0, where=known), np.nan) for part in pair)
+    return _counts(figures, *sums)
 
 
-def _counts(sheet: Sheet, deaths: str, exposure: str) -> MortalityCounts:
-    sex = sheet.sexes()
-    return MortalityCounts(
-        *_grid(sheet, sex, deaths), _grid(sheet, sex, exposure)[3], _open_age(sheet)
-    )
-
-
-def _open_age(sheet: Sheet) -> int | None:
-    open_ages = sheet.whole("age")[sheet.text("age").str.endswith("+").to_numpy()]
-    return int(open_ages.min()) if open_ages.size else None
-
-
-def _grid(sheet: Sheet, sex: Ints, column: str) -> tuple[tuple[Sex, ...], Ints, Ints, Floats]:
-    age = sheet.whole("age")
-    year = sheet.whole("year") if sheet.has("year") else np.zeros_like(age)
-    codes, sex = np.unique(sex, return_inverse=True)
-    ages, years = np.arange(age.min(), age.max() + 1), np.arange(year.min(), year.max() + 1)
-    grid = np.full((len(codes), len(ages), len(years)), np.nan)
-    cell = np.ravel_multi_index((sex, age - ages[0], year - years[0]), grid.shape)
-    twice = np.bincount(cell)[cell] > 1
-    if twice.any():
-        sheet.refuse(twice, "this sex, age and year occur twice.")
-    grid.flat[cell] = sheet.numbers(column)
-    single = ages < (_open_age(sheet) or ages[-1] + 1)
-    return tuple(SEXES[code] for code in codes), ages[single], years, grid[:, single]
+def _counts(figures: Figures, deaths: Floats, exposure: Floats) -> MortalityCounts:
+    axes = figures.axes
+    deaths, exposure = np.ascontiguousarray(deaths), np.ascontiguousarray(exposure)
+    return MortalityCounts(axes.sexes, axes.ages, axes.years, deaths, exposure, axes.open_age)

@@ -1,108 +1,140 @@
-"""The table reader that every kind of input shares."""
+"""A table whose columns go by our names, and the problems found in it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 import numpy as np
-import pandas as pd
 
-from longevity.core.arrays import SEXES, Bools, Floats, Ints
-from longevity.core.errors import InputError
+from longevity.core.arrays import Bools, Ints
+from longevity.readers.account import Account, Exclusion, InputProblems, name_rows, quoted
+from longevity.readers.column import Column, strings
+from longevity.readers.header import Header, Kind, describe, nearest
 from longevity.readers.source import Source
-
-_NAMES = {"alder": "age", "kvinder": "female", "maend": "male", "mænd": "male"}
-_SEX_WORDS = {"m": 0, "male": 0, "f": 1, "female": 1}
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A file's cells as text, indexed by line number."""
+    """The rows of one file.
+
+    `cells` has every column, and `places` the positions of those we use. `rows` numbers the rows
+    as a spreadsheet would. `title` is the text above the header. Sheets made from one another
+    share their `account` and `problems`.
+    """
 
     source: Source
-    cells: pd.DataFrame
+    kind: Kind
+    header: Header
+    title: str
+    rows: Ints
+    cells: list[Column]
+    places: dict[str, int]
+    account: Account
+    problems: list[str] = field(default_factory=list)
 
-    @classmethod
-    def read(cls, source: Source) -> Sheet:
-        """Read a comma-separated file or one of the Human Mortality Database."""
-        try:
-            with source.path.open(encoding="utf-8-sig", errors="replace") as file:
-                first = file.readline()
-            hmd = "period 1x1" in first
-            if first.startswith("PK"):
-                cells = pd.read_excel(source.path, dtype=str, engine="calamine").fillna("")
-            else:
-                cells = pd.read_csv(
-                    source.path,
-                    sep=r"\s+" if hmd else ";" if ";" in first else ",",
-                    skiprows=2 * hmd,
-                    dtype=str,
-                    keep_default_na=False,
-                )
-        except (OSError, ValueError) as error:
-            raise InputError(f"{source.path.name} cannot be read: {error}") from None
-        cells.index += 4 if hmd else 2
-        ours = _NAMES | {theirs.lower(): name for name, theirs in source.columns.items()}
-        cells.columns = [ours.get(name.lower(), name.lower()) for name in cells.columns]
-        return cls(source, cells)
+    def __len__(self) -> int:
+        return len(self.rows)
 
-    def has(self, column: str) -> bool:
+    def __getitem__(self, name: str) -> Column:
+        self.require(name)
+        return self.cells[self.places[name]]
+
+    def has(self, name: str) -> bool:
         """Whether the file has this column."""
-        return column in self.cells
+        return name in self.places
 
-    def refuse(self, rows: Bools, problem: str) -> NoReturn:
-        """Stop at the first of `rows`."""
-        raise InputError(f"{self.source.path.name}, line {self.cells.index[rows][0]}: {problem}")
+    def filled(self, name: str) -> bool:
+        """Whether the file has this column, with anything in it."""
+        return self.has(name) and not self[name].missing.all()
 
-    def text(self, column: str) -> pd.Series[str]:
-        """A column that must be there."""
-        if not self.has(column):
-            raise InputError(f"{self.source.path.name} has no column {column!r}.")
-        return self.cells[column].str.strip()
+    def heading(self, name: str) -> str:
+        """The file's own header of a column."""
+        return self.header.cells[self.places[name]]
 
-    def numbers(self, column: str) -> Floats:
-        """A column of numbers; NaN where one is missing."""
-        text = self.text(column)
-        values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(
-            dtype=np.float64
-        )
-        wrong = ~np.isfinite(values) & ~text.isin(["", ".", "NA"]).to_numpy()
-        if wrong.any():
-            self.refuse(wrong, f"{column} is not a number.")
-        return values
+    def require(self, *names: str) -> None:
+        """Refuse the file if it lacks any of these columns."""
+        for name in (name for name in names if not self.has(name)):
+            near = nearest(name, self.account.ignored, 0.7)
+            cure = f"name it with `columns: {{{name}: {near or 'ITS NAME'}}}`"
+            if name == "sex":
+                cure += ", or give `sex: male` or `sex: female` for the whole file"
+            self.problems.append(
+                f"{self.source.name} has no column {name!r} among {describe(self.header.cells)}. "
+                f"{self.kind.needs} If it goes by another name, {cure}."
+            )
+        if not all(map(self.has, names)):
+            self.settle()
 
-    def whole(self, column: str) -> Ints:
-        """A column of whole numbers; a closing plus sign is dropped."""
-        values = pd.to_numeric(self.text(column).str.rstrip("+"), errors="coerce").to_numpy(float)
-        wrong = np.round(values) != values
-        if wrong.any():
-            self.refuse(wrong, f"{column} is not a whole number.")
-        return values.astype(np.int64)
+    def flag(self, rows: Bools, problem: str, column: str | None = None) -> None:
+        """Record a problem in some rows, and go on. `{}` stands for the first cell of `column`."""
+        if rows.any():
+            if column:
+                problem = problem.replace("{}", quoted(self[column][int(rows.argmax())]), 1)
+            self.problems.append(f"{self.source.name}, {self.where(rows)}: {problem}")
 
-    def sexes(self) -> Ints:
-        """Each row's position in `SEXES`."""
-        if self.source.sex and not self.has("sex"):
-            return np.full(len(self.cells), SEXES.index(self.source.sex), dtype=np.int64)
-        codes = self.text("sex").str.lower().map(_SEX_WORDS)
-        if codes.isna().any():
-            self.refuse(codes.isna().to_numpy(), "the sex is neither male nor female.")
-        return np.asarray(codes, dtype=np.int64)
+    def settle(self) -> None:
+        """Refuse the file if any problem has been recorded."""
+        if self.problems:
+            raise InputProblems(*self.problems)
 
-    def groups(self) -> tuple[Ints, tuple[str, ...]]:
-        """Each row's position among the groups, and their names in natural order."""
-        text = self.text("group")
-        names = sorted(text.unique(), key=lambda name: name.zfill(9) if name.isdigit() else name)
-        return np.asarray(text.map({n: i for i, n in enumerate(names)}), np.int64), tuple(names)
+    def refuse(self, problem: str) -> NoReturn:
+        """Refuse the file now."""
+        raise InputProblems(*self.problems, f"{self.source.name}: {problem}")
 
-    def part(self, rows: Bools) -> Sheet:
-        """Some of the rows."""
-        return Sheet(self.source, self.cells[rows])
+    def note(self, text: str) -> None:
+        """Record a rule that was applied."""
+        if text not in self.account.notes:
+            self.account.notes.append(text)
 
-    def long(self, axis: str, value: str) -> Sheet:
-        """Columns headed by a number, as rows."""
-        wide = [name for name in self.cells if str(name).isdigit()]
-        keys = [name for name in self.cells if name not in wide]
-        if not wide:
+    def warn(self, text: str) -> None:
+        """Record an assumption that may be wrong."""
+        if text not in self.account.warnings:
+            self.account.warnings.append(text)
+
+    def where(self, rows: Bools) -> str:
+        """Some of the rows, as text."""
+        return name_rows(np.unique(self.rows[rows]))
+
+    def without(self, rows: Bools, reason: str) -> Sheet:
+        """The table without some rows, which the account lists with the reason."""
+        if not rows.any():
             return self
-        return Sheet(self.source, self.cells.melt(keys, wide, axis, value, ignore_index=False))
+        count = len(np.unique(self.rows[rows]))
+        self.account.left_out.append(Exclusion(count, self.where(rows), reason))
+        self.account.rows -= count
+        if rows.all():
+            self.refuse(f"no row is left once these are set aside: {reason}.")
+        return self.take(np.flatnonzero(~rows))
+
+    def take(self, kept: Ints) -> Sheet:
+        """The rows at these positions."""
+        return replace(self, rows=self.rows[kept], cells=[cells.take(kept) for cells in self.cells])
+
+    def stacked(self, value: str) -> Sheet:
+        """A table with a column for each sex, age or year, as a long one with a column `value`."""
+        spread, axis = self.header.spread, self.header.axis
+        labels = list(spread.values())
+        if twice := [label for label in labels if labels.count(label) > 1]:
+            self.refuse(f"two columns are headed by the {axis} {twice[0]}. Keep one of them.")
+        headings = [self.header.cells[j] for j in spread]
+        shown = " and ".join(headings) if axis == "sex" else f"{headings[0]} to {headings[-1]}"
+        self.account.columns[value] = f"the columns {shown}"
+        again = np.tile(np.arange(len(self)), len(spread))
+        keys = {name: j for name, j in self.places.items() if name not in (axis, value)}
+        cells = [self.cells[j].take(again) for j in keys.values()]
+        cells.append(Column(strings(labels)).take(np.repeat(np.arange(len(spread)), len(self))))
+        cells.append(Column.joined([self.cells[j] for j in spread]))
+        names = [*(self.header.cells[j] for j in keys.values()), axis, headings[0]]
+        return replace(
+            self,
+            header=Header(self.header.row, names, {}),
+            rows=self.rows[again],
+            cells=cells,
+            places={name: j for j, name in enumerate([*keys, axis, value])},
+        )
+
+    def renamed(self, old: str, new: str) -> Sheet:
+        """The table with one of our columns under another of our names."""
+        self.account.columns[new] = self.account.columns.pop(old)
+        return replace(self, places={new if n == old else n: j for n, j in self.places.items()})

@@ -6,23 +6,49 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from longevity.core.arrays import Sex
+
+Separator: TypeAlias = Literal["comma", "semicolon", "tab", "bar", "spaces"]
+Mark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
+Unit: TypeAlias = Literal["decimal", "percent", "per-mille", "basis-points"]
+Measure: TypeAlias = Literal["probabilities", "rates", "survivors"]
 
 
 @dataclass(frozen=True)
 class Source:
-    """`columns` maps our column names to the file's; `sex` is that of a file without the column."""
+    """A file with the reading options of a study's input, under the same names.
+
+    `columns` maps our column names to the file's, and `codes` a column's values to ours. Whatever
+    is left at None is found from the file, and refused if the file does not settle it.
+    """
 
     path: Path
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str | None] = field(default_factory=dict)
     sex: Sex | None = None
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: Separator | None = None
+    decimal: Mark | None = None
+    date_order: DateOrder | None = None
+    unit: Unit | None = None
+    holds: Measure | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "path", Path(self.path))
 
     @classmethod
     def of(cls, file: File) -> Source:
         """`file` as a source."""
         return file if isinstance(file, Source) else cls(Path(file))
+
+    @property
+    def name(self) -> str:
+        """The file's name without its folder, fit to print."""
+        return os.fsencode(self.path.name or self.path).decode("utf-8", "replace")
 
 
 File: TypeAlias = str | os.PathLike[str] | Source

@@ -1,0 +1,92 @@
+"""Numbers as people write them: either decimal mark, thousands, currency and percent signs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from longevity.core.arrays import Bools, Floats
+from longevity.readers.column import Column, matches, positions, view
+from longevity.readers.source import Mark
+
+_FORM = r"^[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?$"
+_FORMS: dict[Mark, str] = {
+    "point": _FORM.format(group=",", mark="."),
+    "comma": _FORM.format(group=".", mark=","),
+}
+_CURRENCIES = {"EUR": r"€|euro?", "DKK": r"dkk|kr\.?", "USD": r"usd|(us)?\$", "GBP": r"gbp|£"}
+_SPACES = r"\s\x{a0}\x{202f}\x{2009}"
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A column's cells, stripped to signs, digits and marks.
+
+    `fits` says for each decimal mark which cells are a number under it. `open` marks those that
+    are another number under each, such as 1.234.
+    """
+
+    column: Column
+    bare: Any
+    fits: dict[Mark, Bools]
+    open: Bools
+    percent: Bools
+    currencies: tuple[str, ...]
+
+    def needing(self, mark: Mark) -> Bools:
+        """Cells that are a number under this decimal mark only."""
+        return self.fits[mark] & ~self.fits["comma" if mark == "point" else "point"]
+
+    @property
+    def marks(self) -> list[Mark]:
+        """The decimal marks that some cell needs."""
+        return [mark for mark in _FORMS if self.needing(mark).any()]
+
+    def values(self, mark: Mark) -> Floats:
+        """The numbers under this decimal mark, without regard to a percent sign; else NaN."""
+        stored = self.column.stored
+        values = np.full(len(self.column), np.nan) if stored is None else stored.copy()
+        rows = np.flatnonzero(self.fits[mark])
+        text = self.bare if len(rows) == len(values) else self.bare.take(positions(rows))
+        text = pc.replace_substring(text, "," if mark == "point" else ".", "")
+        if mark == "comma":
+            text = pc.replace_substring(text, ",", ".")
+        values[rows] = view(text.cast(pa.float64()), np.float64)
+        values[np.isinf(values)] = np.nan
+        return values
+
+
+def written(column: Column, *, money: bool = False, suffix: str = "") -> Written:
+    """Look at a column. Amounts of `money` may carry a currency, and any cell the `suffix`."""
+    typed = np.ones(len(column), bool) if column.stored is None else np.isnan(column.stored)
+    bare, none = column.text, np.zeros(len(column), bool)
+    if not typed.any():
+        return Written(column, bare, dict.fromkeys(_FORMS, none), none, none, ())
+    percent, currencies = none, []
+    if (matches(bare, r"[^0-9.,+e-]|[+-]$") & ~column.missing).any():
+        bare = _without(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
+        bare = pc.replace_substring_regex(bare, r"[\x{2212}\x{2013}]", "-")
+        percent = matches(bare, "%$")
+        bare = _without(bare, rf"[{_SPACES}]*(%|{suffix or '%'})$")
+        for code, sign in _CURRENCIES.items() if money else ():
+            beside = rf"^(-?)({sign})[{_SPACES}]*|[{_SPACES}]*({sign})$"
+            if matches(bare, beside).any():
+                currencies.append(code)
+                bare = pc.replace_substring_regex(bare, f"(?i){beside}", r"\1")
+        # In 1.234,- the comma is the decimal mark.
+        bare = pc.replace_substring_regex(bare, r"(\d[.,])-{1,2}$", r"\1")
+        spaced = rf"(?i)^[+-]?[1-9]\d{{0,2}}([{_SPACES}'’]\d{{3}})+([.,]\d*)?$"
+        joined = _without(bare, rf"[{_SPACES}'’]")
+        bare = pc.if_else(pc.match_substring_regex(bare, spaced), joined, bare)
+    fits = {mark: matches(bare, form) & typed for mark, form in _FORMS.items()}
+    both = fits["point"] & fits["comma"]
+    undecided = both & matches(bare, "[.,]") if both.any() else none
+    return Written(column, bare, fits, undecided, percent, tuple(currencies))
+
+
+def _without(text: Any, pattern: str) -> Any:
+    return pc.replace_substring_regex(text, f"(?i){pattern}", "")
