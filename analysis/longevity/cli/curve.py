@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from longevity.cli.output import AsJson, print_json, print_pairs
+from longevity.cli.reading import ReadingOptions, reading
 
 CurveName = Annotated[
     str | None, typer.Option("--curve-name", help="The column of EIOPA's workbook, such as Euro.")
@@ -19,12 +20,16 @@ def curve(
     file: Annotated[Path, typer.Argument(help="A table of rates, or EIOPA's workbook.")],
     curve_name: CurveName = None,
     volatility_adjustment: Adjusted = False,
+    options: ReadingOptions = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a curve as it was read."""
     from longevity.readers.curves import read_curve
 
-    read = read_curve(file, name=curve_name, volatility_adjustment=volatility_adjustment)
+    with reading({"curve": file}, options) as files:
+        read = read_curve(
+            files["curve"], name=curve_name, volatility_adjustment=volatility_adjustment
+        )
     # Rates are kept as discount factors; rounding undoes the last digit lost on the way back.
     rates = (read.rates.round(14) + 0.0).tolist()
     maturities = [int(term) if term % 1 == 0 else term for term in read.maturities.tolist()]

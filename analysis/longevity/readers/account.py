@@ -116,13 +116,15 @@ def recording() -> Iterator[list[Account]]:
 
 @contextmanager
 def accounting(name: str) -> Iterator[Account]:
-    """A new account, which is handed on when the block ends."""
+    """A new account. It is dropped if the block does not get as far as the file's columns."""
     account = Account(name)
+    for accounts in _listeners.get():
+        accounts.append(account)
     try:
         yield account
     finally:
-        for accounts in _listeners.get() if account.form else ():
-            accounts.append(account)
+        for accounts in () if account.columns else _listeners.get():
+            accounts.remove(account)
     if not _listeners.get():
         for text in account.cautions():
             warnings.warn(text, InputWarning, stacklevel=1)

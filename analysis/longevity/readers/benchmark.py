@@ -30,7 +30,7 @@ def read_benchmark(file: File, part: Literal["level", "trend"] | None = None) ->
         opened.require("age")
         sheet = without_totals(opened)
         sheet = labels.of_given_sex(sheet.stacked("rate") if sheet.header.axis == "sex" else sheet)
-        values = quantities.fractions(sheet, "rate", (-0.2, 0.2 if part == "trend" else 2))
+        values = quantities.fractions(sheet, "rate", (-0.2, 2))
         layout = lay_out(sheet)
         axes, array = layout.axes, layout.array(values)
         if np.isnan(array).any():
@@ -44,10 +44,13 @@ def read_benchmark(file: File, part: Literal["level", "trend"] | None = None) ->
                     "it is given as the benchmark's death rates, but looks like its improvements "
                     "(levetidsforbedringer). The two files may be swapped."
                 )
-            if part == "trend" and _BETWEEN < oldest < 2 and oldest >= 0.9 * array.max():
-                sheet.problems.clear()
+            if part == "trend" and oldest > max(_BETWEEN, 0.9 * array.max()):
                 sheet.refuse(
                     "it is given as the benchmark's improvements, but looks like its death rates "
                     "(dødelighed). The two files may be swapped."
                 )
+        if part == "trend":
+            sheet.flag(
+                values > 0.2, "the improvement is {}, above 20% a year. Check `unit`.", "rate"
+            )
         return AgeProfile(axes.sexes, axes.ages, array[0, :, :, 0])

@@ -82,8 +82,9 @@ def lay_out(sheet: Sheet) -> Layout:
         group, names = labels.groups(sheet, limits.MOST_GROUPS)
     sheet.settle()
 
-    steps = np.diff(np.unique(age))
-    if len(steps) > 1 and np.all(steps[2:] % 5 == 0) and steps[-1] % 5 == 0:
+    # Abridged tables begin with the ages 0, 1 and 5.
+    steps = np.diff(np.unique(age[age >= 5])).tolist()
+    if len(steps) > 1 and set(steps) <= {5, 10}:
         sheet.refuse(
             "its ages go up in steps of five, as those of age bands do. Single ages are needed: "
             "export the data by single year of age."

@@ -119,7 +119,7 @@ def _paired(stack: ExitStack, files: dict[str, File], grouped: bool) -> Figures:
             problems += problems_of(error)
     if problems:
         raise InputProblems(*problems)
-    died, lived = parts
+    died = parts[0]
     names = [part.sheet.source.name for part in parts]
     titles = [hmd.title_of(part.sheet) for part in parts]
     if titles[0] and titles[1] and titles[0].country != titles[1].country:

@@ -44,7 +44,9 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
     if first.isalpha():
         first, second = second, first
     if second.isalpha():
-        second = next((str(n) for n, names in enumerate(_MONTHS, 1) if second[:3] in names.split()), "")
+        second = next(
+            (str(n) for n, names in enumerate(_MONTHS, 1) if second[:3] in names.split()), ""
+        )
         if len(first) != 4:
             first, third = third, first
     if len(first) == 4:

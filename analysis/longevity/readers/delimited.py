@@ -34,14 +34,15 @@ def text_grids(text: str, name: str, separator: Separator | None) -> list[Grid]:
     """The text split at each separator that it may have."""
     data = text.encode()
     limits.require_shape(name, data.count(b"\n"), 1)
+    lines = list(islice(io.BytesIO(data), limits.HEAD_ROWS))
+    if any(len(line) > _LONGEST_LINE for line in lines):
+        raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} bytes: it is no table.")
+    top = b"".join(lines).decode()
+    present = [label for label, character in _CHARACTERS.items() if character in top]
     grids = []
-    for label in [separator] if separator else _CHARACTERS:
+    for label in [separator] if separator else present or list(_CHARACTERS)[:1]:
         character = _CHARACTERS[label]
-        stream = io.BytesIO(data)
-        lines = [stream.readline(_LONGEST_LINE) for _ in range(limits.HEAD_ROWS)]
-        if any(len(line) == _LONGEST_LINE for line in lines):
-            raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} bytes: it is no table.")
-        head, starts = _head([line for line in lines if line], character)
+        head, starts = _head(lines, character)
         shown = label if label.endswith("s") else f"{label}s"
         grids.append(Grid(head, partial(_body, data, name, character, starts), shown))
     return grids
@@ -52,7 +53,7 @@ def _head(lines: list[bytes], character: str) -> tuple[list[list[str]], list[int
     ends = np.cumsum([0, *map(len, lines)]).tolist()
     texts = [line.decode() for line in lines]
     if character == " ":
-        return [text.split()[: limits.MOST_COLUMNS + 1] for text in texts], ends
+        return _aligned([text.split()[: limits.MOST_COLUMNS + 1] for text in texts]), ends
     reader = csv.reader(texts, delimiter=character, skipinitialspace=True)
     head, starts = [], [0]
     try:
@@ -62,6 +63,15 @@ def _head(lines: list[bytes], character: str) -> tuple[list[list[str]], list[int
     except csv.Error:
         pass  # The body reports it, if this is the file's separator.
     return head, starts
+
+
+def _aligned(rows: list[list[str]]) -> list[list[str]]:
+    """The rows, with each that is wider or narrower than the figures as one cell: it is prose."""
+    widths = [
+        len(row) for row in rows if sum(cell[0].isdigit() for cell in row) >= len(row) / 2 > 0
+    ]
+    width = max(widths, key=widths.count, default=0)
+    return [row if len(row) == width else [" ".join(row)] for row in rows]
 
 
 def _body(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 from longevity.core.errors import InputError
@@ -136,6 +137,7 @@ def _has_letter(cell: str) -> bool:
     return any(map(str.isalpha, cell[:120]))
 
 
+@lru_cache(maxsize=1024)
 def _spellings(cell: str) -> list[str]:
     """The header's key, and its key without a unit or other harmless ending."""
     words = cell.casefold().replace("_", " ")
@@ -162,7 +164,7 @@ def _spread(others: dict[int, str], named: dict[str, list[int]]) -> tuple[str, d
 
 
 def _steps(numbers: list[int]) -> bool:
-    return len(numbers) > 2 and all(abs(b - a) == 1 for a, b in pairwise(numbers))
+    return len(numbers) > 1 and all(abs(b - a) == 1 for a, b in pairwise(numbers))
 
 
 def _sex_columns(others: dict[int, str]) -> dict[int, str]:

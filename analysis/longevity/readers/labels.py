@@ -55,7 +55,7 @@ def sexes(sheet: Sheet, *, by_name: bool = False) -> Ints:
         sheet.flag(missing, "sex is missing. Fill it in, or remove the row.")
         sheet.flag(
             unknown & ~numeric & ~missing,
-            f"sex is {{}}, which is neither male nor female. Correct it, or map it as in {example}.",
+            f"sex is {{}}, which is neither male nor female. Correct it, or map it: {example}.",
             "sex",
         )
     return codes

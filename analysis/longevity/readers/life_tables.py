@@ -57,7 +57,9 @@ def _tables(source: Source) -> list[LifeTable]:
         sexes = [vocabulary.sex_in(name) for name in several.sheets]
         if len(sexes) != len(SEXES) or set(sexes) != set(SEXES):
             raise
-        sheets = [n for n, sex in zip(several.sheets, sexes, strict=True) if source.sex in (None, sex)]
+        sheets = [
+            n for n, sex in zip(several.sheets, sexes, strict=True) if source.sex in (None, sex)
+        ]
     return [_table(replace(source, sheet=name)) for name in sheets]
 
 
@@ -65,7 +67,9 @@ def _joined(parts: list[tuple[str, LifeTable]]) -> LifeTable:
     (name, first), *others = parts
     by_sex: dict[str, tuple[str, Floats]] = {}
     for other, table in parts:
-        if not (np.array_equal(table.ages, first.ages) and np.array_equal(table.years, first.years)):
+        if not (
+            np.array_equal(table.ages, first.ages) and np.array_equal(table.years, first.years)
+        ):
             raise InputError(
                 f"{name} covers {_extent(first)}, but {other} {_extent(table)}. "
                 "The tables of the two sexes must cover the same ages and years."
@@ -77,7 +81,9 @@ def _joined(parts: list[tuple[str, LifeTable]]) -> LifeTable:
                 )
             by_sex[sex] = other, q
     sexes = tuple(sex for sex in SEXES if sex in by_sex)
-    return replace(first, sexes=sexes, q=np.array([by_sex[s][1] for s in sexes])) if others else first
+    return (
+        replace(first, sexes=sexes, q=np.array([by_sex[s][1] for s in sexes])) if others else first
+    )
 
 
 def _extent(table: LifeTable) -> str:

@@ -19,6 +19,8 @@ _FORMS: dict[Mark, str] = {
     "comma": _FORM.format(group=".", mark=","),
 }
 _CURRENCIES = {"EUR": r"€|euro?", "DKK": r"dkk|kr\.?", "USD": r"usd|(us)?\$", "GBP": r"gbp|£"}
+# No count or amount comes near this, and sums and ratios within it cannot overflow.
+_ABSURD = 1e18
 _SPACES = r"\s\x{a0}\x{202f}\x{2009}"
 
 
@@ -56,7 +58,8 @@ class Written:
         if mark == "comma":
             text = pc.replace_substring(text, ",", ".")
         values[rows] = view(text.cast(pa.float64()), np.float64)
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) >= _ABSURD] = np.nan
+        values[np.abs(values) < 1 / _ABSURD**2] = 0.0
         return values
 
 

@@ -21,9 +21,10 @@ from longevity.readers.sheet import Sheet
 from longevity.readers.source import File, Source
 from longevity.readers.workbook import workbook_form, workbook_grids
 
-SCALED = re.compile(
-    r"[x×*] ?1[., ]?000\b|['’]000|\b1[., ]?000 (kr|eur|dkk)|\b(thousands|millions?|duizend\w*|miljoen\w*"
-    r"|tusinde?r?|mio|mln|[kmt]eur|[kmt]dkk|tkr|monthly|per month|maand\w*|måned\w*)\b",
+_SCALED = re.compile(
+    r"[x×*] ?1[., ]?000\b|['’]000|\b1[., ]?000 (kr|eur|dkk)|\b(thousands|millions?|duizend\w*"
+    r"|miljoen\w*|tusinde?r?|mio|mln|[kmt]eur|[kmt]dkk|tkr|monthly|per month|per maand"
+    r"|maandbedrag\w*|maandelijks\w*|månedlig\w*)\b",
     re.IGNORECASE,
 )
 
@@ -145,7 +146,9 @@ def _tidied(sheet: Sheet, body: Body) -> Sheet:
     for j in sorted(used, key=lambda j: j == sheet.places.get("sex")):
         if numberless.any():
             numberless &= ~sheet.cells[j].matches(r"^[^a-z]*\d|\d[^a-z]*$")
-    remark = (count > 0) & sheet.cells[0].matches(REMARK) & (numberless | (count < len(used)))
+    remark = sheet.cells[0].matches(REMARK)
+    if remark.any():
+        remark &= numberless | (count < len(used)) | sheet.cells[0].matches("^[a-z]")
     remark |= _footer(sheet, count)
     again, units = np.zeros_like(remark), np.zeros_like(remark)
     for row in np.flatnonzero(numberless & ~remark)[:1000]:
@@ -158,7 +161,7 @@ def _tidied(sheet: Sheet, body: Body) -> Sheet:
     data = (count > 0) & ~(remark | again | units)
     if sheet.account.separator:
         _check_fields(sheet, body, data)
-    if scaled := SCALED.search(" ".join([sheet.title, *(sheet.header.cells[j] for j in used)])):
+    if scaled := _SCALED.search(" ".join([sheet.title, *(sheet.header.cells[j] for j in used)])):
         sheet.warn(
             f"Its heading says {quoted(scaled[0])}, but all figures are taken as they stand, and "
             "amounts as yearly."
@@ -190,7 +193,7 @@ def _is_units(sheet: Sheet, row: int, used: list[int]) -> bool:
     return (
         bool(texts)
         and not vocabulary.sex_of(sex)
-        and not any(re.search(r"\d", SCALED.sub("", text)) for text in texts)
+        and not any(re.search(r"\d", _SCALED.sub("", text)) for text in texts)
         and not any(re.search(vocabulary.TOTAL, text, re.IGNORECASE) for text in texts)
     )
 

@@ -41,12 +41,17 @@ def _check_roles(figures: Figures) -> None:
     deaths, exposure = figures.arrays["deaths"], figures.arrays["exposure"]
     both = np.isfinite(deaths) & np.isfinite(exposure)
     deaths, exposure, sheet = deaths[both], exposure[both], figures.sheet
-    other = f"the exposures in {figures.exposure_file}" if figures.exposure_file else "the exposures"
+    other = (
+        f"the exposures in {figures.exposure_file}" if figures.exposure_file else "the exposures"
+    )
     if not exposure.any():
         sheet.refuse(f"{other} are zero or missing wherever deaths are given.")
     if np.array_equal(deaths, exposure):
         sheet.refuse(f"its deaths equal {other}. The same figures are given twice.")
-    if np.mean(deaths > exposure) > 0.5 or np.median(deaths[exposure > 0] / exposure[exposure > 0]) > 1:
+    if (
+        np.mean(deaths > exposure) > 0.5
+        or np.median(deaths[exposure > 0] / exposure[exposure > 0]) > 1
+    ):
         if np.median(exposure) < 1:
             sheet.refuse(f"{other} look like death rates. Give person-years.")
         sheet.refuse(f"its deaths exceed {other} in most cells. The two seem to be swapped.")

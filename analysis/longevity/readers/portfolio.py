@@ -26,7 +26,6 @@ _KIND = Kind(
     incidental=_INCIDENTAL,
 )
 _STATUS = dict.fromkeys(vocabulary.NOT_IN_PAYMENT, 0) | dict.fromkeys(vocabulary.IN_PAYMENT, 1)
-_LARGEST_AMOUNT = 1e15
 
 
 def read_portfolio(file: File, valuation: datetime.date | int | None = None) -> Portfolio:
@@ -62,7 +61,6 @@ def _figures(sheet: Sheet, name: str, *, required: bool = True) -> Floats:
     size: quantities.Size = "count" if name == "lives" else "money"
     values = quantities.numbers(sheet, name, size, required=required)
     sheet.flag(values < 0, f"{name} is {{}}, but it cannot be negative.", name)
-    sheet.flag(values > _LARGEST_AMOUNT, f"{name} is {{}}, which is too large to be true.", name)
     return values
 
 
@@ -87,7 +85,9 @@ def _ages(sheet: Sheet, valuation: datetime.date | int | None) -> Ints:
     else:
         (ages, open_ended), name = quantities.ages(sheet), "age"
         if open_ended.any():
-            sheet.warn(f"The open age group in {sheet.where(open_ended)} is valued at its first age.")
+            sheet.warn(
+                f"The open age group in {sheet.where(open_ended)} is valued at its first age."
+            )
         if (broken := np.nan_to_num(ages) % 1 != 0).any():
             sheet.warn(f"Ages are rounded down to whole years in {sheet.where(broken)}.")
         ages = np.floor(ages)
@@ -104,7 +104,9 @@ def _ages_from_births(sheet: Sheet, valuation: datetime.date | int) -> Floats:
         moment = valuation.year + 1, 1, 1
     else:
         moment = valuation.year, valuation.month, valuation.day
-    sheet.note("Ages are whole years at the start of {}-{:02}-{:02}, from birth dates.".format(*moment))
+    sheet.note(
+        "Ages are whole years at the start of {}-{:02}-{:02}, from birth dates.".format(*moment)
+    )
     positions, births = labels.calendar_dates(sheet, "birth_date")
     ages = [
         moment[0] - born.year - (moment[1:] < (born.month, born.day)) if born else np.nan

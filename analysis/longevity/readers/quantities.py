@@ -59,7 +59,8 @@ def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
         typed = bare & (cells.fits["point"] | cells.fits["comma"])
         sheet.flag(typed, f"{name} is {{}}, while other rows have a percent sign. {choose}", name)
     unit = unit or "decimal"
-    sheet.account.units.append(f"{name} in {'percent' if cells.percent.any() else unit} form")
+    shown = "percent" if cells.percent.any() else unit.replace("decimal", "decimals")
+    sheet.account.units.append(f"{name} in {shown}")
     return np.asarray(values / np.where(cells.percent, 100, _DIVISORS[unit]))
 
 

@@ -74,7 +74,7 @@ def _sums_rows_above(amount: Floats, breaks: Bools) -> Bools:
 def _is_last(sheet: Sheet) -> Bools:
     """The last row, if it has no sex: a policy that merely lacks its age is an error."""
     last = np.arange(len(sheet)) == len(sheet) - 1
-    return last & (labels.known_sexes(sheet) == labels.UNKNOWN) if sheet.has("sex") else last
+    return np.asarray(last & (sheet.has("sex") and labels.known_sexes(sheet) == labels.UNKNOWN))
 
 
 def _labelled_first(sheet: Sheet) -> Bools:

@@ -64,8 +64,7 @@ _COLUMNS = {
     "died": "dead deceased overleden gestorven død | death deaths event døde",
     "q": "qx qxt death_probability probability_of_death sterftekans sterftekansen"
     " dødssandsynlighed | probability mortality mortality_rate",
-    "mx": "mu death_rate hazard force_of_mortality sterfte-intensiteit intensitet"
-    " dødsintensitet",
+    "mx": "mu death_rate hazard force_of_mortality sterfte-intensiteit intensitet dødsintensitet",
     "lx": "survivors overlevenden overlevende | l",
     "maturity": "maturities term tenor looptijd termijn løbetid | year years jaar jaren år t time",
     "rate": "spot spot_rate zero_rate zero_coupon_rate interest_rate swap_rate par_rate rente"
@@ -75,8 +74,10 @@ _COLUMNS = {
     "date": "curve_date | datum dato",
     "qb": "",
 }
-_RANKED = {
-    name: (_keys(name), _keys(words.partition("|")[0]), _keys(words.partition("|")[2]))
+_RANKS = {
+    name: dict.fromkeys(_keys(words.partition("|")[2]), 2)
+    | dict.fromkeys(_keys(words.partition("|")[0]), 1)
+    | {key(name): 0}
     for name, words in _COLUMNS.items()
 }
 MALE = _keys("m male males man men mannen mannelijk heer mand mænd mandlig")
@@ -111,12 +112,12 @@ _LEVELS = (
 
 def rank(header: str, column: str) -> int | None:
     """How well the key of a header names our column: 0 for our own word, None for not at all."""
-    return next((n for n, words in enumerate(_RANKED[column]) if header in words), None)
+    return _RANKS[column].get(header)
 
 
 def names_for(column: str) -> frozenset[str]:
     """The keys of the words that surely name a column."""
-    return _RANKED[column][0] | _RANKED[column][1]
+    return frozenset(word for word, rank in _RANKS[column].items() if rank < 2)
 
 
 def sex_of(word: str) -> Sex | None:

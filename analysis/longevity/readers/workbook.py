@@ -29,7 +29,13 @@ _DEEP_CELL = re.compile(rb' r="[A-Z](\d{4,6})"[^<>]{0,80}(?<!/)>')
 
 def workbook_form(start: bytes) -> str | None:
     """The kind of workbook that begins with these bytes."""
-    return "xlsx" if start[:4] == b"PK\x03\x04" else "xls" if start[:4] == b"\xd0\xcf\x11\xe0" else None
+    return (
+        "xlsx"
+        if start[:4] == b"PK\x03\x04"
+        else "xls"
+        if start[:4] == b"\xd0\xcf\x11\xe0"
+        else None
+    )
 
 
 @contextmanager

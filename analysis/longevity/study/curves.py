@@ -67,3 +67,15 @@ def _build(given: CurveInput, adjusted: bool) -> Curve:
         convergence=given.convergence_point,
     )
     return replace(extended, date=curve.date)
+
+
+def curve_processing(given: CurveInput) -> str:
+    """What is done to the file's figures to make the curve, for the data directory."""
+    if given.method == "as-given":
+        return ""
+    how = {
+        "smith-wilson": "Extrapolated by Smith-Wilson",
+        "qb": "Rebuilt from its Smith-Wilson vector",
+        "eu-2027": "Bootstrapped from swaps and extrapolated by the EU's rule of 2027",
+    }
+    return f"{how[given.method]}, to an ultimate forward rate of {given.ufr or 0:.2%}."

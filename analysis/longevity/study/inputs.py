@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import datetime
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-from longevity.core.curve import Curve
+from longevity.core.counts import Experience, MortalityCounts
+from longevity.core.errors import InputError, LongevityError
+from longevity.readers import limits
+from longevity.readers.account import Account, InputProblems, problems_of, recording
 from longevity.readers.benchmark import read_benchmark
+from longevity.readers.directory import Completeness, Directory, Entry, coverage
 from longevity.readers.mortality import read_experience, read_groups, read_population, read_table
 from longevity.readers.panel import read_panel
 from longevity.readers.portfolio import read_portfolio
-from longevity.study.curves import build_curve, date_warning
+from longevity.study.consistency import Verdict, cross_check
+from longevity.study.curves import build_curve, curve_processing
 from longevity.study.schema import Study
-from longevity.study.settings.files import InputFile
+from longevity.study.settings.curve import CurveInput
+from longevity.study.settings.files import CountsInput, InputFile
+
+DIRECTORY = "directory"
+"""The name under which chapters get the `Directory`, as if it were an input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,56 +36,106 @@ class Inputs:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Examination:
+    """The inputs that could be read, how, and all that stands in the way of a run."""
+
+    inputs: Inputs
+    directory: Directory
+    problems: tuple[str, ...]
+
+
 def read_inputs(study: Study) -> Inputs:
     """Read and check every input. `deaths` and `exposures` together are the `population`."""
-    given, values = study.inputs, dict[str, object]()
-    if given.deaths and given.exposures:
-        values["population"] = read_population(
-            deaths=given.deaths.reader_source(), exposures=given.exposures.reader_source()
-        )
-    for name, file, read in (
-        ("population", given.population, read_population),
-        ("experience", given.experience, read_experience),
-        ("portfolio", given.portfolio, read_portfolio),
-        ("benchmark_level", given.benchmark_level, read_benchmark),
-        ("benchmark_trend", given.benchmark_trend, read_benchmark),
-        ("panel", given.panel, read_panel),
-    ):
-        if file:
-            values[name] = read(file.reader_source())
-    if given.table:
-        values["table"] = _read(read_table, given.table)
-    if given.sector:
-        values["sector"] = _read(read_population, given.sector)
-    if given.groups:
-        values["groups"] = _read(read_groups, given.groups)
-    if given.references:
-        values["references"] = {n: _read(read_population, c) for n, c in given.references.items()}
-    if given.comparators:
-        values["comparators"] = {n: _read(read_table, t) for n, t in given.comparators.items()}
-    if given.curve:
-        values["curve"] = build_curve(given.curve)
-    if given.other_curves:
-        values["other_curves"] = {name: build_curve(c) for name, c in given.other_curves.items()}
-    synthetic = [name for name, file in given if getattr(file, "synthetic", False)]
-    curve = values.get("curve")
-    dated = date_warning(curve, study.valuation_date) if isinstance(curve, Curve) else None
-    return Inputs(
-        values,
-        tuple(
-            dict.fromkeys("population" if n in ("deaths", "exposures") else n for n in synthetic)
-        ),
-        (dated,) if dated else (),
+    examination = examine(study)
+    if examination.problems:
+        raise InputProblems(*examination.problems)
+    return examination.inputs
+
+
+def examine(study: Study, *, dated: bool = True) -> Examination:
+    """Read all that can be read. Unless `dated`, skip the checks that need the valuation date."""
+    values: dict[str, Any] = {}
+    entries, problems = [], list(_other_files(study))
+    for name, label, given in _given(study):
+        value = None
+        with recording() as accounts:
+            try:
+                value = _read(name, given, study.valuation_date if dated else None)
+            except LongevityError as error:
+                where = f"inputs.{name}.{label}" if label else f"inputs.{name}"
+                found = problems_of(error) if isinstance(error, InputError) else [str(error)]
+                problems += [f"{where}: {problem}" for problem in found]
+        entries.append(_entry(name, label, given, value, accounts))
+        if value is not None:
+            values[name] = values.get(name, {}) | {label: value} if label else value
+    synthetic = [entry.name for entry in entries if entry.synthetic]
+    # A portfolio's own groups serve where the study gives no others.
+    if not study.inputs.groups and "experience" in values and len(values["experience"].groups) > 1:
+        values["groups"] = values["experience"]
+        synthetic += ["groups"] * ("experience" in synthetic)
+    verdict = cross_check(study, values, entries) if dated else Verdict()
+    directory = Directory(tuple(entries), tuple(verdict.warnings), tuple(verdict.notes))
+    inputs = Inputs(
+        values | {DIRECTORY: directory}, tuple(dict.fromkeys(synthetic)), directory.all_warnings()
+    )
+    return Examination(inputs, directory, (*problems, *verdict.problems))
+
+
+def _given(study: Study) -> Iterator[tuple[str, str, InputFile]]:
+    """Each input's name, its label where there may be several, and its settings."""
+    inputs = study.inputs
+    if inputs.deaths:
+        yield "population", "", CountsInput(deaths=inputs.deaths, exposures=inputs.exposures)
+    for name, given in inputs:
+        if isinstance(given, dict):
+            yield from ((name, label, each) for label, each in given.items())
+        elif given is not None and name not in ("deaths", "exposures"):
+            yield name, "", given
+
+
+def _read(name: str, given: InputFile, date: datetime.date | None) -> object:
+    if isinstance(given, CurveInput):
+        return build_curve(given)
+    readers: dict[str, Callable[..., object]] = {
+        "population": read_population,
+        "experience": read_experience,
+        "portfolio": partial(read_portfolio, valuation=date),
+        "table": read_table,
+        "sector": read_population,
+        "benchmark_level": partial(read_benchmark, part="level"),
+        "benchmark_trend": partial(read_benchmark, part="trend"),
+        "references": read_population,
+        "comparators": read_table,
+        "groups": read_groups,
+        "panel": read_panel,
+    }
+    if parts := given.parts():
+        return readers[name](**{key: part.reader_source(given) for key, part in parts.items()})
+    return readers[name](given.reader_source())
+
+
+def _entry(name: str, label: str, given: InputFile, value: object, read: list[Account]) -> Entry:
+    files = [given, *given.parts().values()]
+    counts = value.lives if isinstance(value, Experience) else value
+    return Entry(
+        name,
+        label,
+        source="; ".join(dict.fromkeys(file.source for file in files if file.source)),
+        synthetic=any(file.synthetic for file in files),
+        coverage="" if value is None else coverage(value),
+        # A curve with the volatility adjustment is read again without it.
+        files=tuple(read[:1] if isinstance(given, CurveInput) else read),
+        processing=curve_processing(given) if isinstance(given, CurveInput) else "",
+        completeness=Completeness.of(counts) if isinstance(counts, MortalityCounts) else None,
     )
 
 
-def _read(read: Callable[..., object], given: InputFile) -> object:
-    if given.path:
-        return read(given.reader_source())
-    parts = {name: part for name, part in given if isinstance(part, InputFile)}
-    return read(
-        **{
-            name: replace(part.reader_source(), columns=given.columns | part.columns)
-            for name, part in parts.items()
-        }
-    )
+def _other_files(study: Study) -> Iterator[str]:
+    """What is wrong with the files that are no tables, such as a logo."""
+    for keys, located in study.files().items():
+        if located.path and not isinstance(located, InputFile):
+            try:
+                limits.require_file(located.path, located.path.name)
+            except InputError as error:
+                yield f"{'.'.join(map(str, keys))}: {error}"

@@ -2,58 +2,94 @@
 
 from __future__ import annotations
 
-import io
+import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
 
 from longevity.core.errors import InputError
+from longevity.readers.account import InputProblems
+from longevity.study.explanations import explain
+from longevity.study.overrides import apply_overrides
 from longevity.study.schema import Study
+from longevity.study.yaml_text import read_yaml, to_yaml
+
+__all__ = ["Loaded", "load_study", "salvage_study", "to_yaml"]
+
+FORMAT: int = max(get_args(Study.model_fields["format"].annotation))
+_STAND_IN_DATE = "2099-12-31"
 
 
-def load_study(path: Path, overrides: Sequence[str] = (), *, quick: bool = False) -> Study:
+@dataclass(frozen=True)
+class Loaded:
+    """The settings that are sound, and what is wrong with the others.
+
+    Unless `dated`, the valuation date is a stand-in.
+    """
+
+    study: Study | None
+    problems: tuple[str, ...]
+    dated: bool = True
+
+
+def load_study(
+    path: str | os.PathLike[str], overrides: Sequence[str] = (), *, quick: bool = False
+) -> Study:
     """Read and check a study. Each override is `KEY=VALUE`, with dots between nested keys."""
-    try:
-        settings = YAML(typ="safe", pure=True).load(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError, YAMLError) as error:
-        raise InputError(f"{path} cannot be read as a study: {error}") from None
+    loaded = salvage_study(Path(path), overrides)
+    if loaded.problems or loaded.study is None:
+        raise InputProblems(*loaded.problems)
+    if quick or loaded.study.draft:
+        return loaded.study.drafted().model_copy(update={"draft": True})
+    return loaded.study
+
+
+def salvage_study(path: Path, overrides: Sequence[str] = ()) -> Loaded:
+    """Read a study and drop its wrong settings, so that its files can still be checked."""
+    path = path / "study.yml" if os.path.isdir(path) else path  # noqa: PTH112 - never raises
+    settings = read_yaml(path)
     if not isinstance(settings, dict):
-        raise InputError(f"{path} holds no settings.")
-    for override in overrides:
-        _override(settings, override)
-    try:
-        study = Study.model_validate(settings, context={"folder": path.resolve().parent})
-    except ValidationError as error:
-        problems = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())
-        raise InputError(f"{path.name}: " + "\n".join(problems)) from None
-    if quick or study.draft:
-        return study.drafted().model_copy(update={"draft": True})
-    return study
+        raise InputError(
+            f"{path.name} holds no settings. A study has lines such as `valuation_date: "
+            "2024-12-31`; `longevity init` writes one."
+        )
+    apply_overrides(settings, overrides, Study)
+    _require_known_format(settings, path.name)
+    problems, dated = list[str](), True
+    for attempt in range(8):
+        try:
+            study = Study.model_validate(settings, context={"folder": path.absolute().parent})
+            return Loaded(study, tuple(problems), dated)
+        except ValidationError as error:
+            wrong = error.errors()
+        if attempt == 0:
+            problems = [f"{path.name}: {explain(details, Study)}" for details in wrong]
+        for details in wrong:
+            _drop(settings, details["loc"])
+        dated = dated and "valuation_date" in settings
+        settings = {"valuation_date": _STAND_IN_DATE, "inputs": {}} | settings
+    return Loaded(None, tuple(problems))
 
 
-def to_yaml(settings: dict[str, Any]) -> str:
-    """Plain settings as the text of a study file."""
-    yaml, text = YAML(typ="rt", pure=True), io.StringIO()
-    yaml.dump(settings, text)
-    return text.getvalue()
+def _require_known_format(settings: dict[str, Any], name: str) -> None:
+    given = settings.get("format", FORMAT)
+    if isinstance(given, str) and given.isdecimal() and len(given) < 9:
+        given = settings["format"] = int(given)
+    if isinstance(given, int | float) and given > FORMAT:
+        raise InputError(
+            f"{name} has format {given}, so it was written by a newer release of longevity-report. "
+            f"This one reads format {FORMAT}: upgrade it."
+        )
 
 
-def _override(settings: dict[str, Any], override: str) -> None:
-    key, equals, text = override.partition("=")
-    if not equals:
-        raise InputError(f"--set takes KEY=VALUE, not {override!r}.")
-    *parents, last = key.split(".")
-    value = YAML(typ="safe", pure=True).load(text)
-    if parents == ["inputs"] and isinstance(value, str):
-        value = str(Path(text).resolve())
-        if last in ("deaths", "exposures"):
-            settings["inputs"].pop("population", None)
-    for parent in parents:
-        inner = settings.get(parent) or {}
-        settings[parent] = inner = {"path": inner} if isinstance(inner, str) else inner
-        settings = inner
-    settings[last] = value
+def _drop(settings: dict[str, Any], keys: Sequence[str | int]) -> None:
+    """Remove the innermost named setting on the way along `keys`."""
+    for key, following in zip(keys, [*keys[1:], None], strict=False):
+        nested = settings.get(str(key))
+        if not (isinstance(nested, dict) and following in nested):
+            settings.pop(str(key), None)
+            return
+        settings = nested

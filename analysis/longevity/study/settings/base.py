@@ -2,9 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Self
+import datetime
+import re
+import unicodedata
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from longevity.readers import dates
 
 MOST_SIMULATIONS = 10_000_000
 
@@ -15,6 +28,20 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: object, info: ValidationInfo) -> object:
+        """A section whose lines are all commented out is empty; a date may be in any clear form."""
+        field = cls.model_fields[info.field_name or ""]
+        kinds = (field.annotation, *get_args(field.annotation))
+        if value is None and type(None) not in kinds and isinstance(field.default, Section | dict):
+            return field.default
+        if datetime.date in kinds and isinstance(value, str | int | float):
+            return _date(str(value))
+        if isinstance(value, bool) and (int in kinds or float in kinds) and bool not in kinds:
+            raise ValueError("give a number")
+        return value
 
     def drafted(self) -> Self:
         """The same settings with every simulation cut to its size in a draft."""
@@ -33,8 +60,32 @@ def simulations(default: int, *, draft: int, fewest: int = 2) -> Any:
     return Field(default, ge=fewest, le=MOST_SIMULATIONS, json_schema_extra={"draft": draft})
 
 
+class WrittenInt(int):
+    """A number in a study file that would not print as it was written, such as 007."""
+
+    text: str
+
+
+class WrittenFloat(float):
+    """A number in a study file that would not print as it was written, such as 1.10."""
+
+    text: str
+
+
+def _date(text: str) -> datetime.date:
+    found = set(dates.readings(text).values())
+    if len(found) > 1:
+        raise ValueError("it fits both day first and month first: write it as 2024-12-31")
+    if not found or dates.day_number(text):
+        raise ValueError("give a date, such as 2024-12-31")
+    return found.pop()
+
+
 def _span(value: object) -> object:
-    return value.split("-") if isinstance(value, str) else value
+    ends = re.split("[-–]", value) if isinstance(value, str) else value
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise ValueError("give the first and the last, such as 55-89")
+    return ends
 
 
 def _forwards(span: tuple[int, int]) -> tuple[int, int]:
@@ -43,10 +94,18 @@ def _forwards(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
+def _as_written(value: object) -> object:
+    if isinstance(value, WrittenInt | WrittenFloat):
+        return value.text
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | float) else value
+
+
 def _plain(text: str) -> str:
     if "{{<" in text:
         raise ValueError("text cannot hold '{{<', which Quarto would run as a command")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 Range = Annotated[
@@ -56,5 +115,8 @@ Range = Annotated[
 ]
 """First and last age or year: `[55, 89]` or `55-89`."""
 
-Text = Annotated[str, AfterValidator(_plain)]
+Word = Annotated[str, BeforeValidator(_as_written, json_schema_input_type=str | float)]
+"""Text that may look like a number, and is kept as it was written."""
+
+Text = Annotated[Word, AfterValidator(_plain)]
 """Words of the user's that the report prints."""

@@ -14,7 +14,7 @@ from longevity.study.settings.files import CountsInput, InputFile, TableInput
 class InputSettings(Section):
     """Each input is a path, or a mapping with `path` and how to read it."""
 
-    population: InputFile | None = None
+    population: CountsInput | None = None
     """National deaths and exposures as one long table."""
     deaths: InputFile | None = None
     """National deaths, with `exposures`, in place of `population`."""

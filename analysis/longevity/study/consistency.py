@@ -1,0 +1,156 @@
+"""Checks across a study's inputs and settings, of what would otherwise stop a run halfway."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from longevity.core import cohorts
+from longevity.core.arrays import LAST_AGE, runs
+from longevity.core.counts import Experience, MortalityCounts
+from longevity.core.errors import InputError
+from longevity.core.portfolio import Portfolio
+from longevity.core.table import LifeTable
+from longevity.experience.comparison import shared_period
+from longevity.models.lee_carter import FEWEST_YEARS
+from longevity.readers.directory import Entry
+from longevity.study.curves import date_warning
+from longevity.study.schema import Study
+
+STALE_YEARS = 5
+"""Population data that ends longer than this before the valuation draws a warning."""
+
+
+@dataclass(eq=False)
+class Verdict:
+    """What stops a run, what a reader of the report should doubt, and what merely is so."""
+
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """Record a refusal in the block as a problem, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.append(f"{subject}: {error}")
+
+
+def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry]) -> Verdict:
+    """Check the inputs that could be read against each other and against the settings."""
+    verdict = Verdict()
+    subjects = {
+        entry.name: f"{entry.key} ({', '.join(file.name for file in entry.files)})"
+        for entry in entries
+    }
+    window = None
+    if "population" in values:
+        with verdict.about(subjects["population"]):
+            window, _ = study.population.window(values["population"], study.year)
+            _check_window(study, window, subjects["population"], verdict)
+    if "population" in values and "experience" in values:
+        with verdict.about(subjects["experience"]):
+            _check_experience(study, values["experience"], values["population"], verdict)
+    if "portfolio" in values and "curve" in values and "capital" not in study.leave_out:
+        if window is not None:
+            with verdict.about(f"{subjects['portfolio']} on the fitted ages {runs(window.ages)}"):
+                _check_lives(study, values["portfolio"], _closed(window))
+        if "table" in values:
+            with verdict.about(f"{subjects['portfolio']} on {subjects['table']}"):
+                _check_lives(study, values["portfolio"], values["table"])
+    if "curve" in values and (warning := date_warning(values["curve"], study.valuation_date)):
+        verdict.warnings.append(warning)
+    for file in (file for entry in entries for file in entry.files):
+        if file.currencies and study.currency.upper() not in file.currencies:
+            verdict.warnings.append(
+                f"{file.name} has amounts in {', '.join(file.currencies)}, but the study's "
+                f"currency is {study.currency}. Nothing is converted."
+            )
+    return verdict
+
+
+def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: Verdict) -> None:
+    settings, last = study.population, int(window.years[-1])
+    span = f"the fitting window {runs(window.years)}"
+    absent = np.asarray(~window.observed.any(axis=1, keepdims=True))
+    gaps = ~window.observed & ~absent
+    least_squares = getattr(settings, "model", "lee-carter") == "lee-carter"
+    problems = []
+    if absent.any():
+        problems.append(
+            f"{span} lacks the year {runs(window.years[absent.any(axis=(0, 1))])}: there are no "
+            f"figures for {window.name_cells(absent & ~window.observed, 3)}. Add them, or move "
+            "the window with population.start_years and population.last_year."
+        )
+    if gaps.any() and least_squares:
+        problems.append(
+            f"least-squares Lee-Carter needs every cell of {span}, but there is no figure or no "
+            f"exposure for {window.name_cells(gaps)}. Change population.ages or "
+            "population.start_years, or choose a Poisson model with population.model."
+        )
+    for sex, deaths in zip(window.sexes, window.deaths, strict=True):
+        if (none := ~(deaths > 0).any(axis=1)).any():
+            problems.append(
+                f"no {sex} aged {runs(window.ages[none])} died in {span}, so no rate can be "
+                "fitted there. Change population.ages."
+            )
+    if len(window.years) < FEWEST_YEARS:
+        problems.append(f"{span} is too short: a trend needs {FEWEST_YEARS} years at least.")
+    verdict.problems += [f"{subject}: {problem}" for problem in problems]
+    with verdict.about("population.report_year"):
+        settings.target_year(last, study.year)
+    with verdict.about("population.ages"):
+        rates = np.linspace(-5, -1, len(window.ages))
+        settings.closer().close(rates[None, :, None], window.ages)
+
+    verdict.notes.append(
+        f"The population model is fitted to the ages {runs(window.ages)} in {runs(window.years)}."
+    )
+    if (empty := window.observed & (window.deaths == 0)).any():
+        verdict.notes.append(f"In that window nobody died among: {window.name_cells(empty, 4)}.")
+    if study.year - last > STALE_YEARS + 1:
+        verdict.warnings.append(
+            f"The population is fitted up to {last}, {study.year - last - 1} years before the "
+            "valuation. The years between are projected."
+        )
+
+
+def _check_experience(
+    study: Study, experience: Experience, population: MortalityCounts, verdict: Verdict
+) -> None:
+    settings, own = study.experience, experience.lives
+    if settings.basis == "amounts" and experience.amounts is None:
+        raise InputError(
+            "experience.basis is amounts, but the file has no deaths_amount and exposure_amount. "
+            "Add them, or set the basis to lives."
+        )
+    first, last = shared_period(experience, population, before=study.year, wanted=settings.years)
+    if unused := [year for year in own.years.tolist() if not first <= year <= last]:
+        verdict.notes.append(
+            f"The experience of {runs(unused)} is not compared with the population: the "
+            f"comparison covers {runs(range(first, last + 1))}."
+        )
+    sizes = [np.nansum(c.select(years=(first, last)).exposure) for c in (own, population)]
+    if sizes[0] > 2 * sizes[1]:
+        verdict.warnings.append(
+            "The portfolio's experience has more exposure than the whole population. Check that "
+            "inputs.experience and inputs.population are not swapped."
+        )
+
+
+def _closed(window: MortalityCounts) -> LifeTable:
+    """A table with the sexes and ages that the projection will have."""
+    ages = np.arange(window.ages[0], max(LAST_AGE, window.ages[-1]) + 1)
+    q = np.zeros((len(window.sexes), len(ages), 1))
+    return LifeTable(window.sexes, ages, window.years[-1:], q)
+
+
+def _check_lives(study: Study, portfolio: Portfolio, table: LifeTable) -> None:
+    cohorts.horizon(portfolio, table, study.valuation.terms())
+    table.column(study.year)

@@ -1,0 +1,72 @@
+import io
+import os
+import zipfile
+
+import pytest
+import xlsxwriter
+
+from longevity.core.errors import InputError
+from longevity.readers import limits
+from longevity.readers.curves import read_curve
+from longevity.readers.mortality import read_experience, read_population
+from tests.readers.forms import TABLES, delimited, parquet, saved, xls, xlsx
+
+ROWS = TABLES["population"]
+
+
+def test_a_file_past_two_gigabytes_is_refused_unread(tmp_path):
+    os.truncate(path := saved(tmp_path, ROWS), limits.MOST_BYTES + 1)
+    with pytest.raises(InputError, match="the limit is 2,000,000,000"):
+        read_population(path)
+
+
+@pytest.mark.parametrize("read", [read_population, read_curve])
+def test_a_workbook_counts_as_unpacked(tmp_path, monkeypatch, read):
+    path = saved(tmp_path, xlsx({"S": ROWS}))
+    monkeypatch.setattr(limits, "MOST_BYTES", path.stat().st_size)
+    with pytest.raises(InputError, match="unpacked"):
+        read(path)
+
+
+@pytest.mark.parametrize("write", [delimited, xls, parquet, lambda rows: xlsx({"S": rows})])
+@pytest.mark.parametrize("what", ["rows", "columns", "cells"])
+def test_too_large_a_table_is_refused(tmp_path, monkeypatch, write, what):
+    monkeypatch.setattr(limits, f"MOST_{what.upper()}", {"cells": 20}.get(what, 4))
+    with pytest.raises(InputError, match=f"{what}; the limit is"):
+        read_population(saved(tmp_path, write(ROWS)))
+
+
+@pytest.mark.parametrize("cells", [["XFD1048576"], ["XFD1", "A900000"]])
+def test_a_stray_cell_in_a_far_corner_does_not_exhaust_memory(tmp_path, cells):
+    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for cell in ["A1", *cells]:
+            sheet.write(cell, 1)
+    with pytest.raises(InputError, match="the limit is"):
+        read_population(path)
+
+
+def test_too_many_groups_are_refused(tmp_path):
+    rows = [TABLES["groups"][0], *([*ROWS[1], n] for n in range(limits.MOST_GROUPS + 1))]
+    with pytest.raises(InputError, match="101 groups; the limit is 100"):
+        read_experience(saved(tmp_path, rows))
+
+
+def test_what_is_no_table_is_named(tmp_path):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        packed.writestr("a.csv", delimited(ROWS))
+    for content, message in [
+        (b"", "is empty"),
+        (b"%PDF-1.7", "is a PDF"),
+        (archive.getvalue(), "Unpack it"),
+        (xlsx({"S": ROWS})[:-200], "damaged"),
+        (xls(ROWS)[:-1500], "damaged"),
+        (bytes(range(256)), "neither text"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read_population(saved(tmp_path, content))
+    with pytest.raises(InputError, match="folder"):
+        read_population(tmp_path)
+    with pytest.raises(InputError, match="does not exist"):
+        read_population(tmp_path / "absent.csv")
