@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from longevity import Curve, Portfolio, Terms, standard_formula
-from longevity.capital import sensitivities
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.methods import Basis
 from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
+from longevity.capital.sensitivities import Valuation, sensitivities
+from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, shifted
 from longevity.core.margin import REGIMES
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
@@ -72,7 +73,7 @@ def test_a_simulated_shock_by_age_costs_that_ages_own_quantile():
 
 
 def test_a_shifted_curve_moves_its_basic_curve_too():
-    moved = sensitivities.shifted(replace(Curve.flat(0.03), basic=CURVE), -0.005)
+    moved = shifted(replace(Curve.flat(0.03), basic=CURVE), -0.005)
     assert (moved.rates, moved.basic.rates) == pytest.approx((0.025, 0.015))
 
 
@@ -80,10 +81,10 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
     pension = Portfolio.of("male", 70, 1000)
     steeper = replace(PROJECTION.simulator, drift=1.5 * PROJECTION.simulator.drift)
     windows = {1980: PROJECTION.simulator, 1990: steeper}
-    cases = sensitivities.curve_cases(CURVE, 0.005)
-    cases += sensitivities.mortality_cases(PROJECTION, PROJECTION, windows, None)
-    valuation = sensitivities.Valuation(pension, 2020, TERMS, "uk", 0.2, 0.9)
-    found, missing = sensitivities.sensitivities(cases, valuation, TABLE, CURVE, PROJECTION, 128)
+    cases = curve_cases(CURVE, 0.005)
+    cases += mortality_cases(PROJECTION, PROJECTION, windows, None)
+    valuation = Valuation(pension, 2020, TERMS, "uk", 0.2, 0.9)
+    found, missing = sensitivities(cases, valuation, TABLE, CURVE, PROJECTION, 128)
     lower, _, same, other, kannisto, wider = found
     assert not missing
 

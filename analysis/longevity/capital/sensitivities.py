@@ -6,38 +6,26 @@ little of the difference is noise.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
+from longevity.capital.sensitivity_cases import Case
 from longevity.capital.standard import StandardFormula, standard_formula
+from longevity.core import compiled
+from longevity.core.arrays import Floats
+from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
 from longevity.core.margin import RegimeName
+from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import Estimate, error_of_sum, mean
+from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
-from longevity.experience.combined import Related, for_portfolio
-from longevity.experience.factors import PortfolioFactors
-from longevity.experience.relations import FORMS
-from longevity.models.closure import Closure, DenuitGoderniaux, Kannisto
-from longevity.models.excess import WithExcess
-from longevity.models.projection import Projection, Simulator
-
-CURVE, WINDOW, CLOSURE, FACTORS = "Curve", "Fitting window", "Closure", "Portfolio factors"
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """Another choice for one `assumption`: another curve, or another projection."""
-
-    assumption: str
-    name: str
-    curve: Curve | None = None
-    projection: Projection | None = None
+from longevity.models.projection import Projection
 
 
 @dataclass(frozen=True)
@@ -49,73 +37,7 @@ class Sensitivity:
     bel: Estimate
     scr: float
     risk_margin: float
-    run_off_scr: Estimate | None
-
-
-def shifted(curve: Curve, shift: float) -> Curve:
-    """The curve with every annual spot rate higher by `shift`."""
-    moved = Curve.from_rates(curve.maturities, curve.rates + shift)
-    return replace(moved, basic=curve.basic and shifted(curve.basic, shift))
-
-
-def curve_cases(curve: Curve, shift: float) -> list[Case]:
-    """The curve down and up."""
-    return [
-        Case(CURVE, f"{1e4 * shift:g} basis points {word}", curve=shifted(curve, sign * shift))
-        for word, sign in (("lower", -1), ("higher", 1))
-    ]
-
-
-def mortality_cases(
-    projection: Projection,
-    population: Projection,
-    start_years: Mapping[int, Simulator],
-    factors: PortfolioFactors | None,
-) -> list[Case]:
-    """Each start year alone, other closures, and other portfolio factors or none."""
-    cases = [
-        Case(WINDOW, f"From {year} alone", projection=_on_population(projection, simulator))
-        for year, simulator in start_years.items()
-        if len(start_years) > 1
-    ]
-    cases += [
-        Case(CLOSURE, name, projection=replace(projection, closure=closure, mean=None))
-        for name, closure in _other_closures(projection).items()
-    ]
-    if factors:
-        cases.append(Case(FACTORS, "None: population mortality", projection=population))
-        for form in FORMS:
-            if form != factors.form and all(form in fits.forms for fits in factors.sexes.values()):
-                relations = {sex: fits.forms[form].relation for sex, fits in factors.sexes.items()}
-                name = f"{form.capitalize()} relation" + ", at its mean" * (form == "stochastic")
-                cases.append(Case(FACTORS, name, projection=for_portfolio(population, relations)))
-    return cases
-
-
-def _on_population(projection: Projection, population: Simulator) -> Projection:
-    def swapped(simulator: Simulator) -> Simulator:
-        if isinstance(simulator, Related):
-            return replace(simulator, population=swapped(simulator.population))
-        if isinstance(simulator, WithExcess):
-            return replace(simulator, simulator=population)
-        return population
-
-    return projection.with_simulator(swapped(projection.simulator))
-
-
-def _other_closures(projection: Projection) -> dict[str, Closure]:
-    own, ages = projection.closure, projection.simulator.ages
-    if not isinstance(own, DenuitGoderniaux | Kannisto):
-        return {}
-    wider = (max(int(ages[0]), int(ages[-1]) - 23), int(ages[-1]))
-    others: dict[str, Closure] = (
-        {"Denuit–Goderniaux": DenuitGoderniaux(own.ages)}
-        if isinstance(own, Kannisto)
-        else {"Kannisto": Kannisto(own.ages)}
-    )
-    if wider != own.ages and len(ages) > 14:
-        others[f"Fitted to ages {wider[0]}–{wider[1]}"] = replace(own, ages=wider)
-    return others
+    run_off_scr: Estimate | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,14 +63,6 @@ class Valuation:
             shock=self.shock,
         )
 
-    def simulated(
-        self, projection: Projection, curves: Sequence[Curve], paths: int
-    ) -> tuple[LifeTable, list[SimulatedCapital]]:
-        """The mean table of the first `paths` paths, and the run-off capital on each curve."""
-        scenarios = run_off_scenarios(replace(projection, paths=paths, mean=None), self.year, paths)
-        requests = [Request([self.portfolio], curve, dates=1) for curve in curves]
-        return scenarios.best, simulated_capital(scenarios, requests, self.terms, self.confidence)
-
 
 def sensitivities(
     cases: Sequence[Case],
@@ -163,39 +77,64 @@ def sensitivities(
     Other curves are valued on `table`. Other mortality is compared with `projection`.
     """
     curves = {case: case.curve for case in cases if case.curve}
-    base, found, missing = valuation.standard(table, curve), [], []
-    capitals: dict[Case, SimulatedCapital] = {}
-    own = None
-    if projection:
-        mean_table, (own, *others) = valuation.simulated(
-            projection, [curve, *curves.values()], paths
-        )
-        projected = valuation.standard(mean_table, curve)
-        capitals = dict(zip(curves, others, strict=True))
+    base = valuation.standard(table, curve)
+    found = [_change(case, base, valuation.standard(table, each)) for case, each in curves.items()]
+    if projection is None:
+        return found, []
+
+    portfolios, year, level = [valuation.portfolio], valuation.year, valuation.confidence
+    dues = [
+        Liabilities.of(portfolios, projection.best_estimate, each, year, valuation.terms)
+        for each in (curve, *curves.values())
+    ]
+    centre, best = run_off_scenarios(projection, year, paths).anchors(dues[0].years)
+    simulate = partial(_mean_and_losses, scale=best / centre, paths=paths)
+    mean_table, (own, *on_curves) = simulate(projection, dues)
+    found = [
+        replace(change, run_off_scr=_quantile_change(own, losses, level))
+        for change, losses in zip(found, on_curves, strict=True)
+    ]
+    base, missing = valuation.standard(mean_table, curve), []
     for case in cases:
-        if case.curve:
-            after = valuation.standard(table, case.curve)
-            found.append(_change(case, base, after, 0.0, own, capitals.get(case)))
-        elif case.projection and own:
-            try:
-                mean_table, (capital,) = valuation.simulated(case.projection, [curve], paths)
-            except LongevityError as error:
-                missing.append(f"The sensitivity “{case.name}” is left out. {error}")
-                continue
-            after = valuation.standard(mean_table, curve)
-            # A path's pull on the mean table moves the best estimate about as its own value does.
-            noise = mean(capital.losses - own.losses * after.bel / projected.bel).error
-            found.append(_change(case, projected, after, noise / projected.bel, own, capital))
+        if case.projection is None:
+            continue
+        try:
+            mean_table, (losses,) = simulate(case.projection, dues[:1])
+        except LongevityError as error:
+            missing.append(f"The sensitivity “{case.name}” is left out. {error}")
+            continue
+        after = valuation.standard(mean_table, curve)
+        # A path's pull on the mean table moves the best estimate about as its own value does.
+        noise = mean(losses - own * after.bel / base.bel).error / base.bel
+        change = _change(case, base, after, noise)
+        found.append(replace(change, run_off_scr=_quantile_change(own, losses, level)))
     return found, missing
 
 
+def _mean_and_losses(
+    projection: Projection, dues: Sequence[Liabilities], *, scale: Floats, paths: int
+) -> tuple[LifeTable, Floats]:
+    """In one pass: the mean table, and each path's value less that on the mean, [curve, path].
+
+    `scale` carries the paths from the end of the data to the valuation date.
+    """
+    total, values = np.zeros(()), []
+    for part, block in projection.map(partial(_total_and_values, dues, scale), paths=paths):
+        total = total + part
+        values.append(block)
+    _, on_mean = _total_and_values(dues, scale, total[..., None] / paths)
+    return projection.table(total / paths), np.concatenate(values, axis=1) - on_mean
+
+
+def _total_and_values(
+    dues: Sequence[Liabilities], scale: Floats, q: Floats, block: Block | None = None
+) -> tuple[Floats, Floats]:
+    forces = compiled.forces(q)
+    return q.sum(axis=3), np.concatenate([due.scaled_values(forces, scale, 0) for due in dues])
+
+
 def _change(
-    case: Case,
-    before: StandardFormula,
-    after: StandardFormula,
-    error: float,
-    simulated_before: SimulatedCapital | None,
-    simulated_after: SimulatedCapital | None,
+    case: Case, before: StandardFormula, after: StandardFormula, error: float = 0.0
 ) -> Sensitivity:
     def relative(old: float, new: float) -> float:
         return new / old - 1.0 if old else np.nan
@@ -206,19 +145,15 @@ def _change(
         Estimate(relative(before.bel, after.bel), error),
         relative(before.scr, after.scr),
         relative(before.risk_margin, after.risk_margin),
-        _quantile_change(simulated_before, simulated_after),
     )
 
 
-def _quantile_change(old: SimulatedCapital | None, new: SimulatedCapital | None) -> Estimate | None:
+def _quantile_change(before: Floats, after: Floats, level: float) -> Estimate | None:
     """The error allows for the paths that the two quantiles share."""
-    if not (old and new and old.scr.value):
+    tail = UpperTail(len(before), level)
+    tail.add(np.stack([before, after]))
+    old, new = tail.quantiles()[0].tolist()
+    if old <= 0:
         return None
-    ratio = new.scr.value / old.scr.value
-    error = error_of_sum(
-        np.array([1.0, -ratio]) / old.scr.value,
-        np.concatenate([new.tail_paths, old.tail_paths]),
-        np.concatenate([new.tail_effects, old.tail_effects]),
-        old.paths,
-    )
-    return Estimate(ratio - 1.0, error)
+    error = error_of_sum(np.array([-new / old, 1.0]) / old, *tail.exceedances(), len(before))
+    return Estimate(new / old - 1.0, error)

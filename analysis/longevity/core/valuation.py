@@ -137,9 +137,9 @@ def _classify(portfolio: Portfolio, terms: Terms) -> _Classes:
     size = cohorts.cohort_count(terms)
     deferral = np.clip(portfolio.retirement_ages(terms) - portfolio.age, 0, size - 1)
     key = np.ravel_multi_index((portfolio.sex, portfolio.age, deferral), (2, size, size))
-    distinct, of_row = np.unique(key, return_inverse=True)
-    sex, age, waiting = np.unravel_index(distinct, (2, size, size))
-    return _Classes(sex, age, waiting, of_row)
+    present = np.bincount(key) > 0
+    sex, age, waiting = np.unravel_index(np.flatnonzero(present), (2, size, size))
+    return _Classes(sex, age, waiting, (np.cumsum(present) - 1)[key])
 
 
 _Survival = Callable[[int], Floats]
@@ -192,16 +192,23 @@ def _gains(portfolio: Portfolio, classes: _Classes, own: Floats, reversion: Floa
     """Sum over rows of max(0, amount * own + partner_amount * reversion), for each date.
 
     Within a class the sign depends only on the partner's share of a row's amounts, and changes
-    once at most, so sorted running totals replace a pass over all rows at each date.
+    once at most. Where it does, sorted running totals replace a pass over all rows at each date;
+    elsewhere the class's totals are enough.
     """
     both = portfolio.amount + portfolio.partner_amount
     share = np.divide(portfolio.partner_amount, both, out=np.zeros_like(both), where=both > 0)
-    order = np.lexsort((share, classes.of_row))
+    lowest, highest, slope = np.ones(len(own)), np.zeros(len(own)), own - reversion
+    np.minimum.at(lowest, classes.of_row, share)
+    np.maximum.at(highest, classes.of_row, share)
+    mixed = ((own - lowest[:, None] * slope) * (own - highest[:, None] * slope) < 0).any(axis=1)
+    whole = np.bincount(classes.of_row, portfolio.amount)[:, None] * own
+    whole += np.bincount(classes.of_row, portfolio.partner_amount)[:, None] * reversion
+    total: Floats = np.maximum(whole[~mixed], 0.0).sum(axis=0)
+    order = np.flatnonzero(mixed[classes.of_row])
+    order = order[np.lexsort((share[order], classes.of_row[order]))]
     bounds = np.searchsorted(classes.of_row[order], np.arange(len(own) + 1))
-    slope = own - reversion
     turning = np.divide(own, slope, out=np.zeros_like(own), where=slope != 0)
-    total = np.zeros(own.shape[1])
-    for k in range(len(own)):
+    for k in np.flatnonzero(mixed):
         rows = order[bounds[k] : bounds[k + 1]]
         amount = np.r_[0.0, np.cumsum(portfolio.amount[rows])]
         partner = np.r_[0.0, np.cumsum(portfolio.partner_amount[rows])]

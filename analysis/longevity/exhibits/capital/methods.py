@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.methods import Method
 from longevity.core.margin import REGIMES, RegimeName
@@ -58,7 +60,9 @@ def _regime_facts() -> str:
     facts = []
     for name, regime in REGIMES.items():
         cost = formats.exact_percent(regime.cost_of_capital)(regime.cost_of_capital)
-        taper = f"λ = {regime.taper:g}" + (f", floor {regime.floor:g}" if regime.floor else "")
+        taper = f"λ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{regime.taper:g}" + (
+            f", floor {regime.floor:g}" if regime.floor else ""
+        )
         facts.append(f"{cost} under {REGIME_NAMES[name]} ({taper})")
     return f"The cost of capital CoC is {formats.listing(facts)}."
 
@@ -117,7 +121,7 @@ def _margins(methods: Sequence[Method], currency: str) -> Table:
     return Table(
         "Longevity’s contribution to the risk margin under each regime, and the uniform shock "
         "that gives the same SCR.",
-        [*columns, ("Equal shock", percent(1)), ("Its error", percent(1))],
+        [*columns, ("Equal shock", percent(1)), ("Its error", percent(2))],
         rows,
         "Errors are Monte Carlo standard errors.",
     )
@@ -130,8 +134,11 @@ def _shocks(methods: Sequence[Method], points: ModelPoints) -> Chart:
         AGE,
         Axis("Equal shock", percent(), limits=(0.0, None)),
     )
+    standard = methods[0].shocks_by_age
+    # The standard shock on another best estimate would only cover the first line.
+    drawn = [methods[0], *(m for m in methods if not np.allclose(m.shocks_by_age, standard, 1e-3))]
     for position, sex in enumerate(points.sexes):
         panel = chart.panel_for(sex)
-        for method in methods:
+        for method in drawn:
             panel.line(points.ages, method.shocks_by_age[position], method.name)
     return chart

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from longevity.capital.sensitivities import CURVE, Sensitivity
+from longevity.capital.sensitivities import Sensitivity
+from longevity.capital.sensitivity_cases import CURVE, WINDOW
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
@@ -37,6 +38,7 @@ def effects(
         for end, value in zip(("lowest", "highest"), _range(group, "Best estimate"), strict=True):
             found.result(f"sensitivity.{key}.bel_{end}", value, _CHANGE)
     found.phrase("main_drivers", _drivers(ranked))
+    found.flag("windows_varied", WINDOW in groups)
     found.phrase("case_paths", COUNT(paths))
     found.warn(*missing)
     if simulated:
