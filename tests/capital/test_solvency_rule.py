@@ -8,7 +8,7 @@ from scipy import stats
 from longevity.capital.gamma_learning import GammaLaw
 from longevity.capital.learning_cohort import Cohort, cohort_capital
 from longevity.capital.lives import Lives, grouped
-from longevity.capital.solvency_rule import required_margin, shortfalls
+from longevity.capital.solvency_rule import margin_for, required_margin, shortfalls
 from longevity.capital.standard import standard_formula
 from longevity.core import blocks
 from longevity.core.curve import Curve
@@ -31,7 +31,7 @@ PORTFOLIO = Portfolio.of(
 
 
 def cohort(size, age, table=TABLE, curve=CURVE):
-    pensions = Portfolio.of("male", age, size, lives=size)
+    pensions = Portfolio.of("male", age, size, retirement_age=0, lives=size)
     return Lives.of(pensions, table, curve, 2025, Terms())
 
 
@@ -96,6 +96,19 @@ def test_simulated_lives_are_worth_what_the_table_says(partner):
     assert light.mean() == pytest.approx(shocked - lives.bel, abs=4 * light.std() / 2000**0.5)
 
 
+@pytest.mark.parametrize("deaths", ["poisson", "binomial"])
+@pytest.mark.parametrize("size", [3, 150, 1490, 1510])
+def test_a_year_s_deaths_have_the_stated_law(deaths, size):
+    table = LifeTable(("male",), AGES[:2], TABLE.years, np.array([[[0.125], [1.0]]]), period=True)
+    lives = cohort(size, 50, table, Curve.flat(0.0))
+    excess = shortfalls(lives, np.full(50_000, 0.8), np.random.default_rng(6), deaths)[0]
+    died = np.rint(size - lives.bel - excess).astype(int)
+    law = stats.poisson(size * 0.1) if deaths == "poisson" else stats.binom(size, 0.1)
+    counts = np.arange(min(died.max(), size - 1) + 1)
+    seen = np.cumsum(np.bincount(died))[counts] / len(died)
+    assert np.abs(seen - law.cdf(counts)).max() < 1.63 / len(died) ** 0.5
+
+
 def test_a_huge_cohort_needs_the_value_at_the_factor_s_quantile():
     law, size = GammaLaw(75, 100), 10**8
     result = required_margin(cohort(size, 65), law, paths=20_000, seed=3)
@@ -110,6 +123,8 @@ def test_the_result_does_not_depend_on_the_workers():
     with ThreadPoolExecutor(2) as pool, blocks.using(pool):
         shared = required_margin(lives, GammaLaw(75, 100), paths=4500, seed=4)
     assert np.array_equal(alone.margins, shared.margins)
+    single = margin_for(lives, GammaLaw(75, 100), 7, paths=4500, seed=4)
+    assert (single.value, single.error) == pytest.approx((alone.at(7).value, alone.at(7).error))
 
 
 def test_unequal_amounts_count_as_fewer_lives():

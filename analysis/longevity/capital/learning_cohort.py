@@ -10,7 +10,8 @@ import numpy as np
 from longevity.capital.beta_binomial import BetaLaw
 from longevity.capital.gamma_learning import GammaLaw, Prediction, learn, poisson_prediction
 from longevity.capital.lives import Lives
-from longevity.capital.solvency_rule import Deaths, required_margin
+from longevity.capital.random_deaths import Deaths
+from longevity.capital.solvency_rule import margin_for
 from longevity.capital.standard import standard_formula
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, sex_index
 from longevity.core.curve import Curve
@@ -133,16 +134,17 @@ def cohort_capital(
                 rule[e, n, k], error[e, n, k] = rule[0, n, k], error[0, n, k]
                 continue
             pensions, year = cohort.annuities(time, count), cohort.year + time
-            result = required_margin(
-                Lives.of(pensions, cohort.table, curves[k], year, Terms()),
+            lives = Lives.of(pensions, cohort.table, curves[k], year, Terms())
+            margin = margin_for(
+                lives,
                 laws[time],
+                horizon,
                 paths=paths,
                 seed=seed,
                 confidence=confidence,
                 deaths=deaths,
             )
-            margin = result.at(horizon)
-            rule[e, n, k], error[e, n, k] = margin.value / result.bel, margin.error / result.bel
+            rule[e, n, k], error[e, n, k] = margin.value / lives.bel, margin.error / lives.bel
     standard = np.array([formula(k, prior.shock) for k in range(len(times))])
     return CohortCapital(
         cohort, np.array(sizes), np.array(times), standard, updated, rule, error, shocks, paths

@@ -10,22 +10,21 @@ negative binomial and updating the Gamma law afterwards.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from longevity.capital.gamma_learning import GammaLaw
 from longevity.capital.lives import Lives
-from longevity.core.arrays import Floats, Ints
+from longevity.capital.random_deaths import Deaths, draw_deaths
+from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.core.quantiles import Estimate, UpperTail
+from longevity.core.quantiles import Estimate, UpperTail, quantile
 
-Deaths: TypeAlias = Literal["poisson", "binomial"]
-
-_BLOCK_CELLS = 16_000
+_BLOCK_CELLS = 40_000
 """Groups times paths in a block. The seeds depend on it."""
 
 
@@ -40,9 +39,7 @@ class RequiredMargin:
 
     def at(self, horizon: int | None = None) -> Estimate:
         """The margin for `horizon` years; by default for the whole run-off."""
-        if horizon is not None and horizon < 1:
-            raise InputError(f"A horizon is one year at least, not {horizon}.")
-        last = min(horizon or len(self.margins), len(self.margins)) - 1
+        last = _last_year(horizon, len(self.margins))
         return Estimate(float(self.margins[last]), float(self.errors[last]))
 
 
@@ -56,63 +53,79 @@ def required_margin(
     deaths: Deaths = "poisson",
 ) -> RequiredMargin:
     """Rule R1 for every horizon. Poisson deaths are capped at the number alive."""
-    if deaths not in ("poisson", "binomial"):
-        raise InputError(f"Deaths are 'poisson' or 'binomial', not {deaths!r}.")
     tail = UpperTail(paths, confidence)
-    blocks = split(paths, max(_BLOCK_CELLS // len(lives.count), 16), seed)
-    for needed in map_blocks(partial(_worst, lives, law, deaths), blocks):
+    for needed in _simulate(lives, law, paths, seed, deaths):
         tail.add(needed)
     return RequiredMargin(lives.bel, *tail.quantiles(), paths)
 
 
+def margin_for(
+    lives: Lives,
+    law: GammaLaw,
+    horizon: int | None,
+    *,
+    paths: int,
+    seed: int,
+    confidence: float = 0.995,
+    deaths: Deaths = "poisson",
+) -> Estimate:
+    """`required_margin(...).at(horizon)`, without sorting the draws of the other horizons."""
+    last = _last_year(horizon, lives.years)
+    parts = [needed[last].copy() for needed in _simulate(lives, law, paths, seed, deaths)]
+    return quantile(np.concatenate(parts), confidence)
+
+
 def shortfalls(lives: Lives, z: Floats, rng: np.random.Generator, deaths: Deaths) -> Floats:
     """Payments so far plus the reserve, less today's, after each year [year, path]; discounted."""
-    dying = partial(_dying, rng, z, deaths)
-    alive, couples = (np.repeat(n[:, None], len(z), axis=1) for n in (lives.count, lives.partnered))
+    dying = partial(draw_deaths, rng, z, deaths)
+    alive, couples = (np.outer(n, np.ones(len(z))) for n in (lives.count, lives.partnered))
     widowed, partners = np.zeros_like(alive), lives.partnered.any()
-    needed, spent = np.empty((lives.years, len(z))), np.full(len(z), -lives.bel)
+    weights = np.stack([lives.paid, lives.reserve[:, 1:]], axis=2)
+    paid_and_held = np.zeros((lives.years, 2, len(z)))
     for t in range(lives.years):
         # The oldest groups die out first, and are dropped from the end.
-        left = np.flatnonzero(alive.any(axis=1) | widowed.any(axis=1))
-        if not left.size:
-            needed[t:] = spent
+        left = len(alive)
+        while left and not (alive[left - 1].any() or widowed[left - 1].any()):
+            left -= 1
+        if not left:
             break
-        live = slice(left[-1] + 1)
-        alive, couples, widowed = alive[live], couples[live], widowed[live]
-        q, partner_q = lives.q[t, live], lives.partner_q[t, live]
+        alive, couples, widowed = alive[:left], couples[:left], widowed[:left]
+        q, partner_q = lives.q[t, :left], lives.partner_q[t, :left]
         if not partners:
-            alive = alive - dying(alive, q)
+            alive -= dying(alive, q)
         elif lives.joint_life:
             bereaved = dying(couples, q)
-            alive = alive - bereaved - dying(alive - couples, q)
-            couples, widowed = couples - bereaved, widowed + bereaved
-            couples, widowed = (n - dying(n, partner_q) for n in (couples, widowed))
+            alive -= bereaved + dying(alive - couples, q)
+            couples -= bereaved
+            widowed += bereaved
+            couples -= dying(couples, partner_q)
+            widowed -= dying(widowed, partner_q)
         else:
             died = dying(alive, q)
-            bereaved = np.minimum(died, couples)
-            alive, couples = alive - died, couples - bereaved
-            widowed = widowed - dying(widowed, partner_q) + bereaved
-        held = np.zeros(len(z))
+            alive -= died
+            bereaved = np.minimum(died, couples, out=died)
+            couples -= bereaved
+            widowed -= dying(widowed, partner_q)
+            widowed += bereaved
         for benefit, number in enumerate((alive, couples, widowed) if partners else (alive,)):
-            paid, reserve = (
-                np.stack([lives.paid[benefit, t, live], lives.reserve[benefit, t + 1, live]])
-                @ number
-            )
-            spent += paid
-            held += reserve
-        needed[t] = spent + held
-    return needed
+            paid_and_held[t] += weights[benefit, t, :, :left] @ number
+    return np.asarray(np.cumsum(paid_and_held[:, 0], axis=0) + paid_and_held[:, 1] - lives.bel)
 
 
-def _dying(rng: np.random.Generator, z: Floats, deaths: Deaths, alive: Ints, q: Floats) -> Ints:
-    """Deaths [group, path]. Where the table closes, everyone dies whatever Z is."""
-    chance = q[:, None] * z
-    if deaths == "binomial":
-        died = rng.binomial(alive, np.minimum(chance, 1.0))
-    else:
-        died = np.minimum(rng.poisson(alive * chance), alive)
-    died[q >= 1] = alive[q >= 1]
-    return died
+def _last_year(horizon: int | None, years: int) -> int:
+    if horizon is not None and horizon < 1:
+        raise InputError(f"A horizon is one year at least, not {horizon}.")
+    return min(horizon or years, years) - 1
+
+
+def _simulate(
+    lives: Lives, law: GammaLaw, paths: int, seed: int, deaths: Deaths
+) -> Iterator[Floats]:
+    """The worst shortfall up to each horizon [year, path], block by block."""
+    if deaths not in ("poisson", "binomial"):
+        raise InputError(f"Deaths are 'poisson' or 'binomial', not {deaths!r}.")
+    blocks = split(paths, min(max(_BLOCK_CELLS // len(lives.count), 16), 5000), seed)
+    return map_blocks(partial(_worst, lives, law, deaths), blocks)
 
 
 def _worst(lives: Lives, law: GammaLaw, deaths: Deaths, block: Block) -> Floats:
