@@ -11,7 +11,7 @@ from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, Format, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.pricing.bonds import BondPrices, cross_subsidy, margins, margins_apart
 from longevity.pricing.cost_of_capital import PRICES
@@ -19,7 +19,8 @@ from longevity.pricing.cost_of_capital import PRICES
 _NAMES = ("Best estimate", "EIOPA", "Time-consistent")
 _WHOLE = "All classes"
 _MATURITY = Axis("Maturity in years", PLAIN)
-_PRICE, _SMALL = number(4), number(5)
+_PRICE, _SMALL = Format(1, scale=1e-3), Format(3, scale=1e-3)
+"""Prices for one life, printed for a thousand."""
 
 
 def whole(priced: BondPrices) -> Findings:
@@ -48,7 +49,7 @@ def whole(priced: BondPrices) -> Findings:
     columns += [("Margin, EIOPA", _SMALL), ("Error, EIOPA", _SMALL)]
     columns += [("Margin, time-consistent", _SMALL), ("Error, time-consistent", _SMALL)]
     rows = [[str(term), *row] for term, *row in zip(bonds.maturities, *figures, strict=True)]
-    caption = f"Prices of a survivor bond on {PEOPLE[bonds.sex]} aged {bonds.age}, for 1 a head."
+    caption = f"Prices of a survivor bond on {PEOPLE[bonds.sex]} aged {bonds.age}, per 1,000 lives."
     found.show("bonds", Table(caption, columns, rows, "Errors are Monte Carlo errors."))
     found.show("margins", _margins(priced))
     _export(priced, found)
@@ -75,11 +76,11 @@ def by_class(priced: BondPrices) -> Findings:
         for k, term in enumerate(priced.bonds.maturities)
     ]
     columns = [("Margin", TEXT), ("Maturity", TEXT), ("Classes apart", _SMALL)]
-    columns += [("All together", _SMALL), ("Saved by pooling", percent(1))]
-    columns += [("Monte Carlo error", percent(1))]
-    caption = "The classes' margins, weighted by their lives, against that of the whole cohort."
+    columns += [("All together", _SMALL), ("Saved by pooling", percent(2))]
+    columns += [("Monte Carlo error", percent(2))]
+    caption = "The classes' margins together against that of the whole cohort, per 1,000 lives."
     found.show("pooling", Table(caption, columns, rows, grouped=1))
-    found.phrase("saving", percent(1)(abs(saved[1, -1])))
+    found.phrase("saving", percent(2)(abs(saved[1, -1])))
     found.flag("covered", saved[1, -1] >= 0)
     return found
 
@@ -122,7 +123,9 @@ def _classes(priced: BondPrices) -> Table:
     columns += [(name, _PRICE) for name in (*_NAMES, "Lower 95%", "Upper 95%")]
     columns += [("Overpaid at one price", percent(1, signed=True))]
     note = "The bootstrap interval and the last column are those of the time-consistent price."
-    return Table("Prices of the survivor bond by class.", columns, rows, note, grouped=1)
+    return Table(
+        "Prices of the survivor bond by class, per 1,000 lives.", columns, rows, note, grouped=1
+    )
 
 
 def _subsidy(priced: BondPrices) -> Chart:
@@ -134,7 +137,7 @@ def _subsidy(priced: BondPrices) -> Chart:
         _MATURITY,
         Axis("Overpaid", percent(signed=True)),
         columns=1,
-        height=2.5,
+        height=2.1,
     )
     panel, terms = chart.panel(), priced.bonds.maturities
     panel.rule(y=0.0)
