@@ -37,6 +37,16 @@ population:
   paths: 5000
   report_year: 2060
 
+# Period life expectancies at 0 and 65 from the thesis's tables 3.1 and 3.2. For RIVM's women at 65
+# its text gives 24.2.
+models:
+  published:
+    - {source: AG2010, year: 2060, male: {0: 85.90, 65: 22.21}, female: {0: 87.57, 65: 23.86}}
+    - {source: CBS 2010, year: 2060, male: {0: 84.5, 65: 21.7}, female: {0: 87.4, 65: 24.2}}
+    - {source: PLT 2010, year: 2058, male: {0: 86.45, 65: 22.86}, female: {0: 88.17, 65: 24.97}}
+    - {source: RIVM 2010, year: 2050, male: {0: 83.8, 65: 21.1}, female: {0: 88.1, 65: 24.6}}
+    - {source: van Wijk 2012, year: 2060, male: {0: 85.52, 65: 21.93}, female: {0: 87.25, 65: 24.15}}
+
 valuation:
   retirement_age: 65
   partner: at-death

@@ -20,6 +20,7 @@ from typing import Any
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from papermill.engines import NBClientEngine, papermill_engines
 
 _LONGEST_SOCKET_FOLDER = 70
 
@@ -29,6 +30,20 @@ class _OwnKernel(AsyncKernelManager):
     def kernel_spec(self) -> KernelSpec:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+
+
+class _SavingEngine(NBClientEngine):  # type: ignore[misc]
+    """Saves the notebook if its kernel dies, without the cost of saving after every cell."""
+
+    @classmethod
+    def execute_managed_notebook(
+        cls, execution: Any, kernel_name: str, *, target: str, **options: Any
+    ) -> Any:
+        try:
+            return super().execute_managed_notebook(execution, kernel_name, **options)
+        except Exception:
+            execution.output_path = target
+            raise
 
 
 def main(source: str, target: str) -> int:
@@ -44,6 +59,7 @@ def main(source: str, target: str) -> int:
             **({"ip": "127.0.0.1"} if os.name == "nt" else where),
         )
         threading.Thread(target=_end_with_run, args=(manager, folder), daemon=True).start()
+        papermill_engines.register("saving", _SavingEngine)
         try:
             papermill.execute_notebook(
                 source,
@@ -54,6 +70,8 @@ def main(source: str, target: str) -> int:
                 request_save_on_cell_execute=False,
                 start_timeout=300,
                 km=manager,
+                engine_name="saving",
+                target=target,
             )
         except Exception as error:
             kind = getattr(error, "ename", type(error).__name__)
