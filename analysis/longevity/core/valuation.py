@@ -200,7 +200,7 @@ def _gains(portfolio: Portfolio, classes: _Classes, own: Floats, reversion: Floa
     lowest, highest, slope = np.ones(len(own)), np.zeros(len(own)), own - reversion
     np.minimum.at(lowest, classes.of_row, share)
     np.maximum.at(highest, classes.of_row, share)
-    mixed = ((own - lowest[:, None] * slope) * (own - highest[:, None] * slope) < 0).any(axis=1)
+    mixed = ((own - lowest[:, None] * slope) * (own - highest[:, None] * slope)).min(axis=1) < 0
     whole = np.bincount(classes.of_row, portfolio.amount)[:, None] * own
     whole += np.bincount(classes.of_row, portfolio.partner_amount)[:, None] * reversion
     total: Floats = np.maximum(whole[~mixed], 0.0).sum(axis=0)
