@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from longevity.cli.output import AsJson, print_json, print_notes, print_pairs
+from longevity.cli.reading import ReadingOptions, reading
 from longevity.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,22 +49,27 @@ def fit(
             help="For li-lee, another population: one table, or deaths,exposures. Repeatable.",
         ),
     ] = None,
+    options: ReadingOptions = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit one mortality model."""
     from longevity.models import fitting
     from longevity.readers.mortality import read_population
 
-    counts = read_population(data, deaths=deaths, exposures=exposures).select(
-        ages=_span(ages, "--ages"), years=_span(years, "--years"), sex=sex
-    )
+    spans, chosen = (_span(ages, "--ages"), _span(years, "--years")), _model(model)
+    with reading({"data": data, "deaths": deaths, "exposures": exposures}, options) as files:
+        counts = read_population(
+            files.get("data"), deaths=files.get("deaths"), exposures=files.get("exposures")
+        )
+        references = {text: _reference(text) for text in reference or ()}
+    counts = counts.select(ages=spans[0], years=spans[1], sex=sex)
     statistics = fitting.fit(
-        _model(model),
+        chosen,
         counts,
         weights=dict(map(_year_weight, weight)) if weight else None,
         clip_cohorts=clip_cohorts,
         last_cohort=last_cohort,
-        references={text: _reference(text) for text in reference or ()},
+        references=references,
     ).statistics
     print_notes("Note", _notes(model, counts))
     figures = asdict(statistics) | {"bic": statistics.bic}
@@ -86,13 +92,9 @@ def _notes(model: str, counts: MortalityCounts) -> Iterator[str]:
 def _model(text: str) -> Model:
     if Path(text).suffix.lower() not in (".yml", ".yaml", ".json"):
         return text
-    from ruamel.yaml import YAML
-    from ruamel.yaml.error import YAMLError
+    from longevity.study.yaml_text import read_yaml
 
-    try:
-        own = YAML(typ="safe", pure=True).load(Path(text).read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError, YAMLError) as error:
-        raise InputError(f"{text} cannot be read as a model: {error}") from None
+    own = read_yaml(Path(text))
     if not isinstance(own, dict):
         raise InputError(f"{text} holds no model: it needs at least the key periods.")
     return {"name": Path(text).stem, **own}

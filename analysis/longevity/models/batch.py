@@ -17,6 +17,7 @@ from longevity.models import newton
 from longevity.models.design import Design
 
 _MOST_STEPS = 120
+_FAR = 4.0
 _MEMORY_LINEAR, _MEMORY_BILINEAR = 4, 12
 
 
@@ -41,7 +42,7 @@ def climb(
     design: Design, start: Floats, inverse: Floats, surfaces: Surfaces
 ) -> tuple[Floats, Bools]:
     """The maxima [entry, replicate], and which of them were reached."""
-    count = surfaces.deaths.shape[1]
+    given, count = surfaces, surfaces.deaths.shape[1]
     free = np.flatnonzero(design.free)
     # A last entry of 1 is the partner of the age term.
     vectors = np.repeat(np.append(start, 1.0)[:, None], count, axis=1)
@@ -57,11 +58,9 @@ def climb(
             step = _bfgs_step(inverse, score, moves, changes, recent)
             moves[n % memory], changes[n % memory] = step, score
             vectors[free] += step
-            decrement = np.einsum("ij,ij->j", score, step)
+            decrement = _dots(score, step)
             done = going & (np.abs(decrement) < newton.TOLERANCE)
             if done.any():
-                # Where the likelihood rises for ever the score vanishes, but the steps do not.
-                done &= np.abs(step).max(axis=0) < newton.STILL
                 found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
             going &= ~done & np.isfinite(decrement)
             if not going.any():
@@ -70,7 +69,21 @@ def climb(
                 keep = np.flatnonzero(going)
                 lanes, going, surfaces = lanes[keep], going[keep], surfaces.take(keep)
                 vectors, moves, changes = (v.take(keep, axis=-1) for v in (vectors, moves, changes))
-    return found[:-1], converged
+    return found[:-1], converged & ~_sunk(design, np.append(start, 1.0), found, given)
+
+
+def _sunk(design: Design, start: Floats, found: Floats, surfaces: Surfaces) -> Bools:
+    """Replicates that drove a cell without deaths, or without survivors, far from the start.
+
+    The likelihood may rise there for ever, with a score that vanishes all the same.
+    """
+    extreme = (surfaces.deaths <= 0).any(axis=1)
+    if len(surfaces.exposure):
+        extreme |= (surfaces.deaths >= surfaces.exposure).any(axis=1)
+    cells = np.where(surfaces.row < 0, design.deaths <= 0, np.append(extreme, False)[surfaces.row])
+    index, factor = design.products[0][cells].T
+    moves = (found[index] * found[factor] - (start[index] * start[factor])[..., None]).sum(axis=0)
+    return np.asarray((np.abs(moves) > _FAR).any(axis=0))
 
 
 def scores(design: Design, vectors: Floats, surfaces: Surfaces) -> Floats:

@@ -67,9 +67,9 @@ def maximise(design: Design, start: Floats, scoring: bool) -> Ascent:
 
 
 def reach(design: Design, vector: Floats) -> float:
-    """The most that the cohort term adds to or takes from a predictor."""
-    cohort = vector[design.parts["gamma"].of_cell] * design.slopes(vector, "gamma")
-    return float(np.abs(cohort).max())
+    """The most that the cohort term adds to or takes from a predictor, around its mean level."""
+    gamma = vector[design.parts["gamma"].of_cell]
+    return float(np.abs((gamma - gamma.mean()) * design.slopes(vector, "gamma")).max())
 
 
 def rescaled(design: Design, vector: Floats) -> Floats:

@@ -19,13 +19,8 @@ def cohort_positions(ages: int, years: int) -> Ints:
     return np.arange(years) - np.arange(ages)[:, None] + (ages - 1)
 
 
-def cell_weights(
-    counts: MortalityCounts, weights: ArrayLike | None = None, clip_cohorts: int = 0
-) -> Floats:
-    """Weights [sex, age, year], with 0 in missing cells and in the oldest and youngest cohorts.
-
-    `weights` may be given by year, by age and year, or by sex, age and year.
-    """
+def checked_weights(counts: MortalityCounts, weights: ArrayLike | None) -> Floats:
+    """Weights [sex, age, year] from those by year, by age and year, or by sex, age and year."""
     shape = counts.deaths.shape
     try:
         given = np.broadcast_to(np.asarray(1.0 if weights is None else weights, float), shape)
@@ -36,10 +31,18 @@ def cell_weights(
         ) from None
     if (wrong := ~(np.isfinite(given) & (given >= 0))).any():
         raise InputError(f"Weights must be finite and not negative: {counts.name_cells(wrong)}.")
+    return given
+
+
+def cell_weights(
+    counts: MortalityCounts, weights: ArrayLike | None = None, clip_cohorts: int = 0
+) -> Floats:
+    """Weights [sex, age, year], with 0 in missing cells and in the oldest and youngest cohorts."""
+    given = checked_weights(counts, weights)
     cohorts = len(cohorts_of(counts))
     if clip_cohorts < 0 or 2 * clip_cohorts >= cohorts:
         raise InputError(f"Of {cohorts} cohorts, {clip_cohorts} cannot be clipped at each end.")
-    position = cohort_positions(*shape[1:])
+    position = cohort_positions(*given.shape[1:])
     kept = (position >= clip_cohorts) & (position < cohorts - clip_cohorts)
     return np.where(counts.observed & kept, given, 0.0)
 

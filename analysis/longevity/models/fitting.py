@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from longevity.core.arrays import runs
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
+from longevity.models.cells import checked_weights
 from longevity.models.family import Model, specification
 from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
@@ -48,6 +49,7 @@ def fit(
                 f"fitted are {runs(counts.years)}."
             )
         weights = [weights.get(int(year), 1.0) for year in counts.years]
+    _require_every_year(counts, weights)
     if chosen:
         chosen = chosen if last_cohort is None else chosen.to_cohort(last_cohort)
         return fit_model(chosen, counts, weights=weights, clip_cohorts=clip_cohorts)
@@ -61,3 +63,14 @@ def fit(
             "nor weigh single cells. Use poisson-lee-carter."
         )
     return fit_lee_carter(counts, weights=None if weights is None else np.asarray(weights, float))
+
+
+def _require_every_year(counts: MortalityCounts, weights: ArrayLike | None) -> None:
+    """A year without figures is more often a slip than a choice, so it must be given no weight."""
+    absent = checked_weights(counts, weights).any(axis=1) & ~counts.observed.any(axis=1)
+    if absent.any():
+        sex = counts.sexes[int(np.argwhere(absent)[0, 0])]
+        raise InputError(
+            f"There are no figures for {sex}s in {runs(counts.years[absent.any(axis=0)])}. Add "
+            "them, choose other years, or fit a Poisson model with a weight of 0 for such a year."
+        )

@@ -4,6 +4,7 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
+from longevity.core.errors import InputError
 from longevity.models import likelihood
 from longevity.models.design import Design
 from longevity.models.model_fit import ModelFit, Parameters, unpack
@@ -46,6 +47,11 @@ def standard_errors(fit: ModelFit) -> Parameters:
 
 def normal_roots(fit: ModelFit) -> tuple[Floats, ...]:
     """For each sex, the symmetric root of the covariance of a and gamma."""
+    if fit.model.cohort and not fit.model.linear:
+        raise InputError(
+            f"In {fit.model.name} the errors in gamma are largely offset by those in kappa, so "
+            "drawing a and gamma alone would overstate the risk. Use a bootstrap."
+        )
     roots = []
     for design, vector in zip(fit.designs, fit.vectors, strict=True):
         drawn = _drawn(design)
