@@ -33,8 +33,11 @@ def draw(chart: Chart) -> str:
             rows, columns, sharex=chart.share_x, sharey=chart.share_y, squeeze=False
         )
         painter = _Painter(chart)
-        for place, (axes, panel) in enumerate(zip(grid.flat, chart.panels, strict=False)):
+        placed = list(zip(grid.flat, chart.panels, strict=False))
+        for axes, panel in placed:
             painter.paint(axes, panel)
+        # Only now: setting one limit of a shared axis fixes the other at what has been drawn.
+        for place, (axes, panel) in enumerate(placed):
             lowest = place + columns >= len(chart.panels)
             x, y = panel.x or chart.x, panel.y or chart.y
             _set_axis(axes, "x", x, lowest or not chart.share_x)

@@ -4,6 +4,7 @@ Series differ in line and marker as well as in colour, so they can be told apart
 colours are those of Okabe and Ito, chosen for readers with colour blindness.
 """
 
+import logging
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,8 @@ def settings() -> Any:
     import matplotlib
     from matplotlib import font_manager
 
+    # The fallback font has no semibold, which Matplotlib would report for every title.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     fonts = Path(font_source_sans_pro.__file__).parent / "files"
     for weight in ("Regular", "Semibold"):
         font_manager.fontManager.addfont(fonts / f"SourceSansPro-{weight}.ttf")
