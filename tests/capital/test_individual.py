@@ -19,7 +19,8 @@ PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=
 
 def losses(lives, at_risk, q, variation=0.0, paths=40_000):
     at_risk = np.array(at_risk, dtype=float)
-    members = Members(np.zeros(len(at_risk), int), np.array(lives), at_risk, at_risk, variation)
+    cells, spread = np.zeros(len(lives), int), np.full(len(lives), variation)
+    members = Members(cells, np.array(lives), at_risk, at_risk, spread)
     return DeathDraws(members).losses(np.full((1, paths), q), np.random.default_rng(0))
 
 

@@ -1,3 +1,4 @@
+import datetime
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
 from longevity.core.valuation import present_value, stress_run_off
 from longevity.models.lee_carter import fit_lee_carter
+from longevity.study.settings.valuation import ValuationSettings
 from tests.support import plain
 
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
@@ -33,6 +35,16 @@ def test_a_uniform_stress_is_equal_to_itself_at_every_age():
     for regime in REGIMES:
         formula = standard_formula(MIXED, TABLE, CURVE, regime=regime, shock=0.137)
         assert method.margins[regime].value == pytest.approx(formula.risk_margin)
+
+
+def test_a_study_can_replace_a_regimes_values():
+    settings = ValuationSettings(
+        regime="uk", margin_rules={"uk": {"taper": 1, "cost_of_capital": 0.03}}
+    )
+    own = standard_formula(MIXED, TABLE, CURVE, regime=settings.rules_on(datetime.date(2020, 1, 1)))
+    margins = replace(BASIS, regimes=settings.regimes()).standard(own, 0.2, "").margins
+    assert own.regime == "uk"
+    assert own.risk_margin == margins["uk"].value == pytest.approx(margins["eu-2016"].value / 2)
 
 
 def test_no_shock_equals_a_capital_beyond_that_of_immortality():

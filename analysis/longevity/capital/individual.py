@@ -8,7 +8,7 @@ value on death, both at the best estimate.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -38,7 +38,7 @@ class Members:
     lives: Ints
     at_risk: Floats
     value: Floats
-    variation: float = 0.0
+    variation: Floats
 
     @classmethod
     def of(
@@ -60,8 +60,8 @@ class Members:
         at_risk, value = (surviving - dying) / lives, (q * dying + (1 - q) * surviving) / lives
         order = np.lexsort((value, cell))
         order = order[(portfolio.amount + portfolio.partner_amount)[order] > 0]
-        grouped = bool(lives[order].max() > 1)
-        return cls(cell[order], lives[order], at_risk[order], value[order], variation * grouped)
+        spread = np.where(lives > 1, variation, 0.0)
+        return cls(cell[order], lives[order], at_risk[order], value[order], spread[order])
 
     @property
     def size(self) -> int:
@@ -73,12 +73,8 @@ class Members:
         taken = np.floor(np.cumsum(self.lives) * (size / self.size) + 0.5).astype(np.int64)
         lives = np.diff(taken, prepend=0)
         kept = lives > 0
-        return replace(
-            self,
-            cell=self.cell[kept],
-            lives=lives[kept],
-            at_risk=self.at_risk[kept],
-            value=self.value[kept],
+        return Members(
+            self.cell[kept], lives[kept], self.at_risk[kept], self.value[kept], self.variation[kept]
         )
 
 
@@ -91,7 +87,7 @@ class DeathDraws:
     """
 
     def __init__(self, members: Members) -> None:
-        listed = members.lives <= (1 if members.variation else _LISTED_LIVES)
+        listed = members.lives <= np.where(members.variation > 0, 1, _LISTED_LIVES)
         self._at_risk = np.repeat(members.at_risk[listed], members.lives[listed])
         cells = np.repeat(members.cell[listed], members.lives[listed])
         self._cells, first = np.unique(cells, return_index=True)
@@ -99,7 +95,7 @@ class DeathDraws:
         self._totals = np.diff(np.append(0.0, np.cumsum(self._at_risk))[self._bounds])
         self._row_cells, self._row_lives = members.cell[~listed], members.lives[~listed, None]
         self._row_totals = (members.at_risk * members.lives)[~listed]
-        self._variation, self.size = members.variation, members.size
+        self._variation, self.size = members.variation[~listed], members.size
 
     def losses(self, q: Floats, rng: np.random.Generator) -> Floats:
         """Expected less actual sums released, on each path of `q` [cell, path]."""
@@ -113,10 +109,11 @@ class DeathDraws:
 
     def _shares(self, q: Floats, rng: np.random.Generator) -> Floats:
         deaths = rng.binomial(self._row_lives, q)
-        if not self._variation:
-            return np.asarray(deaths / self._row_lives)
-        dead, alive = rng.gamma(np.stack([deaths, self._row_lives - deaths]) / self._variation**2)
-        return np.asarray(dead / (dead + alive))
+        shares, unequal = np.asarray(deaths / self._row_lives), self._variation > 0
+        counts = np.stack([deaths[unequal], self._row_lives[unequal] - deaths[unequal]])
+        dead, alive = rng.gamma(counts / self._variation[unequal, None] ** 2)
+        shares[unequal] = dead / (dead + alive)
+        return shares
 
 
 @compiled.loop

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from longevity.capital.standard import StandardFormula
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import REGIMES, RegimeName, risk_margin
+from longevity.core.margin import REGIMES, Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
@@ -56,6 +56,7 @@ class Basis:
     terms: Terms
     points: ModelPoints
     confidence: float = CONFIDENCE
+    regimes: dict[RegimeName, Regime] = field(default_factory=REGIMES.copy)
 
     def standard(self, formula: StandardFormula, shock: float, best_estimate: str) -> Method:
         """The standard formula."""
@@ -91,7 +92,9 @@ class Basis:
         at_points: Floats,
     ) -> Method:
         """A simulated method; `names` are its key, its name and that of `table`."""
-        margins = {regime: capital.risk_margin(self.curve, regime) for regime in REGIMES}
+        margins = {
+            name: capital.risk_margin(self.curve, each) for name, each in self.regimes.items()
+        }
         shocks = self._shocks(table, capital.scr, at_points)
         return Method(*names, True, capital.run_off, capital.scr, margins, *shocks)
 
@@ -131,11 +134,11 @@ class Basis:
 
     def _margins(self, run_off: RunOff, further: RunOff) -> dict[RegimeName, Estimate]:
         return {
-            regime: Estimate(
+            name: Estimate(
                 risk_margin(run_off.scr, self.curve, regime),
                 abs(risk_margin(further.scr - run_off.scr, self.curve, regime)),
             )
-            for regime in REGIMES
+            for name, regime in self.regimes.items()
         }
 
     def _shocks(

@@ -20,7 +20,7 @@ from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
-from longevity.core.margin import RegimeName
+from longevity.core.margin import Regime, RegimeName
 from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
@@ -47,7 +47,7 @@ class Valuation:
     portfolio: Portfolio
     year: int
     terms: Terms
-    regime: RegimeName
+    regime: Regime | RegimeName
     shock: float
     confidence: float
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from longevity.core import cohorts
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import RegimeName, regime_on, risk_margin
+from longevity.core.margin import Regime, RegimeName, regime_on, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 from longevity.core.valuation import RunOff, stress_run_off
@@ -28,7 +28,7 @@ class StandardFormula:
     scr: float
     risk_margin: float
     proportional_risk_margin: float
-    regime: RegimeName
+    regime: str
     run_off: RunOff
     notes: tuple[str, ...]
 
@@ -40,7 +40,7 @@ def standard_formula(
     *,
     year: int | None = None,
     terms: Terms | None = None,
-    regime: RegimeName | None = None,
+    regime: Regime | RegimeName | None = None,
     shock: float = STANDARD_SHOCK,
 ) -> StandardFormula:
     """Value `portfolio` at the start of `year`, by default the table's first.
@@ -59,7 +59,7 @@ def standard_formula(
         scr=float(run_off.scr[0]),
         risk_margin=risk_margin(run_off.scr, curve, regime),
         proportional_risk_margin=risk_margin(run_off.proportional().scr, curve, regime),
-        regime=regime,
+        regime=str(regime),
         run_off=run_off,
         notes=_extensions(table, curve, year, cohorts.horizon(portfolio, table, terms)),
     )

@@ -10,6 +10,7 @@ from longevity.capital.simulated import SimulatedCapital
 from longevity.capital.standard import StandardFormula
 from longevity.capital.variants import Variant
 from longevity.core.curve import Curve
+from longevity.core.margin import Regime
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import thin_tail_warning
 from longevity.core.valuation import RunOff
@@ -83,6 +84,7 @@ def by_portfolio(
     models: Sequence[SimulatedCapital] | None,
     one_year: SimulatedCapital | None,
     curve: Curve,
+    regime: Regime,
     currency: str,
 ) -> Findings:
     """Each variant's capital and risk margin, as shares of its best estimate.
@@ -96,7 +98,7 @@ def by_portfolio(
         margins = {"standard_risk_margin": share(formula.risk_margin, formula.bel)}
         if models:
             scr, bel = models[n].scr, models[n].run_off.bel[0]
-            margin = models[n].risk_margin(curve, formula.regime)
+            margin = models[n].risk_margin(curve, regime)
             shares |= {
                 "run_off_scr": share(scr.value, bel),
                 "run_off_scr_error": share(scr.error, bel),

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints
-from longevity.capital.methods import Method
-from longevity.core.margin import REGIMES, RegimeName
+from longevity.capital.methods import Basis, Method
+from longevity.core.margin import REGIMES, Regime, RegimeName
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
@@ -28,12 +28,12 @@ def side_by_side(
     own: Sequence[Method],
     stresses: Sequence[Method],
     left_out: Sequence[str],
-    points: ModelPoints,
+    basis: Basis,
     regime: RegimeName,
     currency: str,
 ) -> Findings:
     """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`."""
-    found, methods = Findings(), [*own, *stresses]
+    found, methods, points = Findings(), [*own, *stresses], basis.points
     found.warn(*left_out)
     found.flag("stresses", stresses)
     for method in own:
@@ -41,12 +41,11 @@ def side_by_side(
     for method in stresses:
         _results(found, f"stress.{method.key}", method, regime, currency)
     found.phrase("margin_rules", REGIME_NAMES[regime])
-    found.phrase("regime_facts", _regime_facts())
+    found.phrase("regime_facts", _regime_facts(basis.regimes))
     standard = methods[0].margins
-    found.flag("margin_falls", standard["eu-2016"].value > 0)
+    found.flag("margin_falls", standard["eu-2016"].value > standard["eu-2027"].value)
     fall = 1.0 - share(standard["eu-2027"].value, standard["eu-2016"].value)
     found.phrase("review_saving", percent(0)(fall))
-    found.flag("compared", len(methods) > 1)
     found.show("methods", _capital(methods, regime, currency))
     found.show("margins", _margins(methods, currency))
     by_age = len(methods) > 1 and bool(points.portfolios)
@@ -56,15 +55,16 @@ def side_by_side(
     return found
 
 
-def _regime_facts() -> str:
+def _regime_facts(regimes: dict[RegimeName, Regime]) -> str:
     facts = []
-    for name, regime in REGIMES.items():
+    for name, regime in regimes.items():
         cost = formats.exact_percent(regime.cost_of_capital)(regime.cost_of_capital)
         taper = f"λ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{regime.taper:g}" + (
             f", floor {regime.floor:g}" if regime.floor else ""
         )
         facts.append(f"{cost} under {REGIME_NAMES[name]} ({taper})")
-    return f"The cost of capital CoC is {formats.listing(facts)}."
+    own = " The study has replaced some of these values." if regimes != REGIMES else ""
+    return f"The cost of capital CoC is {formats.listing(facts)}.{own}"
 
 
 def _results(found: Findings, key: str, method: Method, regime: RegimeName, currency: str) -> None:

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 import datetime
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
 
-from longevity.core.margin import RegimeName, regime_on
+from longevity.core.margin import REGIMES, Regime, RegimeName, regime_on
 from longevity.core.portfolio import Terms
 from longevity.study.settings.base import Section
+
+
+class MarginRules(Section):
+    """Values that replace a regime's own; any that is left out stays as it is."""
+
+    cost_of_capital: float | None = Field(None, gt=0, lt=0.5)
+    """The yearly cost of capital, as a decimal."""
+    taper: float | None = Field(None, gt=0, le=1)
+    """Capital held after t years counts for this to the power t."""
+    floor: float | None = Field(None, ge=0, le=1)
+    """The least that it counts for."""
 
 
 class ValuationSettings(Section):
@@ -31,6 +43,8 @@ class ValuationSettings(Section):
     """The level of every simulated capital figure."""
     regime: Literal["eu-2016", "eu-2027", "uk"] | None = None
     """The risk margin's rules. By default the EU's on the valuation date."""
+    margin_rules: dict[RegimeName, MarginRules] = {}
+    """Other values for a regime, such as `{eu-2027: {floor: 0.4}}`."""
 
     def terms(self) -> Terms:
         """The conventions of a valuation."""
@@ -45,3 +59,14 @@ class ValuationSettings(Section):
     def regime_on(self, date: datetime.date) -> RegimeName:
         """The regime that the report's headline figures follow."""
         return self.regime or regime_on(date)
+
+    def regimes(self) -> dict[RegimeName, Regime]:
+        """Every regime, with the study's own values."""
+        return REGIMES | {
+            name: replace(REGIMES[name], **own.model_dump(exclude_none=True))
+            for name, own in self.margin_rules.items()
+        }
+
+    def rules_on(self, date: datetime.date) -> Regime:
+        """The values of the regime that the headline figures follow."""
+        return self.regimes()[self.regime_on(date)]
