@@ -12,7 +12,7 @@ from longevity.capital.standard import standard_formula
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import RegimeName
+from longevity.core.margin import Regime, RegimeName
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 
@@ -41,7 +41,7 @@ class Basis:
     curve: Curve
     year: int
     terms: Terms
-    regime: RegimeName
+    regime: Regime | RegimeName
     shock: float
 
     def value(self) -> Floats:

@@ -76,7 +76,7 @@ def prepare_walk(taken: Snapshot, workspace: Workspace, builder: Builder, scratc
             mixture.inputs["curve"],
             study.year,
             rules.terms(),
-            rules.regime_on(study.valuation_date),
+            rules.rules_on(study.valuation_date),
             rules.shock,
         )
 
