@@ -26,7 +26,7 @@ def check(
 
     from longevity.pipeline.declaration import plan
     from longevity.readers.directory import Directory
-    from longevity.study.inputs import examine
+    from longevity.study.inputs import examine, missing_files
     from longevity.study.load import salvage_study
 
     loaded = salvage_study(study, overrides or ())
@@ -34,7 +34,7 @@ def check(
     if loaded.study is not None:
         examination = examine(loaded.study, dated=loaded.dated)
         directory = examination.directory
-        problems += examination.problems
+        problems += [*examination.problems, *missing_files(loaded.study)]
         try:
             left_out = plan(loaded.study, examination.inputs.values).left_out
         except InputError as error:

@@ -23,6 +23,9 @@ _MONTHS = (
     "dec",
 )
 _TIME = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(Z|[AP]M|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
+_GAP = re.compile(r"[-/., ]+")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
+_DAY_NUMBER = re.compile(r"(\d{2,5})([.,]0+)?", re.ASCII)
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -35,9 +38,9 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
     text = _TIME.sub("", text[:60].strip())
     if serial := day_number(text):
         return dict.fromkeys(ORDERS, _EXCEL_ZERO + datetime.timedelta(serial))
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text, re.ASCII):
+    if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups())
-    parts = re.split(r"[-/., ]+", text.lower())
+    parts = _GAP.split(text.lower())
     if len(parts) != 3:
         return {}
     first, second, third = parts
@@ -58,7 +61,7 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
 
 def day_number(text: str) -> int | None:
     """Excel's number of a day after February 1900, if `text` is one."""
-    match = re.fullmatch(r"(\d{2,5})([.,]0+)?", text, re.ASCII)
+    match = _DAY_NUMBER.fullmatch(text)
     return int(match[1]) if match and int(match[1]) > 60 else None
 
 

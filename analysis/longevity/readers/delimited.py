@@ -27,6 +27,7 @@ _CHARACTERS: dict[Separator, str] = {
     "spaces": " ",
 }
 _BATCH_CELLS = 200_000
+_FOOT_LINES = 20
 _LONGEST_LINE = 1_000_000
 
 
@@ -83,10 +84,20 @@ def _body(
     if character == " ":
         # Columns aligned by spaces become a plain CSV, which Arrow reads.
         data, character = b"\n".join(b"\t".join(line.split()) for line in io.BytesIO(data)), "\t"
-    columns = regular_columns(data, character, width, lines)
-    if columns is None:
+    if columns := regular_columns(data, character, width, lines):
+        return Body(np.arange(lines) + first + 1, columns)
+    # Often only the last lines differ: a footnote, or a short row of totals.
+    front, *last = data.rsplit(b"\n", _FOOT_LINES)
+    count = lines - len(last)
+    if not (columns := regular_columns(front, character, width, count)):
         return ragged_body(data, name, character, width, first)
-    return Body(np.arange(lines) + first + 1, columns)
+    foot = ragged_body(b"\n".join(last), name, character, width, first + count)
+    assert foot.fields is not None
+    return Body(
+        np.arange(count + len(foot.rows)) + first + 1,
+        [Column.joined(parts) for parts in zip(columns, foot.columns, strict=True)],
+        np.concatenate([np.full(count, width), foot.fields]),
+    )
 
 
 def regular_columns(data: bytes, character: str, width: int, lines: int) -> list[Column] | None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from longevity.core.arrays import Bools, Floats
-from longevity.readers.column import Column, matches, positions, view
+from longevity.readers.column import Column, matches, positions, truths, view
 from longevity.readers.source import Mark
 
 _FORM = r"^[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?$"
@@ -18,10 +18,12 @@ _FORMS: dict[Mark, str] = {
     "point": _FORM.format(group=",", mark="."),
     "comma": _FORM.format(group=".", mark=","),
 }
-_CURRENCIES = {"EUR": r"€|euro?", "DKK": r"dkk|kr\.?", "USD": r"usd|(us)?\$", "GBP": r"gbp|£"}
+_CURRENCIES = {"EUR": r"€|euro?", "DKK": r"dkk|kr\.?", "USD": r"usd|(?:us)?\$", "GBP": r"gbp|£"}
 # No count or amount comes near this, and sums and ratios within it cannot overflow.
 _ABSURD = 1e18
 _SPACES = r"\s\x{a0}\x{202f}\x{2009}"
+_SPACED = rf"^[+-]?[1-9]\d{{0,2}}([{_SPACES}'’]\d{{3}})+([.,]\d*)?$"
+_DRESSED = r"[^0-9.,+e-]|[+-]$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,26 +72,30 @@ def written(column: Column, *, money: bool = False, suffix: str = "") -> Written
     if not typed.any():
         return Written(column, bare, dict.fromkeys(_FORMS, none), none, none, ())
     percent, currencies = none, []
-    if (matches(bare, r"[^0-9.,+e-]|[+-]$") & ~column.missing).any():
-        bare = _without(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
-        bare = pc.replace_substring_regex(bare, r"[\x{2212}\x{2013}]", "-")
+    if (odd := matches(bare, _DRESSED)).any() and (odd & ~column.missing).any():
+        bare = _replaced(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
+        bare = _replaced(bare, r"[\x{2212}\x{2013}]", "-")
         percent = matches(bare, "%$")
-        bare = _without(bare, rf"[{_SPACES}]*(%|{suffix or '%'})$")
+        bare = _replaced(bare, rf"[{_SPACES}]*(?:%|{suffix or '%'})$")
         for code, sign in _CURRENCIES.items() if money else ():
-            beside = rf"^(-?)({sign})[{_SPACES}]*|[{_SPACES}]*({sign})$"
-            if matches(bare, beside).any():
+            if matches(bare, rf"^-?(?:{sign})|(?:{sign})$").any():
                 currencies.append(code)
-                bare = pc.replace_substring_regex(bare, f"(?i){beside}", r"\1")
+                bare = _replaced(bare, rf"^(?:{sign})[{_SPACES}]*")
+                bare = _replaced(bare, rf"^-(?:{sign})[{_SPACES}]*", "-")
+                bare = _replaced(bare, rf"[{_SPACES}]*(?:{sign})$")
         # In 1.234,- the comma is the decimal mark.
-        bare = pc.replace_substring_regex(bare, r"(\d[.,])-{1,2}$", r"\1")
-        spaced = rf"(?i)^[+-]?[1-9]\d{{0,2}}([{_SPACES}'’]\d{{3}})+([.,]\d*)?$"
-        joined = _without(bare, rf"[{_SPACES}'’]")
-        bare = pc.if_else(pc.match_substring_regex(bare, spaced), joined, bare)
+        bare = _replaced(bare, r"(\d[.,])-{1,2}$", r"\1")
+        spaced = pc.match_substring_regex(bare, _SPACED)
+        if truths(spaced).any():
+            bare = pc.if_else(spaced, _replaced(bare, rf"[{_SPACES}'’]"), bare)
     fits = {mark: matches(bare, form) & typed for mark, form in _FORMS.items()}
     both = fits["point"] & fits["comma"]
     undecided = both & matches(bare, "[.,]") if both.any() else none
     return Written(column, bare, fits, undecided, percent, tuple(currencies))
 
 
-def _without(text: Any, pattern: str) -> Any:
-    return pc.replace_substring_regex(text, f"(?i){pattern}", "")
+def _replaced(text: Any, pattern: str, replacement: str = "") -> Any:
+    """Looking is several times cheaper than replacing, and most patterns occur in no cell."""
+    if not matches(text, pattern).any():
+        return text
+    return pc.replace_substring_regex(text, f"(?i){pattern}", replacement)

@@ -15,7 +15,7 @@ from longevity.readers.header import Kind, nearest
 from longevity.readers.opening import open_sheet
 from longevity.readers.sheet import Sheet
 from longevity.readers.source import File
-from longevity.readers.totals import policies_only
+from longevity.readers.totals import doubt_last_row, policies_only
 
 _INCIDENTAL = ("status", "id", "currency")
 _OPTIONAL = ("partner_amount", "retirement_age", "lives", "in_payment", "group", *_INCIDENTAL)
@@ -52,6 +52,7 @@ def read_portfolio(file: File, valuation: datetime.date | int | None = None) -> 
         sheet.settle()
         if not (amount.any() or partner.any()):
             sheet.refuse("every amount is zero, so there is nothing to value.")
+        doubt_last_row(sheet, amount)
         _warn_of_incidentals(sheet, sex * (LAST_AGE + 1) + age, amount)
         retirement = np.where(paid, 0, retirement)
         return Portfolio(sex, age, amount, partner, retirement, lives, group, names)

@@ -26,6 +26,8 @@ def policies_only(sheet: Sheet) -> Sheet:
     incomplete = np.any([column.missing for column in keys], axis=0)
     if labelled.any():
         incomplete |= np.any([column.matches(vocabulary.TOTAL) for column in keys], axis=0)
+    if not (labelled.any() or incomplete.any()):
+        return sheet
     # The amounts are read again once the totals are gone, and only then are problems reported.
     trial = replace(sheet, account=Account(""), problems=[])
     amount = np.nan_to_num(quantities.numbers(trial, "amount", "money"))
@@ -38,15 +40,10 @@ def policies_only(sheet: Sheet) -> Sheet:
         sums |= _sums_rows_above(amount, totals | suspects)
         totals |= suspects & sums & (amount > 0) & (labelled | _is_last(sheet))
     whole = amount[~totals].sum()
-    if (counted := labelled & ~totals & _labelled_first(sheet)).any():
+    if (counted := labelled & ~totals & sheet.cells[0].matches(vocabulary.TOTAL)).any():
         sheet.warn(
             f"The label in {sheet.where(counted)} suggests a total, but the sex, age and amount "
             "are those of a policy, so it is valued as one. Remove it if it is a total."
-        )
-    elif not totals.any() and len(sheet) > 3 and amount[-1] > 0 and _near(2 * amount[-1:], whole):
-        sheet.warn(
-            f"The amount in the last row, {sheet.rows[-1]}, is the sum of all others. It has a sex "
-            "and an age, so it is valued as a policy. Remove it if it is a total."
         )
     stated = amount[totals]
     if stated.any() and not (_near(np.append(stated, stated.sum()), whole, len(sheet)).any()):
@@ -55,6 +52,15 @@ def policies_only(sheet: Sheet) -> Sheet:
             "no rows are missing."
         )
     return sheet.without(totals, "a total of other rows")
+
+
+def doubt_last_row(sheet: Sheet, amount: Floats) -> None:
+    """Warn of a last row that looks like a policy, but holds the sum of three or more others."""
+    if len(amount) > 3 and amount[-1] > 2 and _near(amount[-1:], amount[:-1].sum()):
+        sheet.warn(
+            f"The amount in the last row, {sheet.rows[-1]}, is the sum of all others. It has a sex "
+            "and an age, so it is valued as a policy. Remove it if it is a total."
+        )
 
 
 def _near(values: Floats, target: float | Floats, rounded: int = 0) -> Bools:
@@ -75,7 +81,3 @@ def _is_last(sheet: Sheet) -> Bools:
     """The last row, if it has no sex: a policy that merely lacks its age is an error."""
     last = np.arange(len(sheet)) == len(sheet) - 1
     return np.asarray(last & (sheet.has("sex") and labels.known_sexes(sheet) == labels.UNKNOWN))
-
-
-def _labelled_first(sheet: Sheet) -> Bools:
-    return sheet.cells[0].matches(vocabulary.TOTAL)

@@ -17,6 +17,7 @@ from longevity.core.portfolio import Portfolio
 from longevity.core.table import LifeTable
 from longevity.experience.comparison import shared_period
 from longevity.models.lee_carter import FEWEST_YEARS
+from longevity.models.recipe import LEAST_SQUARES
 from longevity.readers.directory import Entry
 from longevity.study.curves import date_warning
 from longevity.study.schema import Study
@@ -57,6 +58,11 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
     if "population" in values and "experience" in values:
         with verdict.about(subjects["experience"]):
             _check_experience(study, values["experience"], values["population"], verdict)
+    if "population" in values and "danish" not in study.leave_out:
+        with verdict.about("danish"):
+            _check_danish(study, values)
+    if study.population.model == "li-lee" and not study.inputs.references:
+        verdict.problems.append("population.model is li-lee, which needs inputs.references.")
     if "portfolio" in values and "curve" in values and "capital" not in study.leave_out:
         if window is not None:
             with verdict.about(f"{subjects['portfolio']} on the fitted ages {runs(window.ages)}"):
@@ -80,7 +86,7 @@ def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: 
     span = f"the fitting window {runs(window.years)}"
     absent = np.asarray(~window.observed.any(axis=1, keepdims=True))
     gaps = ~window.observed & ~absent
-    least_squares = getattr(settings, "model", "lee-carter") == "lee-carter"
+    least_squares = settings.model == LEAST_SQUARES
     problems = []
     if absent.any():
         problems.append(
@@ -142,6 +148,16 @@ def _check_experience(
             "The portfolio's experience has more exposure than the whole population. Check that "
             "inputs.experience and inputs.population are not swapped."
         )
+
+
+def _check_danish(study: Study, values: Mapping[str, Any]) -> None:
+    settings, national = study.danish, values["population"]
+    if settings.include or {"sector", "benchmark_level", "benchmark_trend"} & set(values):
+        national.select(years=settings.trend_span(national, study.year))
+        settings.level_span(values.get("sector", national), study.year)
+        settings.published_year(study.year)
+        if "experience" in values:
+            settings.experience_span(values["experience"].lives, study.year)
 
 
 def _closed(window: MortalityCounts) -> LifeTable:

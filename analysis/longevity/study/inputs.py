@@ -6,6 +6,7 @@ import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from longevity.core.counts import Experience, MortalityCounts
@@ -56,7 +57,7 @@ def read_inputs(study: Study) -> Inputs:
 def examine(study: Study, *, dated: bool = True) -> Examination:
     """Read all that can be read. Unless `dated`, skip the checks that need the valuation date."""
     values: dict[str, Any] = {}
-    entries, problems = [], list(_other_files(study))
+    entries, problems = [], list[str]()
     for name, label, given in _given(study):
         value = None
         with recording() as accounts:
@@ -131,8 +132,14 @@ def _entry(name: str, label: str, given: InputFile, value: object, read: list[Ac
     )
 
 
-def _other_files(study: Study) -> Iterator[str]:
-    """What is wrong with the files that are no tables, such as a logo."""
+def missing_files(study: Study) -> Iterator[str]:
+    """What is wrong with the files that are no tables, such as a logo, and with folders.
+
+    A run meets these when it copies them; `longevity check` has to ask.
+    """
+    for name, folder in study.review:
+        if isinstance(folder, Path) and not folder.is_dir():
+            yield f"review.{name}: there is no folder {folder}."
     for keys, located in study.files().items():
         if located.path and not isinstance(located, InputFile):
             try:

@@ -1,0 +1,142 @@
+"""The JSON Schema of `study.yml` and the reference of its settings, both from their types."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from longevity.study.schema import Study
+from longevity.study.settings.files import Located
+
+Node = dict[str, Any]
+
+SCHEMA_FILE, REFERENCE_FILE = "docs/study.schema.json", "docs/settings.md"
+_INTRODUCTION = """\
+# Settings
+
+Every setting of `study.yml`. `python -m longevity.study.reference` writes this page and
+[study.schema.json](study.schema.json) from the code. For completion and checks in an editor, copy
+the schema beside a study and begin the study with
+`# yaml-language-server: $schema=study.schema.json`.
+
+`--set KEY=VALUE` changes a setting for one call, as in `--set population.paths=2000`.
+[Inputs](inputs.md) explains the files. "Draft" is the size to which `--quick` cuts a simulation.
+"""
+_WORDS = {"integer": "whole number", "boolean": "true or false", "string": "text"}
+_SHORT: dict[tuple[str, ...], str] = {("text", "number"): "text", ("pair", "text"): "first-last"}
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+
+
+def json_schema() -> Node:
+    """The schema, with the short forms that a study may use."""
+    schema = Study.model_json_schema()
+    for kind in _subclasses(Located):
+        if definition := schema["$defs"].get(kind.__name__):
+            definition["type"] = ["string", "object"]
+    for section in (schema, *schema["$defs"].values()):
+        for setting in section.get("properties", {}).values():
+            setting.pop("title", None)
+            if isinstance(setting.get("default"), dict):
+                # A section with nothing under it. Its defaults stand with its own settings.
+                shape = {key: setting.pop(key) for key in list(setting) if key != "description"}
+                del shape["default"]
+                setting |= {"anyOf": [shape, {"type": "null"}], "default": {}}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def reference() -> str:
+    """The reference as Markdown: a table for each section, then the forms that sections share."""
+    schema = json_schema()
+    definitions: dict[str, Node] = schema["$defs"]
+    headings = {_section(node): name for name, node in schema["properties"].items()}
+    headings = {section: name for section, name in headings.items() if section}
+    headings |= {
+        n: _spaced(n)
+        for n, node in definitions.items()
+        if n not in headings and "properties" in node
+    }
+    parts = [_INTRODUCTION, "## Top level\n", _table(schema["properties"], definitions, headings)]
+    shared = definitions["InputFile"]["properties"]
+    for name, heading in headings.items():
+        settings, text = definitions[name]["properties"], _text(definitions[name])
+        if name != "InputFile" and set(shared) < set(settings):
+            settings = {key: node for key, node in settings.items() if key not in shared}
+            text += f" It also takes the settings of an {_link(headings['InputFile'])}."
+        parts += [f"## {heading}\n", f"{text}\n", _table(settings, definitions, headings)]
+    return "\n".join(parts)
+
+
+def generated() -> dict[str, str]:
+    """The text of both files, by their path in the repository."""
+    schema = json.dumps(json_schema(), indent=1, ensure_ascii=False)
+    return {SCHEMA_FILE: f"{schema}\n", REFERENCE_FILE: reference()}
+
+
+def _subclasses(section: type[Located]) -> Iterator[type[Located]]:
+    yield section
+    for child in section.__subclasses__():
+        yield from _subclasses(child)
+
+
+def _section(node: Node) -> str:
+    return str(node.get("anyOf", [node])[0].get("$ref", "")).rpartition("/")[2]
+
+
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).capitalize()
+
+
+def _link(heading: str) -> str:
+    return f"[{heading.lower()}](#{heading.lower().replace(' ', '-')})"
+
+
+def _text(node: Node) -> str:
+    return " ".join(node.get("description", "").split())
+
+
+def _table(settings: Node, definitions: dict[str, Node], headings: dict[str, str]) -> str:
+    lines = ["| Setting | Value | Default | Meaning |", "|---|---|---|---|"]
+    for name, node in settings.items():
+        default = node.get("default")
+        shown = "" if default in (None, {}, []) else f"`{json.dumps(default, ensure_ascii=False)}`"
+        shown = shown if "default" in node else "required"
+        shown += f" (draft: {node['draft']})" if "draft" in node else ""
+        meaning = (
+            _text(node) or re.split(r"(?<=\.) ", _text(definitions.get(_section(node), {})))[0]
+        )
+        cells = [f"`{name}`", _kind(node, definitions, headings), shown, meaning]
+        lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
+    return "\n".join(lines) + "\n"
+
+
+def _kind(node: Node, definitions: dict[str, Node], headings: dict[str, str]) -> str:
+    def kind(inner: Node) -> str:
+        return _kind(inner, definitions, headings)
+
+    if "$ref" in node:
+        name = _section(node)
+        return _link(headings[name]) if name in headings else kind(definitions[name])
+    if "anyOf" in node:
+        kinds = [kind(option) for option in node["anyOf"] if option.get("type") != "null"]
+        return _SHORT.get(tuple(kinds), " or ".join(dict.fromkeys(kinds)))
+    if "enum" in node or "const" in node:
+        return ", ".join(f"`{choice}`" for choice in node.get("enum", [node.get("const")]))
+    if "prefixItems" in node:
+        return "pair"
+    if node.get("type") == "array":
+        return f"list: {kind(node.get('items', {}))}"
+    if node.get("type") == "object":
+        values = node.get("additionalProperties")
+        return f"mapping to {kind(values)}" if isinstance(values, dict) else "mapping"
+    bounds = ", ".join(f"{sign} {node[key]:,}" for key, sign in _BOUNDS.items() if key in node)
+    word = node.get("format") or _WORDS.get(node.get("type", ""), node.get("type", "anything"))
+    return f"{word} {bounds}".strip()
+
+
+if __name__ == "__main__":
+    from pathlib import Path
+
+    for path, content in generated().items():
+        Path(path).write_text(content, encoding="utf-8", newline="\n")

@@ -1,0 +1,94 @@
+"""`longevity value` on 100,000 and 1,000,000 policies: time and memory, imports included."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.measure import ROOT, Measurement, time_and_memory
+
+SIZES = (100_000, 1_000_000)
+MOST_SECONDS, MOST_MB = 10, 1000
+
+
+def policies(count: int) -> Iterator[tuple[int, int, int, float]]:
+    """Synthetic policies: a number, a sex, an age and an amount."""
+    import numpy as np
+
+    random = np.random.default_rng(1)
+    sexes, ages = random.integers(0, 2, count), random.integers(25, 100, count)
+    amounts = random.lognormal(9, 0.8, count).round(2)
+    return zip(range(count), sexes.tolist(), ages.tolist(), amounts.tolist(), strict=True)
+
+
+def write_plain(path: Path, count: int) -> None:
+    """The clean form."""
+    with path.open("w", encoding="utf-8") as file:
+        file.write("id,sex,age,amount,partner_amount\n")
+        for number, sex, age, amount in policies(count):
+            file.write(f"{number},{('male', 'female')[sex]},{age},{amount},{0.7 * amount:.2f}\n")
+
+
+def write_dutch(path: Path, count: int) -> None:
+    """The slowest text form: a title, birth dates, euro signs, decimal commas and a ragged end."""
+    marks = str.maketrans(",.", ".,")
+    with path.open("w", encoding="cp1252", newline="\r\n") as file:
+        file.write("Deelnemers\n\nPolis;Geslacht;Geboortedatum;Bedrag;Partnerpensioen\n")
+        for number, sex, age, amount in policies(count):
+            born = f"{number % 28 + 1:02}-{number % 11 + 2:02}-{2024 - age}"
+            figures = f"€ {amount:,.2f};€ {0.7 * amount:,.2f}".translate(marks)
+            file.write(f"P{number};{('man', 'vrouw')[sex]};{born};{figures}\n")
+        file.write("Bron: synthetisch\n")
+
+
+def write_workbook(path: Path, count: int) -> None:
+    """The clean form as xlsx."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["id", "sex", "age", "amount", "partner_amount"])
+        for number, sex, age, amount in policies(count):
+            sheet.write_row(number + 1, 0, [number, "MF"[sex], age, amount, round(0.7 * amount, 2)])
+
+
+def write_table(path: Path) -> None:
+    """A synthetic Gompertz table that improves by 1% a year."""
+    with path.open("w", encoding="utf-8") as file:
+        file.write("sex,age,year,q\n")
+        for sex, level in (("male", 3e-5), ("female", 2e-5)):
+            for age in range(121):
+                for year in range(2025, 2146):
+                    q = min(level * 1.1**age * 0.99 ** (year - 2025), 1)
+                    file.write(f"{sex},{age},{year},{q:.8f}\n")
+
+
+FORMS: dict[str, Callable[[Path, int], None]] = {
+    "plain CSV": write_plain,
+    "Dutch CSV": write_dutch,
+    "xlsx": write_workbook,
+}
+
+
+def measure() -> list[Measurement]:
+    """Each form at each size, in a process of its own."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        table, portfolio = Path(folder) / "table.csv", Path(folder) / "policies"
+        write_table(table)
+        command: list[str | Path] = [sys.executable, "-m", "longevity", "value", "--year", "2025"]
+        command += ["--table", table, "--portfolio", portfolio, "--curve", ROOT / "data/curve.csv"]
+        for form, write in FORMS.items():
+            for count in SIZES:
+                write(portfolio, count)
+                seconds, memory = time_and_memory(command)
+                name = f"Reading and valuing {count:,} policies, {form}"
+                rows += [
+                    Measurement(name, seconds, target="10 s", met=seconds <= MOST_SECONDS),
+                    Measurement(
+                        f"{name}: memory", memory, "MB", target="1 GB", met=memory <= MOST_MB
+                    ),
+                ]
+    return rows
