@@ -16,9 +16,9 @@ from longevity.core.arrays import Bools, Floats, Ints
 from longevity.models import newton
 from longevity.models.design import Design
 
-_MOST_STEPS = 120
+_MOST_STEPS, _MOST_RETREATS = 80, 4
 _FAR = 4.0
-_MEMORY_LINEAR, _MEMORY_BILINEAR = 4, 12
+_MEMORY, _LONG_MEMORY = 5, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,27 +48,38 @@ def climb(
     vectors = np.repeat(np.append(start, 1.0)[:, None], count, axis=1)
     found, converged = vectors.copy(), np.zeros(count, bool)
     lanes, going = np.arange(count), np.ones(count, bool)
-    memory = _MEMORY_LINEAR if design.model.linear else _MEMORY_BILINEAR
+    memory = _LONG_MEMORY if design.model.has_ridge else _MEMORY
     moves, changes = np.zeros((2, memory, len(free), count))
     with np.errstate(all="ignore"):
+        score = scores(design, vectors, surfaces)[free]
         for n in range(_MOST_STEPS):
-            score = scores(design, vectors, surfaces)[free]
-            changes[(n - 1) % memory] -= score if n else 0.0
             recent = np.arange(n - 1, max(n - 1 - memory, -1), -1) % memory
             step = _bfgs_step(inverse, score, moves, changes, recent)
-            moves[n % memory], changes[n % memory] = step, score
+            decrement = _dots(score, step) / design.unit
             vectors[free] += step
-            decrement = _dots(score, step)
             done = going & (np.abs(decrement) < newton.TOLERANCE)
-            if done.any():
-                found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
+            found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
             going &= ~done & np.isfinite(decrement)
             if not going.any():
                 break
             if 2 * going.sum() <= len(going):
                 keep = np.flatnonzero(going)
                 lanes, going, surfaces = lanes[keep], going[keep], surfaces.take(keep)
-                vectors, moves, changes = (v.take(keep, axis=-1) for v in (vectors, moves, changes))
+                vectors, score, step, moves, changes = (
+                    each.take(keep, axis=-1) for each in (vectors, score, step, moves, changes)
+                )
+            for retreats in range(_MOST_RETREATS + 1):
+                after = scores(design, vectors, surfaces)[free]
+                # A step overshot if the slope along it now falls more steeply than it rose.
+                slopes = _dots(after, step) / _dots(score, step)
+                overshot = going & ~(slopes > -1.0)
+                if retreats == _MOST_RETREATS or not overshot.any():
+                    break
+                back = step * np.where(overshot, np.fmin(slopes / (slopes - 1.0), 0.8), 0.0)
+                vectors[free] -= back
+                step -= back
+            going &= ~overshot
+            moves[n % memory], changes[n % memory], score = step, score - after, after
     return found[:-1], converged & ~_sunk(design, np.append(start, 1.0), found, given)
 
 

@@ -39,7 +39,7 @@ def maximise(design: Design, start: Floats, scoring: bool) -> Ascent:
             factor = here.curvature.factor(damping)
             if factor is not None:
                 step = here.curvature.solve(factor, here.score)
-                decrement = here.linear_decrement + float(here.score @ step)
+                decrement = (here.linear_decrement + float(here.score @ step)) / design.unit
                 moved = vector.copy()
                 moved[factors] += step
                 trial = here.completed(moved)

@@ -145,8 +145,13 @@ def _refitted(refitter: Refitter, method: Method, block: Block) -> tuple[Floats,
 
 
 def _too_many(fit: ModelFit, failed: int, tried: int) -> NotConvergedError:
+    remedy = "Usually an outer cohort or age has too few deaths: clip cohorts or narrow the ages"
+    if fit.model.has_ridge:
+        remedy = (
+            "Its period and cohort trends are hard to tell apart: take "
+            "renshaw-haberman-simple-detrended or a linear model such as plat, or no bootstraps"
+        )
     return NotConvergedError(
-        f"The bootstrap of {fit.model.name} found no maximum in {failed} of {tried} redrawn "
-        "histories, so it would understate the risk. Usually an outer cohort or age has too few "
-        "deaths: clip cohorts, narrow the ages or choose a simpler model."
+        f"The bootstrap of {fit.model.name} found no usable maximum in {failed} of {tried} "
+        f"redrawn histories, so it would understate the risk. {remedy}."
     )

@@ -109,6 +109,11 @@ class Design:
             if len(on[name]) == 1 and values[on[name]].all() and not values[on[part.partner]].any()
         }
 
+    @cached_property
+    def unit(self) -> float:
+        """The largest weight. Tolerances count in it, so the scale of the weights is immaterial."""
+        return float(self.weights.max())
+
     @property
     def parameters(self) -> int:
         """The number estimated, less the constraints."""

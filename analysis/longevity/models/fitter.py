@@ -66,10 +66,9 @@ def bridge_years(kappa: Floats, has_kappa: Bools) -> None:
 def _solve(design: Design, sex: Sex, start: ModelFit | None) -> Floats:
     what = f"{design.model.name} for {sex}s"
     search.require_identified(design, what)
-    known = start is not None and sex in start.counts.sexes
-    return search.maximum(
-        design, what, starting.from_fit(design, start, sex) if start and known else None
-    )
+    if start is None or sex not in start.counts.sexes:
+        return search.maximum(design, what)
+    return search.maximum(design, what, starting.from_fit(design, start, sex))
 
 
 def _statistics(design: Design, vector: Floats) -> FitStatistics:

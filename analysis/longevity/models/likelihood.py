@@ -52,7 +52,7 @@ def log_likelihoods(link: Link, deaths: Floats, exposure: Floats, predictor: Flo
         constant = deaths * np.log(exposure) - gammaln(deaths + 1.0)
     else:
         # Which way half a death rounds is a convention. Taking it as lives times the observed
-        # rate gives StMoMo's constant; no estimate and no test depends on it.
+        # rate gives StMoMo's constant; no estimate or likelihood ratio depends on it.
         lives, dead = np.round(exposure), np.round(exposure * (deaths / exposure))
         constant = gammaln(lives + 1.0) - gammaln(dead + 1.0) - gammaln(lives - dead + 1.0)
     return np.asarray(deaths * predictor - exposure * cumulant(link, predictor) + constant)

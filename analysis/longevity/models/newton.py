@@ -135,7 +135,8 @@ def maximise(design: Design, start: Floats) -> Ascent:
         score = design.score(vector, design.deaths - mean)
         step = np.zeros(len(vector))
         step[design.linear] = curvature.solve(factor, score[design.linear])
-        decrement, change = float(score @ step), design.predictor(vector + step) - before
+        decrement = float(score @ step) / design.unit
+        change = design.predictor(vector + step) - before
         if decrement < TOLERANCE:
             return Ascent(vector + step, steps, bool(np.abs(change).max() < STILL))
         size = 1.0

@@ -99,7 +99,7 @@ class Refitter:
             single = replace(design, deaths=deaths, exposure=exposure)
             ascent = search.climb(single, start) if single.has_deaths else None
             vectors[:, i] = ascent.vector if ascent and ascent.converged else np.nan
-        if design.model.cohort and not design.model.linear:
+        if design.model.has_ridge:
             vectors[:, [search.offsetting(design, vector) for vector in vectors.T]] = np.nan
         return vectors
 

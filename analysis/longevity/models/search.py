@@ -63,7 +63,7 @@ def trusted(design: Design, ascent: Ascent) -> bool:
 
 def offsetting(design: Design, vector: Floats) -> bool:
     """Whether the period and cohort terms have grown huge, and cancel each other."""
-    return not design.model.linear and bilinear.reach(design, vector) > MOST_REACH
+    return design.model.has_ridge and bilinear.reach(design, vector) > MOST_REACH
 
 
 def maximum(design: Design, what: str, start: Floats | None = None) -> Floats:
@@ -73,6 +73,7 @@ def maximum(design: Design, what: str, start: Floats | None = None) -> Floats:
     best, *others = _ascents(design)
     for other in others:
         lead = design.gain(design.predictor(best.vector), design.predictor(other.vector))
+        lead /= design.unit
         if lead > _SAME_HEIGHT or (lead > -_SAME_HEIGHT and other.converged > best.converged):
             best = other
     if trusted(design, best):
@@ -108,7 +109,7 @@ def _persist(design: Design, start: Floats, scoring: bool) -> Ascent:
 
 def _failure(design: Design, ascent: Ascent, what: str) -> ComputationError:
     model = design.model
-    if model.cohort and not model.linear:
+    if model.has_ridge:
         stem = model.name.split("-to-")[0]
         if f"{stem}-detrended" in MODELS:
             remedy = f"{stem}-detrended adds the usual constraint, that gamma has no trend"

@@ -151,6 +151,11 @@ class Specification:
         """Whether no age factor is estimated, so that the likelihood has at most one maximum."""
         return not any(name.startswith("b") for name in self.estimated)
 
+    @property
+    def has_ridge(self) -> bool:
+        """Whether a free age factor can let the period and cohort terms all but cancel."""
+        return self.cohort is not None and not self.linear
+
     def to_cohort(self, last_cohort: int) -> Specification:
         """The same model without a cohort effect for those born after `last_cohort`."""
         stem = self.name.removesuffix(f"-to-{self.last_cohort}")

@@ -47,7 +47,7 @@ def standard_errors(fit: ModelFit) -> Parameters:
 
 def normal_roots(fit: ModelFit) -> tuple[Floats, ...]:
     """For each sex, the symmetric root of the covariance of a and gamma."""
-    if fit.model.cohort and not fit.model.linear:
+    if fit.model.has_ridge:
         raise InputError(
             f"In {fit.model.name} the errors in gamma are largely offset by those in kappa, so "
             "drawing a and gamma alone would overstate the risk. Use a bootstrap."
