@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
@@ -81,7 +83,7 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """A portfolio with all that its valuation needs but mortality."""
+    """A portfolio with all that its valuation needs but mortality; `paths` give a quantile."""
 
     portfolio: Portfolio
     curve: Curve
@@ -89,6 +91,7 @@ class Book:
     terms: Terms
     shock: float
     confidence: float
+    paths: int
 
 
 def project(
@@ -147,8 +150,13 @@ def from_table(basis: Basis, name: str, table: LifeTable | str) -> Outcome:
         return Outcome(name, failure=str(error))
 
 
-def valued(outcome: Outcome, book: Book | None, paths: int | None = None) -> Outcome:
-    """`outcome` with the best estimate and the capital of `book`, on all its paths or `paths`."""
+def valued(outcome: Outcome, book: Book | None) -> Outcome:
+    """`outcome` with the best estimate and the capital of `book`.
+
+    The run-off SCR is a quantile less a best estimate. On a smaller projection than `book.paths`
+    its error includes that of the best estimate, whose spread is read off the quantile as if
+    values were normal.
+    """
     if book is None or outcome.table is None:
         return outcome
     portfolio, curve, year, terms = book.portfolio, book.curve, book.year, book.terms
@@ -164,11 +172,14 @@ def valued(outcome: Outcome, book: Book | None, paths: int | None = None) -> Out
                 curve,
                 year,
                 terms,
-                paths=paths or projection.paths,
+                paths=book.paths,
                 confidence=book.confidence,
                 dates=1,
             )
             scr = capital.scr
+            if projection.paths < book.paths:
+                spread = scr.value / NormalDist().inv_cdf(book.confidence)
+                scr = Estimate(scr.value, math.hypot(scr.error, spread / projection.paths**0.5))
     except LongevityError as error:
         return replace(outcome, failure=str(error))
     return replace(outcome, bel=formula.bel, standard_scr=formula.scr, run_off_scr=scr)

@@ -9,12 +9,13 @@ from itertools import permutations
 
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
-from longevity.core.errors import LongevityError
+from longevity.core.errors import ComputationError, LongevityError
+from longevity.models.arima import AR, at_limit
 from longevity.models.comparison import LikelihoodRatio, likelihood_ratio
 from longevity.models.family import MODELS
 from longevity.models.model_fit import ModelFit
+from longevity.models.paths import ModelPaths
 from longevity.models.recipe import LI_LEE, Paths, Recipe
-from longevity.models.search import NotConvergedError
 from longevity.models.simulation import Fit
 from longevity.models.specification import Specification
 
@@ -37,6 +38,12 @@ class Candidate:
     def name(self) -> str:
         """The model's name."""
         return self.recipe.name
+
+    @property
+    def forced_to_revert(self) -> bool:
+        """Whether the cohort effect shows no reversion of its own, and is held at the limit."""
+        cohort = self.paths.cohort if isinstance(self.paths, ModelPaths) else None
+        return cohort is not None and bool(at_limit(cohort.coefficients[..., AR]).any())
 
     def fit_to(self, ages: Span) -> Fit | None:
         """The fit to one of the two ranges of ages."""
@@ -69,7 +76,7 @@ def fit_candidates(
         except LongevityError as error:
             found.append(Candidate(recipe, ages, failure=str(error)))
             instead = f"{recipe.name}-detrended"
-            if isinstance(error, NotConvergedError) and instead in MODELS and instead not in models:
+            if isinstance(error, ComputationError) and instead in MODELS and instead not in models:
                 waiting.insert(0, instead)
             continue
         other_fit = None

@@ -39,7 +39,7 @@ def simulator_of(
     """
     history, own = _history(fit), parameters_of(fit)
     dynamics = (Dynamics(dynamics) if isinstance(dynamics, str) else dynamics).chosen(
-        own.kappa, history.weights, history.effects(own.gamma), reverting=_reverting(fit)
+        own.kappa, history.weights, history.effects(own.gamma), reverting=reverts(fit)
     )
     if replicates is None:
         replicates = Parameters(*(getattr(own, term.name)[None] for term in fields(Parameters)))
@@ -65,6 +65,11 @@ def parameters_of(fit: Fit) -> Parameters:
     return fit.parameters if isinstance(fit, LiLeeFit) else fit
 
 
+def reverts(fit: Fit) -> bool:
+    """Whether the later indices revert by default, as departures from a fixed age pattern."""
+    return not isinstance(fit, ModelFit) or fit.model.age_term
+
+
 def _replicates(fit: Fit, number: int, seed: int, method: ParameterRisk) -> Parameters:
     from longevity.models.bootstrap import bootstrap
 
@@ -87,11 +92,6 @@ def _replicates(fit: Fit, number: int, seed: int, method: ParameterRisk) -> Para
 def _one_index(a: Floats, b: Floats, kappa: Floats) -> Parameters:
     gamma = np.zeros((*a.shape[:-1], a.shape[-1] + kappa.shape[-1] - 1))
     return Parameters(a, b[..., None, :], kappa[..., None, :], np.zeros_like(a), gamma)
-
-
-def _reverting(fit: Fit) -> bool:
-    """Beside a fixed age pattern, later indices are passing departures from it."""
-    return not isinstance(fit, ModelFit) or fit.model.age_term
 
 
 def _history(fit: Fit) -> History:

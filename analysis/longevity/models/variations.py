@@ -8,9 +8,8 @@ from longevity.core import seeds
 from longevity.core.errors import LongevityError
 from longevity.models.dynamics import DynamicsKind
 from longevity.models.recipe import Paths, Recipe
-from longevity.models.simulation import Fit, ParameterRisk, parameters_of
+from longevity.models.simulation import Fit, ParameterRisk, parameters_of, reverts
 
-DYNAMICS: tuple[DynamicsKind, ...] = ("random-walk", "plat", "arima")
 PARAMETER_RISKS: tuple[ParameterRisk, ...] = ("semiparametric", "residual", "standard-errors")
 
 
@@ -24,15 +23,12 @@ class Variation:
 
 
 def variations(recipe: Recipe, fit: Fit, *, replicates: int, seed: int) -> tuple[Variation, ...]:
-    """Each kind of dynamics without parameter risk, then each parameter risk under the model's own.
-
-    With one index, Plat's dynamics are the random walk, and are not given twice.
-    """
+    """Each other kind of dynamics, then each parameter risk under the model's own dynamics."""
     several = parameters_of(fit).kappa.shape[1] > 1
+    other: DynamicsKind = "random-walk" if reverts(fit) else "plat"
+    kinds: list[DynamicsKind] = [other, "arima"] if several else ["arima"]
     trials: list[tuple[str, Recipe, int, ParameterRisk]] = [
-        (kind, replace(recipe, dynamics=kind), 0, "residual")
-        for kind in DYNAMICS
-        if several or kind != "plat"
+        (kind, replace(recipe, dynamics=kind), 0, "residual") for kind in kinds
     ]
     trials += [(method, recipe, replicates, method) for method in PARAMETER_RISKS if replicates]
     found = []

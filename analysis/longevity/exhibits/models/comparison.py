@@ -11,7 +11,7 @@ from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE, YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, PLAIN, TEXT, number
-from longevity.exhibits.models.names import formula, title
+from longevity.exhibits.models.names import formula, some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.candidates import Candidate
 from longevity.models.comparison import LikelihoodRatio, rank, residual_profiles
@@ -66,12 +66,12 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
             found.result(f"bic.{key}.{each.name}", fit.statistics.bic, COUNT)
             cells[each.name] += [fit.statistics.parameters, fit.statistics.bic, place]
         span = formats.span(ages)
-        columns += [(f"Parameters, {span}", COUNT), (f"BIC, {span}", COUNT), ("Rank", COUNT)]
+        columns += [("Parameters", COUNT), (f"BIC, {span}", COUNT), ("Rank", COUNT)]
         if ranked:
             found.result(f"best_bic.{key}", ranked[0])
-            winners.append(f"at ages {span} it is {title(ranked[0])}")
+            winners.append(f"{title(ranked[0])} at the ages {span}")
     found.flag("ranked", winners)
-    found.phrase("best_fits", "; ".join(winners))
+    found.phrase("best_fits", ", and ".join(winners))
     rows = [[title(name), *row] for name, row in cells.items() if any(row)]
     note = (
         "Higher is better, and only figures in one column can be compared. Least squares has no "
@@ -86,8 +86,7 @@ def nested(tests: Sequence[tuple[Span, LikelihoodRatio]]) -> Findings:
     """The likelihood-ratio tests."""
     found = Findings()
     found.flag("nested", tests)
-    found.phrase("tests", str(len(tests)))
-    found.phrase("rejected", str(sum(test.p_value < 0.05 for _, test in tests)))
+    found.phrase("rejected", some_of(sum(test.p_value < 0.05 for _, test in tests), len(tests)))
     rows: list[list[Value]] = [
         [
             title(test.general),

@@ -36,6 +36,15 @@ def title(name: str) -> str:
     return _TITLES.get(name, name)
 
 
+def some_of(part: int, whole: int) -> str:
+    """A count in words.
+
+    >>> some_of(2, 5), some_of(5, 5), some_of(0, 5)
+    ('2 of the 5', 'all 5', 'none of the 5')
+    """
+    return f"all {whole}" if part == whole > 1 else f"{part or 'none'} of the {whole}"
+
+
 def index_name(k: int) -> str:
     """The symbol of the period index at position `k`."""
     return f"κ{str(k + 1).translate(_SUBSCRIPTS)}"

@@ -18,6 +18,7 @@ from longevity.exhibits.models.names import title
 from longevity.exhibits.models.validation import by_error
 from longevity.exhibits.tables import Table, Value
 from longevity.models.backtest import Backtest
+from longevity.models.candidates import Candidate
 
 STUDY = "This study"
 _CHANGE = percent(1, signed=True)
@@ -41,7 +42,7 @@ def answer(
     found.flag("answered", sound)
     found.flag("factors", basis.relations)
     found.flag("valued", book and sound)
-    found.warn(thin_tail_warning(basis.paths, book.confidence if book else 0.975, "each model"))
+    found.warn(thin_tail_warning(basis.paths, 0.975, "each model's life expectancy"))
     if not sound:
         found.warn("None of the models compared could be fitted, so model risk is not measured.")
         return found
@@ -60,6 +61,8 @@ def answer(
         found.phrase(f"{key}_expectancies", " and ".join(spans))
     if book is None:
         return found
+    found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
+    found.phrase("capital_paths", COUNT(book.paths))
     found.phrase("confidence", formats.exact_percent(book.confidence)(book.confidence))
     measures: dict[str, Callable[[Outcome], float]] = {
         "bel": lambda each: each.bel or 0.0,
@@ -89,12 +92,16 @@ def by_model(
     study: Outcome,
     models: Sequence[Outcome],
     tables: Sequence[Outcome],
+    candidates: Sequence[Candidate],
     basis: Basis,
     currency: str,
 ) -> Findings:
     """One table and one figure, and the reason for each failure."""
     found = Findings()
-    rows = [(STUDY, study), *((title(o.name), o) for o in models), *((o.name, o) for o in tables)]
+    forced = {each.name for each in candidates if each.forced_to_revert}
+    found.flag("forced", forced)
+    rows = [(title(each.name) + " †" * (each.name in forced), each) for each in models]
+    rows = [(STUDY, study), *rows, *((each.name, each) for each in tables)]
     caption = f"Cohort life expectancy at {basis.age}"
     caption += ", best estimate and capital, by model." if study.bel is not None else ", by model."
     found.show("result", outcome_table(caption, "Model", rows, basis, currency))
@@ -180,9 +187,10 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
     if study.bel is None:
         return chart
     bel = [each.bel or 0.0 for _, each in rows]
-    panel = chart.panel(x=Axis("BEL", formats.money(currency, bel)))
-    panel.rule(x=study.bel)
-    panel.ranges(labels, bel, bel, bel, "BEL", 3)
+    change = [formats.share(value, study.bel) - 1.0 for value in bel]
+    panel = chart.panel(x=Axis("BEL against the study's", _CHANGE))
+    panel.rule(x=0.0)
+    panel.ranges(labels, change, change, change, "BEL", 3)
     standard = [each.standard_scr or 0.0 for _, each in rows]
     scr = [each.run_off_scr or Estimate(math.nan, math.nan) for _, each in rows]
     value, error = np.array([(each.value, each.error) for each in scr]).T

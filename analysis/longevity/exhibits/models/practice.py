@@ -9,6 +9,7 @@ from longevity.core.errors import InputError
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS, number
+from longevity.exhibits.models.names import some_of
 from longevity.exhibits.tables import Table, Value
 from longevity.models.outlook import Outlook
 from longevity.models.practice import Published
@@ -37,7 +38,7 @@ def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -
             if figure is not None
         ]
     found.flag("practice", inside)
-    found.phrase("practice_inside", f"{sum(inside)} of the {len(inside)}")
+    found.phrase("practice_inside", some_of(sum(inside), len(inside)))
     columns = [("Projection", TEXT), ("Year", PLAIN)]
     columns += [(f"{PEOPLE[sex].capitalize()} at {age}", YEARS) for sex, age in cells]
     caption = "Period life expectancy of the population, in the study and in practice."

@@ -13,12 +13,13 @@ from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, percent
-from longevity.exhibits.models.names import title
+from longevity.exhibits.models.names import some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.backtest import Backtest
 from longevity.models.robustness import Robustness, Trial
 
 _RATE = Axis("Death rate", percent(), log=True)
+_AGES_DRAWN = 2
 _SHARE, _SIGNED = percent(0), percent(1, signed=True)
 
 
@@ -43,7 +44,7 @@ def rolling(
     found.result("best_backtest", ranked[0].name)
     found.phrase("best_forecaster", title(ranked[0].name))
     found.phrase("least_error", percent(1)(ranked[0].total_error))
-    found.phrase("too_many_deaths", f"{sum(each.bias > 0 for each in ranked)} of the {len(ranked)}")
+    found.phrase("too_many_deaths", some_of(sum(each.bias > 0 for each in ranked), len(ranked)))
     coverage = [each.total_coverage for each in ranked]
     found.phrase("coverage", formats.interval(min(coverage), max(coverage), _SHARE))
     rows: list[list[Value]] = []
@@ -93,7 +94,8 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
     trials = {label: trial for label, trial in trials.items() if not trial.failure}
     medians = [trial.rates[1, ..., -1] for trial in trials.values()]
     inside = [(base.rates[0, ..., -1] <= m) & (m <= base.rates[2, ..., -1]) for m in medians]
-    found.phrase("medians_inside", f"{int(np.sum(inside))} of the {np.size(inside)}")
+    found.phrase("medians_inside", some_of(int(np.sum(inside)), np.size(inside)))
+    found.phrase("robust_ages", formats.listing(tests.ages))
     found.phrase("robust_until", PLAIN(base.years[-1]))
     found.phrase("bound_error", percent(0)(np.max(base.errors / base.rates)))
 
@@ -103,12 +105,12 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
         "Observed and projected death rates on a log scale by year, a panel for each sex and age.",
         YEAR,
         _RATE,
-        columns=len(tests.ages),
-        height=1.9,
+        columns=len(sexes),
+        height=1.8,
         share_y=False,
     )
-    for s, sex in enumerate(sexes):
-        for a, age in enumerate(tests.ages):
+    for a, age in list(enumerate(tests.ages))[-_AGES_DRAWN:]:
+        for s, sex in enumerate(sexes):
             panel = chart.panel(f"{PEOPLE[sex].capitalize()} aged {age}")
             seen = tests.observed[s, a]
             panel.points(years, np.where(seen > 0, seen, np.nan), "Observed", 3)

@@ -65,15 +65,17 @@ class ModelSettings(Section):
     old_ages_from: int = Field(60, ge=0, lt=LAST_AGE)
     """The first age of the models meant for old ages (CBD, M6-M8, reduced Plat), and of the
     backtests. It is lowered if fewer than 15 ages would remain."""
-    paths: int = simulations(2000, draft=64)
-    """Scenarios for each model."""
+    paths: int = simulations(500, draft=64)
+    """Scenarios for each model's best estimate and life expectancies."""
+    capital_paths: int = simulations(2000, draft=64)
+    """Scenarios for each model's run-off SCR."""
     bootstraps: int = simulations(200, draft=16, fewest=0)
     """Parameter sets for each way of taking parameter risk; 0 leaves these out."""
     backtests: int = simulations(3, draft=1, fewest=0)
     """Origins of the rolling backtest, five years apart, as far as 15 years remain to fit."""
     backtest_horizon: int = Field(10, ge=1, le=50)
     """The most years forecast from each origin."""
-    backtest_paths: int = simulations(1000, draft=128)
+    backtest_paths: int = simulations(500, draft=64)
     """Scenarios for each backtest and each robustness test."""
     published: tuple[PublishedExpectancies, ...] = Field((), max_length=20)
     """Published life expectancies to set beside the study's. Whole tables go under

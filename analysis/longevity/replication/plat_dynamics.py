@@ -1,0 +1,26 @@
+"""Plat (2009): the processes of his tables 4 and 5, for men in the United States."""
+
+from pathlib import Path
+
+from longevity.models.simulation import simulator_of
+from longevity.replication.plat_fits import published_fits
+from longevity.replication.task import KnownDifference, Replication, hmd_files
+
+_MODEL = "plat-to-1945"
+
+
+def _processes(folder: Path) -> dict[str, float]:
+    period = simulator_of(published_fits(folder, "USA", _MODEL)[_MODEL], dynamics="plat").period
+    figures = {f"plat.sd.k{k}": float(sd) for k, sd in enumerate(period.sd[0], start=1)}
+    return figures | {"plat.drift.k1": float(period.coefficients[0, 0, 0])}
+
+
+REPLICATIONS = (Replication(("plat.drift.*", "plat.sd.*"), hmd_files("USA"), _processes),)
+KNOWN_DIFFERENCES = (
+    KnownDifference(
+        "Plat 2009, section 4.3",
+        "ARIMA orders chosen by BIC",
+        "On today's data the BIC picks his random walk for the first index, but higher orders "
+        "than his AR(1) for the other series. Tables 4 and 5 are computed with his orders.",
+    ),
+)
