@@ -22,12 +22,14 @@ class Dynamics:
     around their means (Plat 2009, section 4.3). `auto` takes what the model's authors took, and
     `arima` keeps that division but picks each order by BIC. The processes can be fitted to the
     `recent_years` and `recent_cohorts` only. `orders` and `cohort_orders`, by sex and then index,
-    are set once they have been chosen, so that refits keep them.
+    are set once they have been chosen, so that refits keep them. Without `joint`, each index is
+    estimated alone.
     """
 
     kind: DynamicsKind = "auto"
     recent_years: int | None = None
     recent_cohorts: int | None = None
+    joint: bool = True
     orders: tuple[Order, ...] = ()
     cohort_orders: tuple[Order, ...] = ()
 
@@ -59,7 +61,7 @@ class Dynamics:
         """The joint process of `kappa` [set, sex, index, year], standing in the last year."""
         series, used = self._recent(kappa, weights)
         flat = series.reshape(len(series), -1, series.shape[-1])
-        process = estimate(flat, self.orders, year_weights.lost_steps(used))
+        process = estimate(flat, self.orders, year_weights.lost_steps(used), joint=self.joint)
         return process.advanced(len(weights) - year_weights.weighted_length(weights))
 
     def cohorts(self, gamma: Floats) -> Process:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
@@ -141,12 +142,19 @@ def redrawn_log_rates(fit: LeeCarterFit, method: BootstrapMethod, block: Block, 
     fitted = fit.fitted_log_rates[s]
     shape = (block.size, *fitted.shape)
     if method == "parametric":
-        errors = fit.residual_sd[s] * rng.standard_normal(shape)
-    else:
-        residuals = (fit.log_rates[s] - fitted)[:, fit.weights == 1].ravel()
-        errors = residuals.take(rng.integers(residuals.size, size=shape, dtype=np.uint32))
-    errors += fitted
-    return np.asarray(errors)
+        return np.asarray(fitted + fit.residual_sd[s] * rng.standard_normal(shape))
+    residuals = (fit.log_rates[s] - fitted)[:, fit.weights == 1].ravel()
+    picks = rng.integers(residuals.size, size=(block.size, fitted.size), dtype=np.uint32)
+    histories = np.empty(picks.shape)
+    _add_picked(fitted.ravel(), residuals, picks, histories)
+    return histories.reshape(shape)
+
+
+@compiled.loop
+def _add_picked(fitted: Floats, residuals: Floats, picks: NDArray[np.uint32], out: Floats) -> None:
+    for n in range(len(picks)):
+        for cell in range(len(fitted)):
+            out[n, cell] = fitted[cell] + residuals[picks[n, cell]]
 
 
 def _refit(fit: LeeCarterFit, method: BootstrapMethod, block: Block) -> tuple[Floats, ...]:

@@ -102,11 +102,14 @@ class Process:
         return -polynomial[..., 1:]
 
 
-def estimate(series: Floats, orders: Sequence[Order], lost: float = 0.0) -> Process:
+def estimate(
+    series: Floats, orders: Sequence[Order], lost: float = 0.0, *, joint: bool = True
+) -> Process:
     """Fit `series` [set, series, time] jointly, by Zellner's seemingly unrelated regression.
 
     Each series is first fitted alone; one generalised least-squares step then weighs the
-    equations by the covariance of their errors. For random walks that step changes nothing.
+    equations by the covariance of their errors. For random walks that step changes nothing,
+    and without `joint` it is left out; the innovations stay correlated all the same.
     `lost` is the number of steps that hold no information of their own.
     """
     sets, count, length = series.shape
@@ -127,21 +130,23 @@ def estimate(series: Floats, orders: Sequence[Order], lost: float = 0.0) -> Proc
 
     errors, slopes = arima.errors_and_slopes(data, found, free)
     covariance = covariance_of(errors)
-    if freedom.min() <= count:
-        # With so few steps the covariance cannot be inverted, and each equation stands alone.
-        covariance = covariance * np.eye(count)
+    # With very few steps the covariance cannot be inverted, and each equation stands alone.
+    joint = joint and freedom.min() > count
     equation, place = np.nonzero(free)
     columns = slopes[:, equation, :, place].transpose(1, 0, 2)
-    precision = arima.normal_inverse(covariance)[:, equation]
+    precision = arima.normal_inverse(covariance if joint else covariance * np.eye(count))[
+        :, equation
+    ]
     normal = columns @ columns.transpose(0, 2, 1) * precision[:, :, equation]
     inverse = arima.normal_inverse(normal)
-    if any(order != arima.RANDOM_WALK for order in orders):
+    if joint and any(order != arima.RANDOM_WALK for order in orders):
         pull = (columns * (precision @ errors)).sum(axis=2)
         found[:, equation, place] += (inverse @ pull[..., None])[..., 0]
         found = arima.stable(found)
         errors = arima.errors_and_slopes(data, found, free)[0]
+    spread = columns[0] @ columns[0].T * (precision[0] @ covariance[0] @ precision[0].T)
     uncertainty = np.zeros((free.size, free.size))
-    uncertainty[np.ix_(free.ravel(), free.ravel())] = inverse[0]
+    uncertainty[np.ix_(free.ravel(), free.ravel())] = inverse[0] @ spread @ inverse[0]
     return Process(
         tuple(orders),
         found,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -41,6 +41,9 @@ def simulator_of(
     dynamics = (Dynamics(dynamics) if isinstance(dynamics, str) else dynamics).chosen(
         own.kappa, history.weights, history.effects(own.gamma), reverting=reverts(fit)
     )
+    if isinstance(fit, LiLeeFit):
+        # The common drift must not depend on the deviation of one population.
+        dynamics = replace(dynamics, joint=False)
     if replicates is None:
         replicates = Parameters(*(getattr(own, term.name)[None] for term in fields(Parameters)))
     return paths_of(history, replicates, dynamics, jump_off)
