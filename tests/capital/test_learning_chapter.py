@@ -4,7 +4,11 @@ from tests.support import commands
 
 STUDY = """
 valuation_date: 2024-12-31
-inputs: {table: table.csv, portfolio: portfolio.csv, experience: experience.csv, curve: {flat: 0.03}}
+inputs:
+  table: table.csv
+  portfolio: portfolio.csv
+  experience: experience.csv
+  curve: {flat: 0.03}
 learning: {shock: 0.25, horizon: 5, sizes: [1, 500], times: [30]}
 """
 

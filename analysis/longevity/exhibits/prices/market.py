@@ -26,6 +26,7 @@ def scope(*, calibrated: bool, valued: bool, failure: str | None, experience: bo
     found.flag("unquoted", not calibrated and not failure)
     found.flag("failed", failure)
     found.flag("experience", experience)
+    found.phrase("basis", "portfolio" if experience else "population")
     if failure:
         found.warn(f"There is no risk-neutral value, since Plat's model failed. {failure}")
     return found
