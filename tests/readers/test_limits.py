@@ -3,7 +3,6 @@ import os
 import zipfile
 
 import pytest
-import xlsxwriter
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
@@ -36,12 +35,15 @@ def test_too_large_a_table_is_refused(tmp_path, monkeypatch, write, what):
         read_population(saved(tmp_path, write(ROWS)))
 
 
-@pytest.mark.parametrize("cells", [["XFD1048576"], ["XFD1", "A900000"]])
-def test_a_stray_cell_in_a_far_corner_does_not_exhaust_memory(tmp_path, cells):
-    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
-        sheet = book.add_worksheet()
-        for cell in ["A1", *cells]:
-            sheet.write(cell, 1)
+@pytest.mark.parametrize("moves", [{"B2": "XFD1048576"}, {"B1": "XFD1", "A2": "A900000"}])
+def test_a_stray_cell_in_a_far_corner_does_not_exhaust_memory(tmp_path, moves):
+    small, path = io.BytesIO(xlsx({"S": [[1, 2], [3, 4]]})), tmp_path / "book.xlsx"
+    with zipfile.ZipFile(small) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            part = old.read(name).decode()
+            for near, far in moves.items():
+                part = part.replace(f'r="{near}"', f'r="{far}"')
+            new.writestr(name, part)
     with pytest.raises(InputError, match="the limit is"):
         read_population(path)
 

@@ -172,7 +172,7 @@ def test_an_assumption_is_made_with_a_warning(read, text, message, total):
 
 
 def test_an_employer_called_total_is_no_total(read):
-    assert read("sex;age;amount;group\nm;65;5;Total\nm;65;7;Shell\n").amount.sum() == 12
+    assert read("sex;age;amount;group\nm;65;6;Total\nm;65;6;Shell\n").amount.sum() == 12
 
 
 @pytest.mark.parametrize(

@@ -112,6 +112,14 @@ def test_the_fast_csv_reader_agrees_with_the_general_one(rows):
             assert [c.text.to_pylist() for c in fast] == [c.text.to_pylist() for c in general]
 
 
+def test_a_long_file_with_a_footnote_keeps_its_rows_and_their_numbers(folder):
+    lines = ["sex;age;amount", *(f"m;65;{n}" for n in range(1, 101)), "", "Note: made up"]
+    assert READERS["portfolio"](saved(folder, "\n".join(lines))).amount.tolist() == [*range(1, 101)]
+    lines[5] = lines[95] = "m;65;?"
+    with pytest.raises(InputError, match="rows 6, 96: "):
+        READERS["portfolio"](saved(folder, "\n".join(lines)))
+
+
 def survives(kind, path):
     with recording(), contextlib.suppress(InputError):
         READERS[kind](path)

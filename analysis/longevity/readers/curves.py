@@ -14,6 +14,7 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.readers import dates, eiopa, quantities
 from longevity.readers.account import Account, accounting
+from longevity.readers.cells import without_totals
 from longevity.readers.header import Kind
 from longevity.readers.opening import form_of, open_sheet
 from longevity.readers.sheet import Sheet
@@ -117,6 +118,7 @@ def _by_maturity(sheet: Sheet, column: str) -> tuple[Sheet, Floats]:
     sheet.require("maturity", column)
     if not any(sheet.header.cells):
         sheet.note("It has no header, so its two columns are taken as maturity and rate.")
+    sheet = without_totals(sheet, ("maturity",))
     terms = quantities.maturities(sheet)
     sheet, terms = sheet.without(terms == 0, "a maturity of zero"), terms[terms != 0]
     order = np.argsort(terms, kind="stable")
@@ -129,7 +131,7 @@ def _by_maturity(sheet: Sheet, column: str) -> tuple[Sheet, Floats]:
 def _rates(sheet: Sheet) -> Floats:
     rates = quantities.fractions(sheet, "rate", _LIKELY_RATES)
     sheet.flag(sheet["rate"].missing, "rate is missing. Fill it in, or remove the row.")
-    if sheet.problems and not any(sheet.header.cells):
+    if sheet.problems and not any(sheet.header.cells) and 0.9 < rates[0] < 1.1:
         sheet.refuse("if it holds discount factors, add the header maturity, discount_factor.")
     sheet.settle()
     sheet.flag(np.abs(rates) >= 0.9, "rate is {}, which is 90% or more. Check `unit`.", "rate")

@@ -84,16 +84,9 @@ def _narrow(data: bytes) -> tuple[str, str, str]:
     if alien := re.search(rb"[\x80-\xff]{4}", data):
         sample = data[max(alien.start() - 2000, 0) : alien.end() + 2000]
         if re.search("[\udc80-\udcff]{2}", sample[4:-4].decode("utf-8", "surrogateescape")):
-            doubt = f"It is not UTF-8, and its letters do not look Western{_guess(sample)}."
+            doubt = "It is not UTF-8, and its letters do not look Western."
             return data.decode("cp1252", "replace"), "Windows-1252", doubt
     mixed = data.decode("utf-8", "surrogateescape")
     if re.search("[\x80-\ud7ff\ue000-\uffff]", mixed):
         return mixed.translate(_STRAY), "UTF-8", "It mixes UTF-8 with another encoding."
     return data.decode("cp1252", "replace"), "Windows-1252", ""
-
-
-def _guess(sample: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample).best()
-    return f" (it may be {best.encoding})" if best else ""

@@ -25,9 +25,12 @@ _HARMLESS = re.compile(
     r"[€$£]|\b(eur|euros?|dkk|kr|kroner|usd|gbp|in|i|years?|yrs|jaren|jaar|år|per|pr|p\.a|annual"
     r"|yearly|m/[fvk]|[dmyjå]{2,4}([-/.][dmyjå]{2,4}){2}|decimals?|lives|persons)\b|[\s(),.\[\]]"
 )
-_NUMBER = re.compile(r"(?:[xy_]|age[ _]?)?(\d{1,4})(?:\.0)?(\+?)", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(
+    r"(?:[xy_]|age[ _]?)?(\d{1,4})(?:\.0)?(\+?)(?: ?(?:years?|jaar|år))?\*?",
+    re.IGNORECASE | re.ASCII,
+)
 _BAND = re.compile(r"\d{1,3} ?[-–] ?\d{1,3}", re.ASCII)
-_MATURITY = re.compile(r"\d+([.,]\d+)? ?[a-zå]{0,7}", re.IGNORECASE)
+_MATURITY = re.compile(r"\d{1,3}([.,]\d+)?(e[+-]?\d+)? ?[a-zå]{0,7}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -186,14 +189,16 @@ def _sex_columns(others: dict[int, str]) -> dict[int, str]:
 
 
 def _without_header(head: list[list[str]], kind: Kind) -> Header | None:
-    above: list[str] = []
-    for row, cells in enumerate(head):
-        filled = [j for j, cell in enumerate(cells) if cell]
-        if len(filled) == len(kind.headless) and _MATURITY.fullmatch(cells[filled[0]]):
-            # Names that we do not know may mean something else, such as forward rates.
-            if sum(map(bool, above)) == len(filled) or not re.search(r"\d", cells[filled[1]]):
-                return None
-            named = {name: [j] for name, j in zip(kind.headless, filled, strict=True)}
-            return Header(row - 1, [""] * len(cells), named)
-        above = cells if filled else above
-    return None
+    """The header that a table lacks if its rows are a maturity and one figure each."""
+    filled = {row: [j for j, cell in enumerate(cells) if cell] for row, cells in enumerate(head)}
+    filled = {row: places for row, places in filled.items() if places}
+    data = [row for row, places in filled.items() if _MATURITY.fullmatch(head[row][places[0]])]
+    places = max((filled[row] for row in data), key=len, default=[])
+    if len(places) != len(kind.headless):
+        return None
+    above = [len(each) for row, each in filled.items() if row < data[0]]
+    # Names that we do not know may mean something else, such as forward rates.
+    if above[-1:] == [len(places)] or len(head[data[0]]) <= places[-1]:
+        return None
+    named = {name: [j] for name, j in zip(kind.headless, places, strict=True)}
+    return Header(data[0] - 1, [""] * len(head[data[0]]), named)

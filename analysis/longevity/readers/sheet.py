@@ -117,6 +117,8 @@ class Sheet:
         labels = list(spread.values())
         if twice := [label for label in labels if labels.count(label) > 1]:
             self.refuse(f"two columns are headed by the {axis} {twice[0]}. Keep one of them.")
+        if odd := [cell for cell in self.account.ignored if axis != "sex" and cell[0].isdigit()]:
+            self.refuse(f"the column {quoted(odd[0])} is headed by no single {axis}. Correct it.")
         headings = [self.header.cells[j] for j in spread]
         shown = " and ".join(headings) if axis == "sex" else f"{headings[0]} to {headings[-1]}"
         self.account.columns[value] = f"the columns {shown}"

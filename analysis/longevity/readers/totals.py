@@ -19,11 +19,13 @@ def policies_only(sheet: Sheet) -> Sheet:
     of the others and it is either labelled or incomplete.
     """
     keys = [sheet[name] for name in ("sex", "age", "birth_date") if sheet.filled(name)]
+    incomplete = np.any([column.missing for column in keys], axis=0)
     labelled = np.zeros(len(sheet), bool)
     for j, column in enumerate(sheet.cells):
         if j != sheet.places["amount"]:
-            labelled |= column.matches(vocabulary.TOTAL)
-    incomplete = np.any([column.missing for column in keys], axis=0)
+            # A complete policy's group may well be called All, or its employer Total.
+            meant = incomplete if j == sheet.places.get("group") else True
+            labelled |= column.matches(vocabulary.TOTAL) & meant
     if labelled.any():
         incomplete |= np.any([column.matches(vocabulary.TOTAL) for column in keys], axis=0)
     if not (labelled.any() or incomplete.any()):

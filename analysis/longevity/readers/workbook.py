@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from longevity.core.errors import InputError
@@ -95,7 +96,14 @@ def _body(cells: Any, name: str, first: int, width: int) -> Body:
     return Body(np.arange(len(columns[0])) + first + 1, columns)
 
 
-def _column(values: Sequence[object]) -> Column:
+def _column(values: Sequence[Any]) -> Column:
+    kinds = set(map(type, values))
+    if kinds == {str}:
+        return Column.of(strings(values))
+    # Arrow prints numbers far faster than Python, and whole ones below a billion alike.
+    if kinds == {float} and np.abs(stored := np.array(values)).max() < 1e9:
+        numbers = pa.Array.from_buffers(pa.float64(), len(stored), [None, pa.py_buffer(stored)])
+        return Column(numbers.cast(pa.string()), stored)
     stored = np.array([v if type(v) in (float, int) else np.nan for v in values], dtype=np.float64)
     return Column.of(strings(list(map(_text, values))), stored)
 
