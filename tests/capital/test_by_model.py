@@ -9,7 +9,7 @@ from longevity.capital.run_off_model import run_off_capital
 from longevity.capital.standard import standard_formula
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.exhibits.models import comparison, outcomes
+from longevity.exhibits.models import comparison, outcomes, result
 from longevity.experience.relations import Relation
 from longevity.models.candidates import fit_candidates, nested_tests
 from longevity.models.closure import Kannisto
@@ -48,12 +48,12 @@ def test_a_failed_model_gives_no_figure_and_the_rest_go_on(candidates, basis, po
     ]
     assert [each.name for each in results if each.bel is None] == ["loose", "li-lee"]
     study = by_model.valued(by_model.from_study(basis, "study", population, results[0]), BOOK)
-    shown = outcomes.by_model(study, results, [], candidates, basis, "EUR").exhibits
+    shown = result.by_model(study, results, [], set(), basis, "EUR").exhibits
     assert shown["result"].printed()[2] == ["loose", "failed", *["–"] * 6]
     reasons = dict(shown["failures"].rows)
     assert "not identified" in reasons["loose"]
     assert "inputs.references" in reasons["Li–Lee"]
-    found = outcomes.answer(study, results, [], basis, BOOK, "EUR").results
+    found = outcomes.answer(study, results, [], set(), basis, BOOK, "EUR").results
     assert (found["compared"].value, found["failed"].value) == (4, 2)
     assert found["highest.bel"].value == max(each.bel or 0 for each in results)
     # All four models see the same steady trend.
@@ -95,11 +95,22 @@ def test_portfolio_factors_reach_models_and_tables_alike(basis, population):
     assert all(1.0 < table[sex] - plain[sex] < 3.0 for sex in COUNTS.sexes)
 
 
+def test_a_projection_in_which_mortality_rises_is_doubted(basis, population):
+    own = population.simulator
+    results = [
+        by_model.project(basis, name, simulator)
+        for name, simulator in (("falls", own), ("rises", replace(own, drift=-own.drift)))
+    ]
+    assert outcomes.doubted(results, [], basis) == {"rises"}
+
+
 def test_a_table_that_lacks_a_sex_is_not_valued(basis, population):
     table = population.best_estimate
     men = by_model.from_table(basis, "men", replace(table, sexes=("male",), q=table.q[:1]))
     outcome = by_model.valued(men, BOOK)
     assert outcome.bel is None
+    assert BOOK.covered_by(table)
+    assert not BOOK.covered_by(men.table)
     assert "female" in outcome.failure
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from longevity.models.backtest import Backtest, backtest, rolling_origins
+from longevity.models.dynamics import Dynamics
 from longevity.models.recipe import Recipe
 from longevity.models.robustness import robustness
+from longevity.models.simulation import simulator_of
 from tests.support import trends
 
 RECIPE = Recipe("plat-reduced", jump_off="fitted")
@@ -45,6 +47,14 @@ def test_years_with_less_weight_are_neither_origins_nor_tested():
 def test_an_origin_that_cannot_be_fitted_is_listed():
     result = run(COUNTS, (1985, 2013))
     assert (result.failed, [each.origin for each in result.forecasts]) == ((1985,), [2013])
+
+
+def test_processes_fitted_to_recent_years_revert_to_the_same_mean():
+    fit = RECIPE.fit(COUNTS)
+    whole, recent = (simulator_of(fit, dynamics=Dynamics("plat", n, n)) for n in (None, 15))
+    assert recent.period.centre == pytest.approx(whole.period.centre)
+    assert recent.cohort.centre == pytest.approx(whole.cohort.centre)
+    assert recent.period.sd != pytest.approx(whole.period.sd, rel=0.01)
 
 
 def test_plats_trials_take_his_windows():

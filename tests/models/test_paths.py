@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity import read_population
 from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.models.bootstrap import bootstrap
+from longevity.models.candidates import fit_candidates
 from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.models.lee_carter_paths import fitted_paths
@@ -15,7 +17,7 @@ from longevity.models.recipe import Recipe
 from longevity.models.simulation import bootstrapped, simulator_of
 from longevity.models.splice import Spliced
 from longevity.models.start_years import fit_windows
-from longevity.pipeline import store
+from longevity.pipeline import resources, store
 from tests.support import trends
 
 COUNTS = trends.population()
@@ -36,9 +38,11 @@ def plain_central(fit, paths, horizon):
             zip(fit.cohorts[fit.has_gamma[s]], fit.gamma[s, fit.has_gamma[s]], strict=True)
         )
         if gamma:
-            mean, phi = np.mean(list(gamma.values())), paths.cohort.coefficients[0, s, 1]
+            mean, (drift, phi) = np.mean(list(gamma.values())), paths.cohort.coefficients[0, s, :2]
             for born in range(max(gamma) + 1, 2100):
-                gamma[born] = mean + phi * (gamma[born - 1] - mean)
+                last = gamma[born - 1]
+                walked = last + drift + phi * (last - gamma[born - 2])
+                gamma[born] = walked if fit.model.name == "m8" else mean + phi * (last - mean)
         kappa = fit.kappa[s, :, -1].copy()
         for h in range(horizon):
             for k in range(indices):
@@ -78,6 +82,29 @@ def test_the_known_trend_and_the_correlation_of_the_sexes_come_back(plat):
         paths.period.covariance[0] / np.outer(sd, sd), abs=0.06
     )
     assert np.corrcoef(first)[0, 2] == pytest.approx(0.64, abs=0.25)
+
+
+def test_a_trend_that_the_cohort_effect_holds_goes_on():
+    """The same APC surface, with its trend moved into gamma, projects at the same pace."""
+    fit = fit_model("apc", COUNTS, clip_cohorts=4)
+    rules = ["kappa1", {"on": "gamma", "at": "first"}, {"on": "gamma", "at": "last", "value": -4}]
+    own = {"periods": ["constant"], "cohort": "constant", "constraints": rules}
+    tilted = fit_model(own, COUNTS, clip_cohorts=4)
+    assert tilted.kappa[0, 0, -1] > tilted.kappa[0, 0, 0]
+    ours, plain = (simulator_of(each).central_log_rates(40) for each in (tilted, fit))
+    assert ours[:, 10] == pytest.approx(plain[:, 10], abs=0.1)
+
+
+def test_renshaw_haberman_is_not_projected_where_its_terms_cancel():
+    men = read_population(resources.EXAMPLE / "population.csv").select(ages=(20, 90), sex="male")
+    plain, detrended = fit_candidates(
+        Recipe(), ["renshaw-haberman-simple"], men, (20, 90), (60, 90)
+    )
+    assert "cannot be projected" in plain.failure
+    assert plain.fit is not None
+    assert plain.paths is None
+    assert detrended.name == "renshaw-haberman-simple-detrended"
+    assert detrended.paths is not None
 
 
 def test_a_simulated_cohort_keeps_its_effect_as_it_ages(plat):

@@ -43,6 +43,15 @@ class Outcome:
     run_off_scr: Estimate | None = None
     failure: str = ""
 
+    def worsens(self, age: int, year: int) -> bool:
+        """Whether either sex's life expectancy at `age` falls in the twenty years from `year`."""
+        table = self.table
+        return table is not None and any(
+            table.life_expectancy(sex, age=age, year=year + 20)
+            < table.life_expectancy(sex, age=age, year=year)
+            for sex in table.sexes
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
@@ -92,6 +101,14 @@ class Book:
     shock: float
     confidence: float
     paths: int
+
+    def covered_by(self, table: LifeTable) -> bool:
+        """Whether `table` has the sex and age of every member and partner."""
+        try:
+            cohorts.horizon(self.portfolio, table, self.terms)
+        except InputError:
+            return False
+        return True
 
 
 def project(

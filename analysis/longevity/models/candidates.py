@@ -24,7 +24,8 @@ from longevity.models.specification import Specification
 class Candidate:
     """A model with its `fit` to the `ages` it is meant for and its `paths`, or else a `failure`.
 
-    `other_fit` is its fit to the other range of ages, where there is one. It serves only to rank.
+    `other_fit` is its fit to the other range of ages, where there is one. It serves only to rank,
+    and so does a `fit` that could not be projected.
     """
 
     recipe: Recipe
@@ -43,7 +44,9 @@ class Candidate:
     def forced_to_revert(self) -> bool:
         """Whether the cohort effect shows no reversion of its own, and is held at the limit."""
         cohort = self.paths.cohort if isinstance(self.paths, ModelPaths) else None
-        return cohort is not None and bool(at_limit(cohort.coefficients[..., AR]).any())
+        if cohort is None:
+            return False
+        return bool((at_limit(cohort.coefficients[..., AR]) & (cohort.differences == 0)).any())
 
     def fit_to(self, ages: Span) -> Fit | None:
         """The fit to one of the two ranges of ages."""
@@ -61,7 +64,7 @@ def fit_candidates(
     """Fit each of `models` with the choices of `like`, under its authors' dynamics.
 
     Models without an age pattern, and Plat's reduced one, are meant for the `old` ages, and the
-    others for the `adult` ones. A Renshaw-Haberman model without a maximum is followed by its
+    others for the `adult` ones. A Renshaw-Haberman model that fails is followed by its
     detrended form.
     """
     waiting, found = list(models), []
@@ -70,11 +73,12 @@ def fit_candidates(
         own = references if model == LI_LEE else None
         recipe = replace(like, model=model, dynamics="auto", clip_all=True, references=own)
         ages, other = (old, adult) if _for_old_ages(recipe) else (adult, old)
+        fit = None
         try:
             fit = recipe.fit(counts.select(ages=ages))
             paths = recipe.simulator(fit)
         except LongevityError as error:
-            found.append(Candidate(recipe, ages, failure=str(error)))
+            found.append(Candidate(recipe, ages, fit, failure=str(error)))
             instead = f"{recipe.name}-detrended"
             if isinstance(error, ComputationError) and instead in MODELS and instead not in models:
                 waiting.insert(0, instead)

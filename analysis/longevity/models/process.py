@@ -103,14 +103,20 @@ class Process:
 
 
 def estimate(
-    series: Floats, orders: Sequence[Order], lost: float = 0.0, *, joint: bool = True
+    series: Floats,
+    orders: Sequence[Order],
+    lost: float = 0.0,
+    *,
+    joint: bool = True,
+    means: Floats | None = None,
 ) -> Process:
     """Fit `series` [set, series, time] jointly, by Zellner's seemingly unrelated regression.
 
     Each series is first fitted alone; one generalised least-squares step then weighs the
     equations by the covariance of their errors. For random walks that step changes nothing,
     and without `joint` it is left out; the innovations stay correlated all the same.
-    `lost` is the number of steps that hold no information of their own.
+    `lost` is the number of steps that hold no information of their own. A stationary series
+    reverts to its mean, or to its place in `means` [set, series].
     """
     sets, count, length = series.shape
     start = max(order.p + order.d for order in orders)
@@ -119,7 +125,7 @@ def estimate(
     if freedom.min() < 2 - 1e-9:
         raise InputError(f"A series of {length} values is too short to fit its process.")
     differences = np.array([order.d for order in orders])
-    centre = series.mean(axis=2) * (differences == 0)
+    centre = (series.mean(axis=2) if means is None else means) * (differences == 0)
     centred = series - centre[..., None]
     data = np.stack([arima.lagged(centred[:, k], o.d, start) for k, o in enumerate(orders)], axis=1)
     rows = data.reshape(sets * count, *data.shape[2:])

@@ -9,8 +9,8 @@ import numpy as np
 
 from longevity.core import seeds
 from longevity.core.arrays import Floats
-from longevity.core.errors import InputError
-from longevity.models import year_weights
+from longevity.core.errors import ComputationError, InputError
+from longevity.models import bilinear, year_weights
 from longevity.models.dynamics import Dynamics, DynamicsKind
 from longevity.models.history import History
 from longevity.models.lee_carter import LeeCarterFit
@@ -25,6 +25,9 @@ ParameterRisk: TypeAlias = Literal["residual", "parametric", "semiparametric", "
 else Poisson or binomial deaths, which is the `semiparametric` bootstrap. `standard-errors` is
 Plat's section 7."""
 
+MOST_OFFSET = 1.0
+"""A trending cohort term beyond this, in the log rate, is not projected beside free age factors."""
+
 
 def simulator_of(
     fit: Fit,
@@ -37,9 +40,14 @@ def simulator_of(
 
     The orders of the processes are chosen on the fit, and estimated for each replicate.
     """
+    _require_separable(fit)
     history, own = _history(fit), parameters_of(fit)
     dynamics = (Dynamics(dynamics) if isinstance(dynamics, str) else dynamics).chosen(
-        own.kappa, history.weights, history.effects(own.gamma), reverting=reverts(fit)
+        own.kappa,
+        history.weights,
+        history.effects(own.gamma),
+        reverting=reverts(fit),
+        trendless=_trendless(fit),
     )
     if isinstance(fit, LiLeeFit):
         # The common drift must not depend on the deviation of one population.
@@ -95,6 +103,25 @@ def _replicates(fit: Fit, number: int, seed: int, method: ParameterRisk) -> Para
 def _one_index(a: Floats, b: Floats, kappa: Floats) -> Parameters:
     gamma = np.zeros((*a.shape[:-1], a.shape[-1] + kappa.shape[-1] - 1))
     return Parameters(a, b[..., None, :], kappa[..., None, :], np.zeros_like(a), gamma)
+
+
+def _require_separable(fit: Fit) -> None:
+    """Refuse terms that fit well together, but cannot be extended one by one."""
+    if not isinstance(fit, ModelFit) or not fit.model.has_ridge or _trendless(fit):
+        return
+    reach = max(map(bilinear.reach, fit.designs, fit.vectors))
+    if reach > MOST_OFFSET:
+        raise ComputationError(
+            f"{fit.model.name} fits, but cannot be projected: its cohort term reaches {reach:.1f} "
+            "in the log rate and the period term offsets it, which no forecast of each keeps up. "
+            "Take the detrended form, in which gamma has no linear trend."
+        )
+
+
+def _trendless(fit: Fit) -> bool:
+    """Whether a constraint keeps the cohort effect free of a linear trend."""
+    rules = fit.model.constraints if isinstance(fit, ModelFit) else ()
+    return any(rule.on == "gamma" and rule.power == 1 for rule in rules)
 
 
 def _history(fit: Fit) -> History:

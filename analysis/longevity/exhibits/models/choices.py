@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from longevity.capital.by_model import Basis, Outcome
@@ -10,7 +11,7 @@ from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, percent
 from longevity.exhibits.models import dynamics
 from longevity.exhibits.models.names import index_name, title
-from longevity.exhibits.models.outcomes import outcome_table
+from longevity.exhibits.models.result import outcome_table
 from longevity.models.candidates import Candidate
 from longevity.models.paths import ModelPaths
 from longevity.models.variations import Variation
@@ -69,6 +70,7 @@ def within_model(
     found.flag("orders", chosen)
     if isinstance(chosen, ModelPaths):
         found.phrase("orders", _orders(chosen))
+        found.flag("wandering", (chosen.period.differences > 1).any())
     caption = f"{title(base.name)} under other dynamics, and with parameter risk."
     found.show("variations", outcome_table(caption, "Variation", rows, basis, currency))
     return found
@@ -80,7 +82,9 @@ def closures(outcomes: Sequence[Outcome], basis: Basis, currency: str) -> Findin
     rows = [(_LABELS[each.name], each) for each in outcomes]
     gaps = [years - (own.expectancy or {})[sex] for sex, years in (other.expectancy or {}).items()]
     found.phrase("other_closure", _LABELS[other.name])
-    found.phrase("closure_years", formats.number(2)(max(map(abs, gaps), default=None)))
+    found.phrase(
+        "closure_years", formats.number(2)(math.ceil(100 * max(map(abs, gaps), default=0.0)) / 100)
+    )
     found.flag("closure_valued", own.bel and other.bel)
     if own.bel and other.bel:
         found.result("closure_bel", other.bel / own.bel - 1.0, percent(2, signed=True))

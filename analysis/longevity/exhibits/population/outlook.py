@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
-from longevity.core.arrays import Sex
+from longevity.core.arrays import SEXES, Sex
 from longevity.core.quantiles import thin_tail_warning
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits import formats
@@ -66,6 +66,14 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
             found.warn(
                 f"The projection has the life expectancy of {PEOPLE[sex]} at {age} falling. Check "
                 "that the model suits these ages and years."
+            )
+    if observed.sexes == SEXES:
+        ahead = outlook.period.best[0, -1] > outlook.period.best[1, -1]
+        if ahead[-1] and not ahead[0]:
+            found.warn(
+                f"By {outlook.period.years[ahead.argmax()]} the projection has men of {age} "
+                "outliving women, because each sex keeps its own past trend. Li–Lee with reference "
+                "populations, or an earlier start year, may avoid that."
             )
 
     rows: list[list[Value]] = []
