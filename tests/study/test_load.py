@@ -146,6 +146,7 @@ def test_paths_are_relative_to_the_study_or_with_set_to_the_working_folder(load)
     )
     paths = [located.path for located in study.files().values()]
     assert paths.count(Path.cwd() / name) == 6
+    assert load("review.previous_run=old run").review.previous_run == Path.cwd() / "old run"
     assert study.inputs.population.path == Path.cwd() / "study" / "pop.csv"
 
 

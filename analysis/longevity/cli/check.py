@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -49,6 +51,9 @@ def check(
         remarks = {"notes": directory.notes, "warnings": directory.all_warnings()}
         print_json({"inputs": inputs, "left_out": left_out, "problems": problems} | remarks)
     else:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A header may hold letters that the terminal's encoding lacks.
+            sys.stdout.reconfigure(errors="backslashreplace")
         for entry in directory.entries:
             print(*_described(entry), "", sep="\n")
         for line in (*directory.notes, *(f"Left out: {n}. {why}" for n, why in left_out.items())):

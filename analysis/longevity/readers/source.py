@@ -48,7 +48,8 @@ class Source:
     @property
     def name(self) -> str:
         """The file's name without its folder, fit to print."""
-        return os.fsencode(self.path.name or self.path).decode("utf-8", "replace")
+        name = self.path.name or str(self.path)
+        return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
 File: TypeAlias = str | os.PathLike[str] | Source

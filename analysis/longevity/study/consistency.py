@@ -72,13 +72,26 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
                 _check_lives(study, values["portfolio"], values["table"])
     if "curve" in values and (warning := date_warning(values["curve"], study.valuation_date)):
         verdict.warnings.append(warning)
-    for file in (file for entry in entries for file in entry.files):
+    for entry in entries:
+        _check_words(study, entry, values.get(entry.name), verdict)
+    return verdict
+
+
+def _check_words(study: Study, entry: Entry, value: object, verdict: Verdict) -> None:
+    printed = [*getattr(value, "groups", ()), *getattr(value, "group_names", ())]
+    for file in entry.files:
+        printed += [file.name, file.sheet, file.mapping, *file.ignored, *file.notes]
         if file.currencies and study.currency.upper() not in file.currencies:
             verdict.warnings.append(
                 f"{file.name} has amounts in {', '.join(file.currencies)}, but the study's "
                 f"currency is {study.currency}. Nothing is converted."
             )
-    return verdict
+    verdict.problems += [
+        f"{entry.key}: the report cannot print {text!r}, since Quarto would run '{{{{<' as a "
+        "command. Rename it."
+        for text in printed
+        if "{{<" in text
+    ]
 
 
 def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: Verdict) -> None:
