@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: report test lint benchmark lock
+.PHONY: report test lint docs benchmark lock
 
 report: $(READY)
 	$(BIN)/longevity run $(ARGS)
@@ -15,6 +15,20 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/python -m longevity.study.reference
+
+# The peers need an older statsmodels, so the benchmarks have an environment of their own.
+benchmark: .venv-benchmark/.installed
+	.venv-benchmark/bin/python -m benchmarks $(ARGS)
+
+.venv-benchmark/.installed: requirements.lock pyproject.toml
+	$(PYTHON) -m venv .venv-benchmark
+	grep -v '^statsmodels==' requirements.lock > .venv-benchmark/constraints.txt
+	.venv-benchmark/bin/python -m pip install --quiet --constraint .venv-benchmark/constraints.txt \
+		--editable '.[benchmark]'
+	touch $@
 
 $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv

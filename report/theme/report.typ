@@ -4,6 +4,11 @@
 #let muted = rgb("#5b6770")
 #let sans = "Source Sans Pro"
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + muted)
+// A chapter starts a new page, unless the one before has hardly begun its last.
+#let chapter-start() = {
+  block(height: 15cm, breakable: false, spacing: 0pt)
+  v(-15cm)
+}
 #let notice(body) = block(
   width: 100%,
   inset: (left: 9pt, right: 6pt, y: 6pt),
@@ -38,6 +43,7 @@
 #set table.hline(stroke: 0.5pt + ink)
 #show table: set text(font: (sans, "Libertinus Serif"), size: 8.8pt, number-width: "tabular", hyphenate: false)
 #show table: set par(justify: false, leading: 0.45em)
+#show table.cell: it => if it.x > 0 and it.align == left { pad(left: 5pt, it) } else { it }
 #show table.cell.where(y: 0): set text(weight: "semibold")
 #show table.cell.where(y: 0): it => align(bottom, it)
 #show figure.where(kind: table): set figure.caption(position: top)
@@ -113,11 +119,13 @@ $endif$
 )
 
 #{
-  set text(font: sans, size: 10pt)
+  heading(numbering: none, outlined: false)[Contents]
+  set text(font: sans, size: 9.3pt)
+  set par(justify: false)
   show outline.entry.where(level: 1): set text(weight: "semibold")
   show outline.entry.where(level: 1): set block(above: 1em)
   set outline.entry(fill: repeat(gap: 0.25em, text(fill: muted, weight: "regular")[.]))
-  outline(title: "Contents", depth: 2)
+  block(height: 20cm, columns(2, gutter: 1cm, outline(title: none, depth: 2)))
 }
 #pagebreak()
 

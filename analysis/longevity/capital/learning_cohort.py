@@ -16,7 +16,7 @@ from longevity.capital.standard import standard_formula
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, sex_index
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import RegimeName
+from longevity.core.margin import Regime, RegimeName
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 
@@ -101,7 +101,7 @@ def cohort_capital(
     seed: int,
     horizon: int | None = None,
     confidence: float = 0.995,
-    regime: RegimeName = "eu-2016",
+    regime: Regime | RegimeName = "eu-2016",
     deaths: Deaths = "poisson",
 ) -> CohortCapital:
     """Rule R1 and the standard formula at time 0 and at those `times` that the cohort can reach.

@@ -9,7 +9,7 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
-from longevity.core.margin import RegimeName, risk_margin
+from longevity.core.margin import Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.stress import NamedStress
 from longevity.core.table import LifeTable
@@ -83,7 +83,7 @@ def stress_costs(
     curve: Curve,
     year: int,
     terms: Terms,
-    regime: RegimeName,
+    regime: Regime | RegimeName,
 ) -> list[StressCost]:
     """Value `portfolio` under each stress. For the margin, the stress starts anew at each date."""
     costs = []

@@ -11,7 +11,7 @@ from longevity.publish.content import Figure, Part, PrintedTable
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 24
-_NEW_PAGE = "```{=typst}\n#pagebreak(weak: true)\n```\n\n"
+_START = "```{=typst}\n#chapter-start()\n```\n\n"
 
 
 def escape(text: str) -> str:
@@ -20,7 +20,9 @@ def escape(text: str) -> str:
         raise InputError(
             f"The report cannot print {text!r}: Quarto would run '{{{{<' as a command."
         )
-    text = re.sub(r"(?<=\w)'(?=\w)", "’", _UNPRINTABLE.sub(" ", text).strip())
+    text = _UNPRINTABLE.sub(" ", text).strip()
+    quoting = re.search(r"(?<!\w)'", text)
+    text = re.sub(r"(?<=\w)'(?=\w)" if quoting else "'", "’", text)
     # Character references, since Quarto looks for braces, colons and bars before it unescapes.
     return _PUNCTUATION.sub(lambda match: f"&#{ord(match[0])};", text)
 
@@ -52,7 +54,7 @@ def chapter(part: Part) -> str:
     remarks = [escape(part.notice)] if part.notice else []
     remarks += [f"**Warning.** {escape(warning)}" for warning in part.warnings]
     opening = notice("\n\n".join(remarks)) if remarks else ""
-    return f"{_NEW_PAGE}{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
+    return f"{_START}{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
 
 
 def figure(label: str, item: Figure) -> str:
@@ -74,7 +76,7 @@ def table(label: str, item: PrintedTable) -> str:
         "-" * 12 * width + ":" if right else ":" + "-" * 12 * width
         for width, right in zip(widths, item.numeric, strict=True)
     )
-    lines = [map(_cell, item.headers), rule, *(map(_cell, row) for row in item.rows)]
+    lines = [map(_header, item.headers), rule, *(map(_cell, row) for row in item.rows)]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     source = _source(item.chapter, item.data)
     # Quarto takes a word that starts with a brace for the caption's attributes, escaped or not.
@@ -82,9 +84,24 @@ def table(label: str, item: PrintedTable) -> str:
     return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
 
 
+def _header(text: str) -> str:
+    """A column's header, with its unit on a line of its own."""
+    name, unit = _split_unit(text)
+    return (
+        f"{_cell(name)}`<br>`{{=html}}`#linebreak();`{{=typst}}{escape(unit)}"
+        if unit
+        else _cell(name)
+    )
+
+
+def _split_unit(header: str) -> tuple[str, str]:
+    found = re.fullmatch(r"(.+) (\([^()]{4,24}\))", header)
+    return (found[1], found[2]) if found else (header, "")
+
+
 def _cell(text: str) -> str:
     """A cell's text; a word too long for any column, such as a hash, may break anywhere."""
-    pieces = re.split(rf"(\S{{{_LONG_WORD},}})", text)
+    pieces = re.split(rf"([^\s-]{{{_LONG_WORD},}})", text)
     pieces[1::2] = ["\N{ZERO WIDTH SPACE}".join(re.findall(".{1,8}", w)) for w in pieces[1::2]]
     escape(text)
     return escape("".join(pieces))
@@ -93,9 +110,10 @@ def _cell(text: str) -> str:
 def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
     """A column's share of the page: numbers on one line, text and headers wrapped."""
     longest = max(map(len, cells), default=0)
-    words = [len(word) for text in (header, *cells) for word in text.split()]
+    header, unit = _split_unit(header)
+    words = [len(unit) - 2, *(len(word) for text in (header, *cells) for word in text.split())]
     wrapped = longest if numeric or longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
-    return max(wrapped, min(max(words, default=0), _LONG_WORD) + 1, len(header) // 3) + 3
+    return max(wrapped, min(max(words), _LONG_WORD) + 1, len(header) // 3) + 3
 
 
 def _source(chapter: str, data: str) -> str:

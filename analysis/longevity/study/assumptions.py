@@ -99,5 +99,7 @@ def _valuation(study: Study) -> Iterator[Assumption]:
         f"Future dates use {'the forward rates' if forward else 'the same curve again'}.",
         "Interest risk belongs to another module of the SCR.",
     )
-    chosen = "The study chooses it." if settings.regime else "It is in force on the valuation date."
-    yield "Risk margin", f"The regime {settings.regime_on(study.valuation_date)} applies.", chosen
+    chosen = "The study chooses it." if settings.regime else "The valuation date selects it."
+    regime = settings.regime_on(study.valuation_date)
+    own = ", with values of the study's own" if regime in settings.margin_rules else ""
+    yield "Risk margin", f"The regime {regime} applies{own}.", chosen

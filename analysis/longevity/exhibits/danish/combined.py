@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.core.arrays import Floats
+from longevity.core.margin import Regime
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import PUBLISHED, Calibration
 from longevity.danish.stresses import OWN, PAPER, STANDARD, StressCost, expectancy_gains
@@ -96,7 +97,7 @@ def _chart(benchmark: Benchmark, systematic: Floats, rule: Rule) -> Chart:
     return chart
 
 
-def capital(costs: Sequence[StressCost], currency: str, regime: str) -> Findings:
+def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findings:
     """The portfolio under each stress."""
     found, bel = Findings(), costs[0].bel
     found.flag("valued", True)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from longevity.core.arrays import LAST_AGE, Ints, Sex
-from longevity.core.margin import REGIMES, RegimeName
+from longevity.core.margin import Regime
 from longevity.pricing.bonds import Bonds
 from longevity.pricing.q_forwards import Quote
 from longevity.study.settings.base import Section, simulations
@@ -83,17 +83,11 @@ class PriceSettings(Section):
         """The sex of the bonds' cohort, where there is mortality for `sexes`."""
         return self.sex or ("male" if "male" in sexes else "female")
 
-    def bonds(
-        self, sex: Sex, youngest: int, year: int, regime: RegimeName, confidence: float
-    ) -> Bonds:
+    def bonds(self, sex: Sex, youngest: int, year: int, regime: Regime, confidence: float) -> Bonds:
         """The bonds at the start of `year`, where mortality is known from the age `youngest`."""
         age = max(BOND_AGE, int(youngest)) if self.age is None else self.age
         terms = self.maturities or [n for n in BOND_MATURITIES if age + n <= LAST_AGE]
-        cost = (
-            REGIMES[regime].cost_of_capital
-            if self.cost_of_capital is None
-            else self.cost_of_capital
-        )
+        cost = regime.cost_of_capital if self.cost_of_capital is None else self.cost_of_capital
         return Bonds(sex, age, year, tuple(sorted(set(terms))), cost, confidence)
 
     def given_quotes(self) -> tuple[Quote, ...]:
