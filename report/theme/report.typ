@@ -9,6 +9,7 @@
   block(height: 15cm, breakable: false, spacing: 0pt)
   v(-15cm)
 }
+#let unit(body) = linebreak() + box(text(size: 7.2pt, weight: "regular", body))
 #let notice(body) = block(
   width: 100%,
   inset: (left: 9pt, right: 6pt, y: 6pt),

@@ -40,8 +40,8 @@ def draw(chart: Chart) -> str:
         for place, (axes, panel) in enumerate(placed):
             lowest = place + columns >= len(chart.panels)
             x, y = panel.x or chart.x, panel.y or chart.y
-            _set_axis(axes, "x", x, lowest or not chart.share_x)
-            _set_axis(axes, "y", y, place % columns == 0 or panel.y is not None)
+            _set_axis(axes, "x", x, lowest or not chart.share_x, 6 if columns < 3 else 3)
+            _set_axis(axes, "y", y, place % columns == 0 or panel.y is not None, 6)
             axes.xaxis.set_tick_params(labelbottom=lowest or not chart.share_x)
         for spare in grid.flat[len(chart.panels) :]:
             spare.set_visible(False)
@@ -169,7 +169,7 @@ class _Painter:
         return axes.plot(data["x"], y, marker, color=colour, markersize=4)[0]
 
 
-def _set_axis(axes: Axes, which: str, axis: Axis, labelled: bool) -> None:
+def _set_axis(axes: Axes, which: str, axis: Axis, labelled: bool, ticks: int) -> None:
     line = getattr(axes, f"{which}axis")
     if labelled:
         unit = axis.style.shown_unit if axis.style else ""
@@ -184,7 +184,7 @@ def _set_axis(axes: Axes, which: str, axis: Axis, labelled: bool) -> None:
         line.set_minor_locator(ticker.NullLocator())
     else:
         whole = axis.style is not None and not axis.style.grouping
-        line.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
+        line.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole))
     if axis.limits != (None, None):
         getattr(axes, f"set_{which}lim")(*axis.limits)
     line.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value, axis)))

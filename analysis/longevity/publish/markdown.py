@@ -10,7 +10,7 @@ from longevity.publish.content import Figure, Part, PrintedTable
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
-_LONG_WORD = 24
+_LONG_WORD = 20
 _START = "```{=typst}\n#chapter-start()\n```\n\n"
 
 
@@ -85,13 +85,11 @@ def table(label: str, item: PrintedTable) -> str:
 
 
 def _header(text: str) -> str:
-    """A column's header, with its unit on a line of its own."""
+    """A column's header, with its unit small and on a line of its own."""
     name, unit = _split_unit(text)
-    return (
-        f"{_cell(name)}`<br>`{{=html}}`#linebreak();`{{=typst}}{escape(unit)}"
-        if unit
-        else _cell(name)
-    )
+    if not unit:
+        return _cell(name)
+    return f"{_cell(name)} `#unit[`{{=typst}}[{escape(unit)}]{{.unit}}`];`{{=typst}}"
 
 
 def _split_unit(header: str) -> tuple[str, str]:
@@ -100,10 +98,11 @@ def _split_unit(header: str) -> tuple[str, str]:
 
 
 def _cell(text: str) -> str:
-    """A cell's text; a word too long for any column, such as a hash, may break anywhere."""
-    pieces = re.split(rf"([^\s-]{{{_LONG_WORD},}})", text)
-    pieces[1::2] = ["\N{ZERO WIDTH SPACE}".join(re.findall(".{1,8}", w)) for w in pieces[1::2]]
-    escape(text)
+    """A cell's text. A long word, such as a file's name, may break after a sign, or anywhere."""
+    escape(text)  # Refuses a command before the breaks could hide it.
+    pieces = re.split(rf"(\S{{{_LONG_WORD},}})", text)
+    parts = (re.findall(r"[^-_/]{1,12}[-_/]?|.", word) for word in pieces[1::2])
+    pieces[1::2] = ["\N{ZERO WIDTH SPACE}".join(part) for part in parts]
     return escape("".join(pieces))
 
 
@@ -111,7 +110,7 @@ def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
     """A column's share of the page: numbers on one line, text and headers wrapped."""
     longest = max(map(len, cells), default=0)
     header, unit = _split_unit(header)
-    words = [len(unit) - 2, *(len(word) for text in (header, *cells) for word in text.split())]
+    words = [round(0.7 * len(unit)), *(len(word) for text in (header, *cells) for word in text.split())]
     wrapped = longest if numeric or longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
     return max(wrapped, min(max(words), _LONG_WORD) + 1, len(header) // 3) + 3
 
