@@ -17,7 +17,7 @@ def table(folder, name):
 def test_on_the_example_the_one_year_capital_lies_below_the_run_offs(example_run):
     results = commands.results(example_run)
     assert 0 < results["capital.one_year.scr"] < 0.5 * results["capital.run_off.scr"]
-    assert abs(results["capital.one_year.mean_revision"]) < 0.01 * results["capital.bel"]
+    assert abs(results["capital.one_year.mean_loss"]) < 0.005 * results["capital.bel"]
     assert results["capital.one_year.equivalent_shock"] < 0.2
     assert results["capital.individual.alone"] < 0.05 * results["capital.one_year.scr"]
     for method in ("one_year", "run_off"):

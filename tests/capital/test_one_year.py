@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from longevity import Curve, Portfolio, Terms
 from longevity.capital.one_year import one_year_scenarios
@@ -12,7 +13,7 @@ from longevity.core.errors import ComputationError
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.models.one_year import draw_next_year, refit_next_year
-from longevity.models.one_year_refits import Window
+from longevity.models.one_year_refits import Window, without_log_bias
 from longevity.models.projection import Projection
 from longevity.models.recipe import Recipe
 from longevity.models.smoothing import Smoothing
@@ -52,6 +53,8 @@ def values_from_scratch(recipe, simulators, projection, starts, year, paths):
     block, exposure = Block(SEED, 0, 64), COUNTS.exposure[:, :, -1]
     true = np.moveaxis(draw_next_year(simulators, block), 2, 0)
     deaths = block.generator("deaths").poisson(exposure * np.exp(true))
+    if recipe.model == "lee-carter":
+        deaths = without_log_bias(deaths, exposure * np.exp(true))
     today = forces(central(recipe, COUNTS, starts, HORIZON))
     best = -np.log1p(-projection.best_estimate.q[:, :-1])
     for path in range(paths):
@@ -89,18 +92,25 @@ def test_losses_equal_those_of_refits_from_scratch(recipe, year):
     fast = capital(revised, projection, year, dates=1)
     slow = np.array(list(values_from_scratch(recipe, simulators, projection, starts, year, 4)))
     assert fast.losses.std() > 1e-3 * fast.bel
-    assert fast.losses + fast.excess.value + fast.bel == pytest.approx(slow, rel=1e-6)
-    assert fast.scr.value == pytest.approx(np.quantile(slow, 0.995) - slow.mean(), rel=1e-3)
+    assert fast.losses + fast.bel == pytest.approx(slow, rel=1e-6)
+    assert fast.scr.value == pytest.approx(max(np.quantile(slow, 0.995) - fast.bel, 0), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["lee-carter", "poisson-lee-carter"])
-def test_on_data_from_the_model_the_mean_loss_is_near_zero_before_any_centring(model):
+def test_on_data_from_the_model_the_mean_loss_is_near_zero(model):
     counts = lee_carter_counts(exposure=1e7)[0]
     revised, _, projection = one_year(Recipe(model, Smoothing("none")), 1024, counts=counts)
     found = capital(revised, projection, dates=1)
-    assert abs(found.excess.value) < 3 * found.excess.error < 0.05 * found.scr.value
+    assert abs(found.mean_loss.value) < 3 * found.mean_loss.error < 0.05 * found.scr.value
     (run_off,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, paths=256, dates=1)
     assert 0 < found.scr.value < 0.7 * run_off.scr.value
+
+
+@pytest.mark.parametrize("expected", [1e-3, 0.4, 2.0, 17.0, 99.0, 101.0, 900.0])
+def test_the_logarithm_of_the_corrected_deaths_has_no_bias(expected):
+    deaths = np.arange(2000.0)
+    logs = np.log(without_log_bias(deaths, np.full(2000, expected)))
+    assert stats.poisson.pmf(deaths, expected) @ logs == pytest.approx(np.log(expected), abs=1e-5)
 
 
 def test_the_revision_of_a_random_walk_has_its_known_size():
@@ -149,7 +159,7 @@ def test_other_models_give_a_capital_and_their_refits_can_be_stored(recipe, tmp_
     assert np.array_equal(found.losses, capital(revised, projection, dates=1).losses)
     assert found.paths == 100
     assert 0.002 < found.scr.value / found.bel < 0.1
-    assert abs(found.excess.value) < 0.3 * found.scr.value
+    assert abs(found.mean_loss.value) < 0.3 * found.scr.value
 
 
 def test_deaths_without_a_maximum_are_drawn_again_and_counted(monkeypatch):

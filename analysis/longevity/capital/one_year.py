@@ -4,10 +4,6 @@ The loss is the first year's payments plus next year's best estimate, discounted
 Today's best estimate is a mean of simulated tables, while a refit gives a central projection. To
 compare like with like, each scenario moves the best estimate by the factor between its own
 central projection and today's.
-
-A best estimate is the expectation of next year's, but a refit need not keep to that: the
-logarithm of a small count of deaths is biased, for one. The loss is therefore measured from the
-mean of the simulated values, and their mean excess over the best estimate is reported beside it.
 """
 
 from __future__ import annotations
@@ -39,5 +35,4 @@ def one_year_scenarios(refits: OneYear, projection: Projection, year: int, seed:
         projection.best_estimate,
         year,
         skipped=year - int(projection.years[0]),
-        from_mean=True,
     )

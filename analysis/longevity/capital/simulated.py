@@ -38,7 +38,6 @@ class Scenarios:
     """The paths of `projection`, as departures from `centre` that move the table `best`.
 
     The valuation is at the start of `year`. The first `skipped` years of each path lie before it.
-    Losses are measured from the best estimate or, if `from_mean`, from the mean of the values.
     """
 
     projection: Projection
@@ -46,7 +45,6 @@ class Scenarios:
     best: LifeTable
     year: int
     skipped: int = 0
-    from_mean: bool = False
 
     def map(self, work: Callable[[Floats, Block], Result], years: int) -> Iterator[Result]:
         """`work(forces, block)` on each block's forces [sex, age, year, path] for `years` years."""
@@ -78,7 +76,7 @@ class Request:
 class SimulatedCapital:
     """One portfolio's capital at every date, with its Monte Carlo `errors`.
 
-    `losses` holds each path's loss today, and `excess` is the mean value less the best estimate.
+    `losses` holds each path's value today less the best estimate.
     The capital at a date is a sum of those at the simulated dates, with the weights in `mixing`
     [date, simulated date].
     """
@@ -86,7 +84,6 @@ class SimulatedCapital:
     run_off: RunOff
     errors: Floats
     losses: Floats
-    excess: Estimate
     mixing: Floats
     tail_paths: Ints
     tail_effects: Floats
@@ -100,6 +97,11 @@ class SimulatedCapital:
     def bel(self) -> float:
         """The best estimate at the valuation date."""
         return float(self.run_off.bel[0])
+
+    @property
+    def mean_loss(self) -> Estimate:
+        """The mean of today's losses."""
+        return mean(self.losses)
 
     @property
     def scr(self) -> Estimate:
@@ -130,34 +132,30 @@ def simulated_capital(
     return [
         capital
         for request, (due, dates), sample in zip(requests, jobs, samples, strict=True)
-        for capital in sample.capitals(due.bel[:, : request.dates], dates, scenarios)
+        for capital in sample.capitals(due.bel[:, : request.dates], dates, year)
     ]
 
 
 class _Sample:
-    """What is kept of values [portfolio, date, path]: their tail, their sum, and today's."""
+    """What is kept of values [portfolio, date, path]: their tail, and today's."""
 
     def __init__(self, paths: int, confidence: float) -> None:
         self._tail = UpperTail(paths, confidence)
-        self._total: Floats = np.zeros(())
         self._today: list[Floats] = []
 
     def add(self, values: Floats) -> None:
         self._tail.add(values)
-        self._total = self._total + values.sum(axis=2)
         self._today.append(values[:, 0].copy())
 
-    def capitals(self, bel: Floats, dates: Ints, of: Scenarios) -> Iterator[SimulatedCapital]:
+    def capitals(self, bel: Floats, dates: Ints, year: int) -> Iterator[SimulatedCapital]:
         today = np.concatenate(self._today, axis=1)
-        base = self._total / today.shape[1] if of.from_mean else bel[:, dates]
         (high, errors), (paths, effects) = self._tail.quantiles(), self._tail.exceedances()
         for n, best in enumerate(bel):
             mixing = _mixing(best, dates)
             yield SimulatedCapital(
-                RunOff(of.year, best, mixing @ np.maximum(high[n] - base[n], 0.0)),
+                RunOff(year, best, mixing @ np.maximum(high[n] - best[dates], 0.0)),
                 mixing @ errors[n],
-                today[n] - base[n, 0],
-                mean(today[n] - best[0]),
+                today[n] - best[0],
                 mixing,
                 paths[n],
                 effects[n],

@@ -17,9 +17,10 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import ComputationError
+from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.lee_carter_paths import JumpOff
 from longevity.models.li_lee import LiLeeFit
-from longevity.models.one_year_refits import Lines, Window
+from longevity.models.one_year_refits import Lines, Window, without_log_bias
 from longevity.models.paths import ModelPaths, pool
 from longevity.models.projection import BLOCK_PATHS, Simulator
 from longevity.models.simulation import Fit
@@ -61,6 +62,7 @@ class OneYear:
 
     `today` is the projection before that year. `redrawn` counts the scenarios whose deaths were
     drawn again because a refit had no maximum. With `indices_only`, no age term was refitted.
+    With `log_scale`, the deaths were freed of the bias in their logarithm.
     """
 
     today: Centrals
@@ -68,6 +70,7 @@ class OneYear:
     revised: Centrals
     redrawn: int = 0
     indices_only: bool = False
+    log_scale: bool = False
 
     @property
     def sexes(self) -> tuple[Sex, ...]:
@@ -120,6 +123,7 @@ def refit_next_year(
         Centrals(sexes, ages, last + 1, _joined(revised)),
         int(np.concatenate(redrawn)[:refits].sum()),
         indices_only=isinstance(fits[0], LiLeeFit),
+        log_scale=isinstance(fits[0], LeeCarterFit),
     )
 
 
@@ -136,6 +140,8 @@ def _revise(
     log_rates, rng = draw_next_year(simulators, block), block.generator("deaths")
     expected = windows[0].exposure * compiled.exps(np.moveaxis(log_rates, 2, 0))
     deaths, redrawn = rng.poisson(expected).astype(np.float64), np.zeros(block.size)
+    if isinstance(windows[0].fit, LeeCarterFit):
+        deaths = without_log_bias(deaths, expected)
     for _ in range(_MOST_REDRAWS):
         refits, found = zip(*(window.refit(deaths, block) for window in windows), strict=True)
         failed = ~np.all(found, axis=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import cache
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from longevity.models.paths import ModelPaths
 from longevity.models.projection import Simulator
 from longevity.models.refit import Refitter, with_year
 from longevity.models.simulation import Fit, simulator_of
+
+_LARGE_COUNT = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,27 @@ def next_exposure(counts: MortalityCounts) -> Floats:
     """Next year's exposure [sex, age]: at each age, the latest that was observed."""
     latest = counts.observed.shape[2] - 1 - np.argmax(counts.observed[:, :, ::-1], axis=2)
     return np.take_along_axis(counts.exposure, latest[:, :, None], axis=2)[:, :, 0]
+
+
+def without_log_bias(deaths: Floats, expected: Floats) -> Floats:
+    """Poisson `deaths` scaled so that their logarithm has the mean ln `expected`.
+
+    Least squares takes errors in log rates to have mean zero. The logarithm of a small count is
+    biased, and the fitted rates hold that bias already, so a plain draw would count it twice.
+    """
+    log_mean = np.log(expected)
+    small = np.interp(log_mean, *_mean_log_deaths()) - log_mean
+    bias = np.where(expected < _LARGE_COUNT, small, -0.5 / expected - 5 / 12 / expected**2)
+    return np.asarray(np.maximum(deaths, DEATHS_IN_EMPTY_CELL) * np.exp(-bias))
+
+
+@cache
+def _mean_log_deaths() -> tuple[Floats, Floats]:
+    """A fine grid of log Poisson means, and the exact mean log count at each."""
+    grid, counts = np.linspace(-12.0, np.log(_LARGE_COUNT), 2000), np.arange(3 * _LARGE_COUNT)
+    log_factorials = np.cumsum(np.log(np.maximum(counts, 1)))
+    chances = np.exp(np.outer(grid, counts) - np.exp(grid)[:, None] - log_factorials)
+    return grid, chances @ np.log(np.maximum(counts, DEATHS_IN_EMPTY_CELL))
 
 
 def _least_squares(fit: LeeCarterFit, observed: Floats) -> Parameters:

@@ -14,8 +14,8 @@ from longevity.exhibits.tables import Table
 from longevity.experience.combined import Related
 from longevity.models.one_year import OneYear
 
-_LARGE_EXCESS = 0.25
-"""A mean revision above this share of the SCR earns a warning."""
+_LARGE_MEAN = 0.1
+"""A mean loss above this share of the SCR earns a warning."""
 
 
 def value_at_risk(
@@ -30,13 +30,14 @@ def value_at_risk(
     currency: str,
 ) -> Findings:
     """How the one-year loss was simulated, and its distribution beside the run-off's."""
-    found, excess, simulator = Findings(), capital.excess, scenarios.projection.simulator
+    found, excess, simulator = Findings(), capital.mean_loss, scenarios.projection.simulator
     found.result("one_year.refits", capital.paths, COUNT)
-    found.result("one_year.mean_revision", excess.value, amount(currency, excess.value))
-    found.result("one_year.mean_revision_error", excess.error, amount(currency, excess.error))
-    found.phrase("revision_share", percent(2)(excess.value / capital.bel))
-    gross = capital.scr.value + excess.value
-    found.phrase("with_revision", amount(currency, gross)(gross))
+    found.result("one_year.mean_loss", excess.value, amount(currency, excess.value))
+    found.result("one_year.mean_loss_error", excess.error, amount(currency, excess.error))
+    found.phrase("mean_share", percent(2)(excess.value / capital.bel))
+    net = capital.scr.value - excess.value
+    found.phrase("without_mean", amount(currency, net)(net))
+    found.flag("log_scale", refits.log_scale)
     found.phrase("new_data_year", PLAIN(simulator.last_year + 1))
     found.phrase("date_step", PLAIN(step))
     found.flag("refitted", True)
@@ -55,11 +56,11 @@ def value_at_risk(
             f"In {refits.redrawn:,} of {refits.paths:,} one-year scenarios a refit had no maximum, "
             "and the deaths were drawn again."
         )
-    if abs(excess.value) - 2 * excess.error > _LARGE_EXCESS * capital.scr.value:
+    if abs(excess.value) > max(_LARGE_MEAN * capital.scr.value, 3 * excess.error):
         found.warn(
             "Refitting with one more simulated year moves the liabilities by "
-            f"{percent(2, signed=True)(excess.value / capital.bel)} on average. The one-year SCR "
-            "leaves that expected revision out."
+            f"{percent(2, signed=True)(excess.value / capital.bel)} on average, where a best "
+            "estimate should not move. The one-year SCR includes that mean loss."
         )
     found.show(
         "losses", _losses({"One-year VaR": capital, "Run-off quantile": run_off}, confidence)

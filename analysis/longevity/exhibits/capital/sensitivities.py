@@ -91,15 +91,14 @@ def _table(changes: Sequence[Sensitivity], simulated: bool) -> Table:
 def _tornado(ranked: dict[str, list[Sensitivity]], measures: Sequence[str]) -> Chart:
     chart = Chart(
         "The largest fall and the largest rise among the cases of each assumption.",
-        "A tornado chart: a bar for each assumption, from its lowest to its highest change.",
+        "A tornado chart: bars for each assumption, from the lowest to the highest change.",
         Axis("Change", percent()),
         Axis(""),
-        columns=len(measures),
-        height=0.9 + 0.25 * len(ranked),
+        height=0.8 + 0.4 * len(ranked),
     )
+    panel = chart.panel()
     for measure in measures:
         lowest, highest = zip(*(_range(group, measure) for group in ranked.values()), strict=True)
-        panel = chart.panel(measure)
-        panel.bars(list(ranked), highest, "Range", start=lowest)
-        panel.rule(x=0.0)
+        panel.bars(list(ranked), highest, measure, start=lowest)
+    panel.rule(x=0.0)
     return chart
