@@ -13,6 +13,7 @@ from longevity.exhibits.models import comparison, outcomes, result
 from longevity.experience.relations import Relation
 from longevity.models.candidates import fit_candidates, nested_tests
 from longevity.models.closure import Kannisto
+from longevity.models.plausibility import plausibility
 from longevity.models.projection import Projection
 from longevity.models.recipe import Recipe
 from longevity.study.settings.models import ModelSettings
@@ -95,13 +96,25 @@ def test_portfolio_factors_reach_models_and_tables_alike(basis, population):
     assert all(1.0 < table[sex] - plain[sex] < 3.0 for sex in COUNTS.sexes)
 
 
-def test_a_projection_in_which_mortality_rises_is_doubted(basis, population):
-    own = population.simulator
-    results = [
-        by_model.project(basis, name, simulator)
-        for name, simulator in (("falls", own), ("rises", replace(own, drift=-own.drift)))
+def test_a_pace_that_the_past_never_had_is_doubted(candidates):
+    own = candidates[0]
+    field = [
+        replace(own, recipe=Recipe(name), paths=replace(own.paths, drift=own.paths.drift * factor))
+        for name, factor in (("same", 1), ("rises", -1), ("slow", 0.1), ("fast", 3))
     ]
-    assert outcomes.doubted(results, [], basis) == {"rises"}
+    judged = plausibility(field, COUNTS.select(ages=OLD))
+    assert judged.doubtful == ("rises", "slow", "fast")
+    assert judged.paces["same"] == pytest.approx(-trends.DRIFT, abs=0.005)
+
+
+def test_a_doubted_model_keeps_its_figures_and_leaves_the_range(basis, population):
+    own = population.simulator
+    plain, fast = (
+        by_model.valued(by_model.project(basis, name, replace(own, drift=own.drift * factor)), BOOK)
+        for name, factor in (("plain", 1), ("fast", 3))
+    )
+    found = outcomes.answer(plain, [plain, fast], [], ["fast"], basis, BOOK, "EUR").results
+    assert found["highest.bel"].value == plain.bel < found["model.fast.bel"].value
 
 
 def test_a_table_that_lacks_a_sex_is_not_valued(basis, population):

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity.exhibits.models.validation import own_model
 from longevity.models.backtest import Backtest, backtest, rolling_origins
 from longevity.models.dynamics import Dynamics
 from longevity.models.recipe import Recipe
@@ -35,6 +36,8 @@ def test_a_forecast_knows_nothing_of_later_years_and_a_break_shows():
     assert broken.total_error == pytest.approx(broken.bias)
     assert broken.cell_error == pytest.approx(broken.bias, rel=0.05)
     assert broken.total_coverage == broken.cell_coverage == 0
+    assert not own_model([calm], RECIPE.name).warnings
+    assert "more deaths than occurred" in own_model([broken], RECIPE.name).warnings[0]
 
 
 def test_years_with_less_weight_are_neither_origins_nor_tested():

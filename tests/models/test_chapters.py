@@ -42,7 +42,7 @@ def test_a_users_own_model_drives_the_population_chapter(run):
     assert results["population.model"] == "two-slopes"
     assert 16 < results["population.e65_cohort_2013.male.best"] < 21
     for true in (
-        "ln m = a + κ₁ + (p − x) κ₂ + γ",
+        "ln m = a + κ₁ + (x̄ − x) κ₂ + γ",
         "Kannisto’s logistic",
         "0% for 2011",
         "loses 25%",

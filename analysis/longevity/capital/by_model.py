@@ -43,15 +43,6 @@ class Outcome:
     run_off_scr: Estimate | None = None
     failure: str = ""
 
-    def worsens(self, age: int, year: int) -> bool:
-        """Whether either sex's life expectancy at `age` falls in the twenty years from `year`."""
-        table = self.table
-        return table is not None and any(
-            table.life_expectancy(sex, age=age, year=year + 20)
-            < table.life_expectancy(sex, age=age, year=year)
-            for sex in table.sexes
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Basis:

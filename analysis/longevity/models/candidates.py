@@ -10,7 +10,6 @@ from itertools import permutations
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, LongevityError
-from longevity.models.arima import AR, at_limit
 from longevity.models.comparison import LikelihoodRatio, likelihood_ratio
 from longevity.models.family import MODELS
 from longevity.models.model_fit import ModelFit
@@ -42,11 +41,8 @@ class Candidate:
 
     @property
     def forced_to_revert(self) -> bool:
-        """Whether the cohort effect shows no reversion of its own, and is held at the limit."""
-        cohort = self.paths.cohort if isinstance(self.paths, ModelPaths) else None
-        if cohort is None:
-            return False
-        return bool((at_limit(cohort.coefficients[..., AR]) & (cohort.differences == 0)).any())
+        """Whether the model has a cohort effect that reverts only because it is made to."""
+        return isinstance(self.paths, ModelPaths) and self.paths.forced_to_revert
 
     def fit_to(self, ages: Span) -> Fit | None:
         """The fit to one of the two ranges of ages."""

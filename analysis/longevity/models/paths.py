@@ -63,6 +63,11 @@ class ModelPaths:
         indices = tuple(f"k{k + 1}" for k in range(self.b.shape[2]))
         return indices if self.cohort is None else (*indices, "gamma")
 
+    @property
+    def forced_to_revert(self) -> bool:
+        """Whether a cohort effect shows no reversion of its own, and is held at the limit."""
+        return self.cohort is not None and self.cohort.at_limit
+
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, index, year, path]."""
         sets = draw_sets(block, len(self.level), self.strata)

@@ -54,6 +54,11 @@ class Process:
         """The last value of each series [set, series]."""
         return self.past[..., 0] + self.centre
 
+    @property
+    def at_limit(self) -> bool:
+        """Whether any stationary series would not revert if it were not held."""
+        return bool((arima.at_limit(self.coefficients[..., AR]) & (self.differences == 0)).any())
+
     def simulate(self, sets: Ints, noise: Floats) -> Floats:
         """Values [series, time, path] from standard normal `noise` [path, series, time]."""
         values = np.empty((noise.shape[1], noise.shape[2], len(sets)))

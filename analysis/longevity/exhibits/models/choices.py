@@ -10,7 +10,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, percent
 from longevity.exhibits.models import dynamics
-from longevity.exhibits.models.names import index_name, title
+from longevity.exhibits.models.names import in_words, index_name, title
 from longevity.exhibits.models.result import outcome_table
 from longevity.models.candidates import Candidate
 from longevity.models.paths import ModelPaths
@@ -63,7 +63,7 @@ def within_model(
             found.result(
                 f"variation.{each.name}.width.{sex}", interval.upper - interval.lower, YEARS
             )
-    failures = [f"{label}: {each.failure}" for label, each in rows if each.failure]
+    failures = [f"{label}: {in_words(each.failure)}" for label, each in rows if each.failure]
     found.flag("variation_failed", failures)
     found.phrase("variation_failures", " ".join(failures))
     chosen = next(each.paths for each in variations if each.name == "arima")

@@ -16,14 +16,20 @@ from longevity.exhibits.tables import Table, Value
 from longevity.models.candidates import Candidate
 from longevity.models.comparison import LikelihoodRatio, rank, residual_profiles
 from longevity.models.model_fit import ModelFit
+from longevity.models.plausibility import YEARS_AHEAD, Plausibility
 
+_PACE = formats.percent(1)
 _EQUATIONS = {"lee-carter": "ln m = a + b₁ κ₁", "li-lee": "ln m = a + b₁ κ₁ + b₂ κ₂"}
 
 
 def field(
-    candidates: Sequence[Candidate], counts: MortalityCounts, adult: Span, old: Span
+    candidates: Sequence[Candidate],
+    judged: Plausibility,
+    counts: MortalityCounts,
+    adult: Span,
+    old: Span,
 ) -> Findings:
-    """The models, the cells, and why any model failed."""
+    """The models, their cells, and the pace that each projects."""
     found = Findings()
     found.phrase("years", formats.span((int(counts.years[0]), int(counts.years[-1]))))
     found.phrase("adult_ages", formats.span(adult))
@@ -37,9 +43,18 @@ def field(
     for each in candidates:
         model = each.recipe.specification
         equation = formula(model) if model else _EQUATIONS[each.name]
-        rows.append([title(each.name), equation, formats.span(each.ages)])
+        paces = judged.paces.get(each.name, [None] * len(counts.sexes))
+        rows.append([title(each.name), equation, formats.span(each.ages), *paces])
     columns = [("Model", TEXT), ("Equation", TEXT), ("Ages", TEXT)]
-    note = "p is the mean age fitted, and each b an estimated or given response by age."
+    columns += [(f"Pace, {PEOPLE[sex]}", _PACE) for sex in counts.sexes]
+    note = (
+        "x̄ and σ² are the mean and variance of the ages fitted, and each b is a response by age. "
+        f"The pace is the projected yearly fall in mortality over {YEARS_AHEAD} years."
+    )
+    ranges = zip(counts.sexes, judged.slowest, judged.fastest, strict=True)
+    spans = (f"{formats.interval(low, high, _PACE)} for {PEOPLE[sex]}" for sex, low, high in ranges)
+    found.phrase("past_paces", " and ".join(spans))
+    found.phrase("stretch", str(judged.stretch))
     found.show(
         "field", Table("The models, and the ages each is projected from.", columns, rows, note)
     )

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
+from typing import cast
+
+from longevity.core.arrays import Sex
 from longevity.exhibits import formats
+from longevity.exhibits.formats import PEOPLE
 from longevity.models.specification import AgeFactor, Specification
 
 _TITLES = {
     "lee-carter": "Lee–Carter, least squares",
     "poisson-lee-carter": "Lee–Carter, Poisson",
     "li-lee": "Li–Lee",
-    "renshaw-haberman": "Renshaw–Haberman",
-    "renshaw-haberman-simple": "Renshaw–Haberman, simple",
-    "renshaw-haberman-detrended": "Renshaw–Haberman, detrended",
-    "renshaw-haberman-simple-detrended": "Renshaw–Haberman, simple, detrended",
+    "renshaw-haberman": "Renshaw–Haberman (RH)",
+    "renshaw-haberman-simple": "Simple RH",
+    "renshaw-haberman-detrended": "RH, detrended",
+    "renshaw-haberman-simple-detrended": "Simple RH, detrended",
     "apc": "APC",
     "cbd": "CBD",
     "m6": "M6",
@@ -36,6 +41,17 @@ def title(name: str) -> str:
     return _TITLES.get(name, name)
 
 
+def in_words(message: str) -> str:
+    """An error's message with the report's names for the models and the sexes.
+
+    >>> in_words("apc for females is not identified")
+    'APC for women is not identified'
+    """
+    names = "|".join(sorted(_TITLES, key=len, reverse=True))
+    message = re.sub(rf"(?<![\w-])({names})(-to-\d+)?(?![\w-])", lambda m: title(m[0]), message)
+    return re.sub(r"\b(female|male)s\b", lambda m: PEOPLE[cast(Sex, m[1])], message)
+
+
 def some_of(part: int, whole: int) -> str:
     """A count in words.
 
@@ -51,11 +67,11 @@ def index_name(k: int) -> str:
 
 
 def formula(model: Specification) -> str:
-    """The model's equation as plain text, with p for the mean age.
+    """The model's equation as plain text, with x̄ for the mean age.
 
     >>> from longevity.models.family import MODELS
     >>> formula(MODELS["m6"])
-    'logit q = κ₁ + (x − p) κ₂ + γ'
+    'logit q = κ₁ + (x − x̄) κ₂ + γ'
     """
     terms = ["a"] if model.age_term else []
     terms += [_factor(factor, k + 1) + index_name(k) for k, factor in enumerate(model.periods)]
@@ -66,7 +82,7 @@ def formula(model: Specification) -> str:
 
 def _factor(factor: AgeFactor, number: int) -> str:
     p = (
-        "p"
+        "x̄"
         if factor.pivot is None
         else formats.number(0 if factor.pivot % 1 == 0 else 1)(factor.pivot)
     )
@@ -76,6 +92,6 @@ def _factor(factor: AgeFactor, number: int) -> str:
         "falling": f"({p} − x) ",
         "young": f"max({p} − x, 0) ",
         "old": f"max(x − {p}, 0) ",
-        "quadratic": f"((x − {p})² − mean) ",
+        "quadratic": f"((x − {p})² − σ²) ",
     }
     return shapes.get(factor.shape, f"b{str(number).translate(_SUBSCRIPTS)} ")

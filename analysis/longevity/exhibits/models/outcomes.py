@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from longevity.capital.by_model import Basis, Book, Outcome
 from longevity.core.quantiles import thin_tail_warning
@@ -12,28 +12,21 @@ from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, number, percent
 from longevity.exhibits.models.names import title
 from longevity.exhibits.models.validation import by_error
 from longevity.models.backtest import Backtest
-from longevity.models.candidates import Candidate
 
 _CHANGE = percent(1, signed=True)
 _ONE_DECIMAL = number(1, "years")
-
-
-def doubted(models: Sequence[Outcome], candidates: Sequence[Candidate], basis: Basis) -> set[str]:
-    """Models whose cohort effect is forced to revert, or under which life expectancy falls."""
-    forced = {each.name for each in candidates if each.forced_to_revert}
-    return forced | {each.name for each in models if each.worsens(basis.age, basis.year)}
 
 
 def answer(
     study: Outcome,
     models: Sequence[Outcome],
     backtests: Sequence[Backtest],
-    doubtful: set[str],
+    doubtful: Collection[str],
     basis: Basis,
     book: Book | None,
     currency: str,
 ) -> Findings:
-    """The spread over all models, and over the plausible ones' better half in the backtests."""
+    """The spread over the plausible models, and over their better half in the backtests."""
     found, sound = Findings(), [each for each in models if not each.failure]
     found.result("compared", len(sound), COUNT)
     found.result("failed", len(models) - len(sound), COUNT)
@@ -46,20 +39,26 @@ def answer(
     if not sound:
         found.warn("None of the models compared could be fitted, so model risk is not measured.")
         return found
-    plausible = {each.name for each in sound} - doubtful
-    ranked = [each.name for each in by_error(backtests) if each.name in plausible]
+    plausible = [each for each in sound if each.name not in doubtful]
+    found.result("plausible", len(plausible), COUNT)
+    found.phrase("counted", str(len(plausible or sound)))
+    found.flag("set_aside", 0 < len(plausible) < len(sound))
+    found.phrase("set_aside", str(len(sound) - len(plausible)))
+    if not plausible:
+        found.warn("No model compared projects plausibly, so the ranges cover all of them.")
+        plausible = sound
+    ranked = [each.name for each in by_error(backtests) if each.name in {p.name for p in plausible}]
     better = [each for each in sound if each.name in ranked[: (len(ranked) + 1) // 2]]
-    found.flag("shortlist", 1 < len(better) < len(sound))
+    found.flag("shortlist", 1 < len(better) < len(plausible))
     found.phrase("shortlisted", str(len(better)))
     for each in sound:
         for sex, years in (each.expectancy or {}).items():
             found.result(f"model.{each.name}.expectancy.{sex}", years, YEARS)
-    for key, group in (("all", sound), ("better", better or sound)):
-        spans = []
-        for sex in basis.population.sexes:
-            own = [each.expectancy[sex] for each in group if each.expectancy]
-            spans.append(f"{formats.interval(min(own), max(own), _ONE_DECIMAL)} for {PEOPLE[sex]}")
-        found.phrase(f"{key}_expectancies", " and ".join(spans))
+    spans = []
+    for sex in basis.population.sexes:
+        own = [each.expectancy[sex] for each in plausible if each.expectancy]
+        spans.append(f"{formats.interval(min(own), max(own), _ONE_DECIMAL)} for {PEOPLE[sex]}")
+    found.phrase("all_expectancies", " and ".join(spans))
     if book is None:
         return found
     found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
@@ -76,13 +75,13 @@ def answer(
             found.result(f"model.{each.name}.{name}", value, formats.amount(currency, value))
         found.phrase(f"own_{name}", formats.amount(currency, measure(study))(measure(study)))
         for end, pick in (("lowest", min), ("highest", max)):
-            value = pick(map(measure, sound))
+            value = pick(map(measure, plausible))
             found.result(f"{end}.{name}", value, formats.amount(currency, value))
-        for key, group in (("all", sound), ("better", better or sound)):
+        for key, group in (("all", plausible), ("better", better or plausible)):
             changes = [formats.share(measure(each), measure(study)) - 1.0 for each in group]
             style = _CHANGE if name == "bel" else percent(0, signed=True)
             found.phrase(f"{key}_{name}", formats.interval(min(changes), max(changes), style))
-    highest = max(better or sound, key=measures["bel"])
+    highest = max(plausible, key=measures["bel"])
     excess = measures["bel"](highest) - measures["bel"](study)
     found.flag("beyond_capital", excess > measures["standard_scr"](study))
     found.phrase("dearest", title(highest.name))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, TEXT, YEARS, Format, number, percent
-from longevity.exhibits.models.names import title
+from longevity.exhibits.models.names import in_words, title
 from longevity.exhibits.tables import Table, Value
 
 STUDY = "This study"
@@ -25,7 +25,7 @@ def by_model(
     study: Outcome,
     models: Sequence[Outcome],
     tables: Sequence[Outcome],
-    doubtful: set[str],
+    doubtful: Collection[str],
     basis: Basis,
     currency: str,
 ) -> Findings:
@@ -41,7 +41,7 @@ def by_model(
     caption += ", best estimate and capital, by model." if study.bel is not None else ", by model."
     found.show("result", outcome_table(caption, "Model", rows, basis, currency))
     found.show("spread", _chart(caption, [row for row in rows if row[1].expectancy], currency))
-    failures = [[label, each.failure] for label, each in rows if each.failure]
+    failures = [[label, in_words(each.failure)] for label, each in rows if each.failure]
     found.flag("failures", failures)
     if failures:
         columns = [("Model", TEXT), ("Why it gives no figure", TEXT)]

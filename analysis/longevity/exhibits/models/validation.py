@@ -13,13 +13,14 @@ from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, percent
-from longevity.exhibits.models.names import some_of, title
+from longevity.exhibits.models.names import in_words, some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.backtest import Backtest
 from longevity.models.robustness import Robustness, Trial
 
 _RATE = Axis("Death rate", percent(), log=True)
 _AGES_DRAWN = 2
+_LEAST_COVERAGE = 0.75
 _SHARE, _SIGNED = percent(0), percent(1, signed=True)
 
 
@@ -74,6 +75,21 @@ def rolling(
     return found
 
 
+def own_model(backtests: Sequence[Backtest], name: str) -> Findings:
+    """A warning if the intervals of the study's model, `name`, held in too few years."""
+    found = Findings()
+    for each in backtests:
+        if each.name == name and each.forecasts and each.total_coverage < _LEAST_COVERAGE:
+            side = "more" if each.bias > 0 else "fewer"
+            found.warn(
+                f"The study's model ({title(name)}) forecasts the past badly. Fitted to one long "
+                f"window and with process risk only, its 95% interval held the deaths of "
+                f"{_SHARE(each.total_coverage)} of the years tested, and it forecast "
+                f"{percent(1)(abs(each.bias))} {side} deaths than occurred."
+            )
+    return found
+
+
 def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
     """Plat's three trials of the model `name`."""
     found, base = Findings(), tests.base
@@ -89,7 +105,7 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
     found.flag("trial_failed", failures)
     found.phrase(
         "trial_failures",
-        " ".join(f"On {formats.span(each.fitted)}: {each.failure}" for each in failures),
+        " ".join(f"On {formats.span(each.fitted)}: {in_words(each.failure)}" for each in failures),
     )
     trials = {label: trial for label, trial in trials.items() if not trial.failure}
     medians = [trial.rates[1, ..., -1] for trial in trials.values()]

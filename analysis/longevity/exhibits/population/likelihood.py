@@ -44,6 +44,12 @@ def fits(windows: StartYears[Fit], window: str) -> Findings:
                 f"{names.title(model.name)} has no age pattern of its own and is meant for older "
                 f"ages, but is fitted from age {fit.counts.ages[0]}."
             )
+    pairs = zip(windows.years, windows.fitted, strict=True)
+    if forced := [year for year, p in pairs if isinstance(p, ModelPaths) and p.forced_to_revert]:
+        found.warn(
+            f"The cohort effect fitted from {formats.listing(forced)} shows no sign of reverting, "
+            "yet the projection makes it revert. The model may not suit these ages and years."
+        )
     found.show("fits", _table(windows, found))
     found.show("terms", _terms(fit, window))
     return found
