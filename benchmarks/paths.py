@@ -10,9 +10,10 @@ import sys
 from collections.abc import Callable
 from importlib.util import find_spec
 
+import numpy as np
+
 from benchmarks.fits import against, peer_fit
 from benchmarks.measure import DATA, ROOT, Measurement, best_time, time_and_memory
-from longevity.core import compiled
 from longevity.core.blocks import split
 from longevity.core.counts import MortalityCounts
 from longevity.models.fitter import fit_model
@@ -34,7 +35,11 @@ def ours(paths: int) -> Callable[[], object]:
 
     def simulate() -> object:
         simulator, blocks = simulator_of(fit), split(paths, BLOCK_PATHS, seed=1)
-        return sum(compiled.exps(simulator.log_rates(b, YEARS)).sum(axis=3) for b in blocks)
+        total = np.zeros(())
+        for block in blocks:
+            rates = simulator.log_rates(block, YEARS)
+            total = total + np.exp(rates, out=rates).sum(axis=3)
+        return total
 
     return simulate
 

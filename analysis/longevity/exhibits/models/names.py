@@ -14,7 +14,7 @@ _TITLES = {
     "lee-carter": "Lee–Carter, least squares",
     "poisson-lee-carter": "Lee–Carter, Poisson",
     "li-lee": "Li–Lee",
-    "renshaw-haberman": "Renshaw–Haberman (RH)",
+    "renshaw-haberman": "Renshaw–Haberman",
     "renshaw-haberman-simple": "Simple RH",
     "renshaw-haberman-detrended": "RH, detrended",
     "renshaw-haberman-simple-detrended": "Simple RH, detrended",
