@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from longevity.core.portfolio import Portfolio, Terms
     from longevity.core.table import LifeTable
     from longevity.models.fitting import fit
+    from longevity.readers.account import InputWarning
     from longevity.readers.curves import read_curve
     from longevity.readers.mortality import read_experience, read_population, read_table
     from longevity.readers.portfolio import read_portfolio
+    from longevity.readers.source import Source
 
 __version__ = "0.1.0"
 
@@ -25,10 +27,12 @@ _HOMES = {
     "ComputationError": "core.errors",
     "Curve": "core.curve",
     "InputError": "core.errors",
+    "InputWarning": "readers.account",
     "LifeTable": "core.table",
     "LongevityError": "core.errors",
     "MortalityCounts": "core.counts",
     "Portfolio": "core.portfolio",
+    "Source": "readers.source",
     "Terms": "core.portfolio",
     "fit": "models.fitting",
     "read_curve": "readers.curves",
@@ -42,10 +46,12 @@ __all__ = [
     "ComputationError",
     "Curve",
     "InputError",
+    "InputWarning",
     "LifeTable",
     "LongevityError",
     "MortalityCounts",
     "Portfolio",
+    "Source",
     "Terms",
     "fit",
     "read_curve",

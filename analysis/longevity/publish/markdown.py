@@ -110,7 +110,10 @@ def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
     """A column's share of the page: numbers on one line, text and headers wrapped."""
     longest = max(map(len, cells), default=0)
     header, unit = _split_unit(header)
-    words = [round(0.7 * len(unit)), *(len(word) for text in (header, *cells) for word in text.split())]
+    words = [
+        round(0.7 * len(unit)),
+        *(len(word) for text in (header, *cells) for word in text.split()),
+    ]
     wrapped = longest if numeric or longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
     return max(wrapped, min(max(words), _LONG_WORD) + 1, len(header) // 3) + 3
 

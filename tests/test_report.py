@@ -1,0 +1,128 @@
+"""The example's report, as its readers get it."""
+
+import json
+import re
+import shutil
+from urllib.parse import unquote
+
+import pypdf
+import pytest
+
+from longevity import InputError
+from longevity.pipeline.resources import NOTEBOOKS, REPORT
+from longevity.publish.engines import choose_engine
+from tests.support import commands
+from tests.support.needs import lacking
+from tests.support.reports import faults, html_text, pdf_text
+
+pytestmark = pytest.mark.xdist_group("example")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        lacking("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+def manifest(folder):
+    return json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("read", [html_text, pdf_text])
+def test_the_report_is_whole_and_says_what_it_is(example_run, read):
+    text = read(example_run)
+    assert faults(text) == []
+    for words in (manifest(example_run)["id"], "31 December 2012", "Draft", "synthetic"):
+        assert words in text
+
+
+def test_every_exhibit_is_placed_and_cited(example_run):
+    page = (example_run / "report.html").read_text(encoding="utf-8")
+    placed = set(re.findall(r'id="((?:fig|tbl)-[\w-]+)"', page))
+    assert {f"fig-{path.stem}" for path in (example_run / "figures").glob("*.svg")} <= placed
+    assert placed == set(re.findall(r'href="#((?:fig|tbl)-[\w-]+)"', page))
+
+
+def test_no_hidden_phrase_leaves_a_space_before_punctuation():
+    gap = re.compile(r".{20} (?:\[[^\]]*\]\{\.content-visible[^}]*\})+[,.;:]")
+    sources = [path.read_text(encoding="utf-8") for path in REPORT.glob("*.qmd")]
+    lone = [
+        found
+        for text in sources
+        for found in gap.findall(text)
+        # Alternatives that touch each other leave no gap: one of them is always shown.
+        if found.count("content-visible") == 1
+    ]
+    assert lone == []
+
+
+def test_the_pdf_is_archival_and_can_be_navigated(example_run):
+    pdf = pypdf.PdfReader(example_run / "report.pdf")
+    xmp = pdf.root_object["/Metadata"].get_data().decode()
+    assert "<pdfaid:part>2</pdfaid:part>" in xmp
+    chapters = [entry for entry in pdf.outline if not isinstance(entry, list)]
+    summary, scope = (pdf.get_destination_page_number(entry) for entry in chapters[:2])
+    assert "Summary" in chapters[0].title
+    assert f"{summary + 1} of {len(pdf.pages)}" in pdf.pages[summary].extract_text()
+    assert scope > summary
+
+
+@pytest.mark.parametrize("width", [1400, 380])
+def test_the_html_works_offline_in_a_browser(example_run, browser, width):
+    address, requests, errors = (example_run / "report.html").as_uri(), [], []
+    page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error.message))
+    page.goto(address)
+    page.evaluate("document.fonts.ready")
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+
+    targets = set(page.evaluate("[...document.querySelectorAll('[id]')].map(node => node.id)"))
+    for link in page.evaluate("[...document.links].map(link => link.getAttribute('href'))"):
+        if link.startswith("#"):
+            assert unquote(link[1:]) in targets
+        elif not link.startswith("https://doi.org/"):
+            assert (example_run / link).is_file()
+
+    # Only a font with a MATH table makes a displayed sum larger than the text around it.
+    assert page.evaluate("[...document.fonts].some(font => font.status == 'loaded')")
+    assert page.locator("math[display=block] mo", has_text="∑").first.bounding_box()["height"] > 20
+
+    if width < 600:
+        page.get_by_text("Contents", exact=True).click()
+    page.locator("nav a[href='#sec-capital']").click()
+    assert 0 <= page.locator("#sec-capital h1").bounding_box()["y"] < 200
+    page.close()
+
+
+def test_quarto_gives_the_text_of_the_built_in_engine(example_run, tmp_path):
+    try:
+        choose_engine("quarto")
+    except InputError:
+        pytest.skip("Quarto is not installed")
+    folder = tmp_path / "run"
+    outcome = commands.longevity("run", "--quick", "--engine", "quarto", "--out", folder)
+    assert outcome.status == 0, outcome.err
+    assert manifest(folder)["engine"].startswith("quarto")
+    assert faults(html_text(folder)) == faults(pdf_text(folder)) == []
+    # Pandoc's versions differ in how they print a citation, so compare the numbers.
+    ours, theirs = (re.findall(r"\d[\d,.]*\d", html_text(run)) for run in (example_run, folder))
+    assert set(ours) - set(theirs) == set()
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_has_parameters_no_outputs_and_no_algorithm(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    code = [cell for cell in cells if cell["cell_type"] == "code"]
+    assert code[0]["metadata"]["tags"] == ["parameters"]
+    assert not any(cell["outputs"] for cell in code)
+    assert not re.search(r"^\s*(def|class) ", "\n".join("".join(c["source"]) for c in code), re.M)
