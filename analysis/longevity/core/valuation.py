@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from longevity.core import cohorts
-from longevity.core.arrays import Floats, Ints
+from longevity.core import cohorts, compiled
+from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
@@ -173,19 +173,30 @@ def _unit_values(
     dates, years = prices.shape
     values = np.zeros((3, len(classes.sex), dates))
     for t in reversed(range(years)):
-        own, reversion, widow = values[:, :, : t + 1]
-        price, p = prices[: t + 1, t], survival(t)
+        p = survival(t)
         lives = p[classes.sex, classes.age]
         partner_lives = cohorts.of_partner(p, terms)[classes.sex, classes.age]
         if t == 0 and first_year is not None:
             lives[:] = first_year
-        own[:] = lives * (own + price * (classes.deferral <= t)[:, None])
-        widow += price
-        reversion[:] = lives * reversion + (1.0 - lives) * widow
-        if terms.partner == "joint-life":
-            reversion *= partner_lives
-        widow *= partner_lives
+        due, joint_life = classes.deferral <= t, terms.partner == "joint-life"
+        _year_back(values, prices[: t + 1, t].copy(), lives, partner_lives, due, joint_life)
     return values
+
+
+@compiled.loop
+def _year_back(
+    values: Floats, price: Floats, lives: Floats, partner: Floats, due: Bools, joint_life: bool
+) -> None:
+    """Add one earlier year. The chances to survive it are [class, date], or one for all dates."""
+    for k in range(len(due)):
+        for d in range(len(price)):
+            column = min(d, lives.shape[1] - 1)
+            p, partner_p = lives[k, column], partner[k, column]
+            widow = values[2, k, d] + price[d]
+            reversion = p * values[1, k, d] + (1.0 - p) * widow
+            values[0, k, d] = p * (values[0, k, d] + price[d] * due[k])
+            values[1, k, d] = reversion * partner_p if joint_life else reversion
+            values[2, k, d] = widow * partner_p
 
 
 def _gains(portfolio: Portfolio, classes: _Classes, own: Floats, reversion: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Execute one notebook with papermill: `python -m longevity.pipeline.kernel IN OUT`.
+"""Execute one notebook with papermill; `processes` starts this in a new process.
 
 Each notebook gets a process of its own, since a failed kernel can hang the next one in the same
 process. The kernel is always this interpreter, whatever a user's `python3` kernel points to.
@@ -23,12 +23,21 @@ from jupyter_client.manager import AsyncKernelManager
 from papermill.engines import NBClientEngine, papermill_engines
 
 _LONGEST_SOCKET_FOLDER = 70
+# Imports make many lasting objects, which the collector need not sweep again and again; and
+# nobody debugs this kernel. Together that shortens its start by a third.
+_START_KERNEL = """
+import gc, sys
+gc.set_threshold(200_000)
+sys.modules["debugpy"] = None
+from ipykernel.kernelapp import launch_new_instance
+launch_new_instance()
+"""
 
 
 class _OwnKernel(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        argv = [sys.executable, "-P", "-c", _START_KERNEL, "-f", "{connection_file}"]
         return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
 
 
@@ -107,7 +116,3 @@ def _drop_times(path: Path) -> None:
             cell["id"] = f"cell-{number}"
     text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
     path.write_text(text + "\n", encoding="utf-8", newline="\n")
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))

@@ -13,6 +13,18 @@ from pathlib import Path
 from longevity.core.errors import ComputationError, InputError
 from longevity.pipeline.workspace import Workspace
 
+# This process only passes messages, so it is spared the garbage collector, the import of
+# papermill's optional file systems, and an orderly shutdown.
+_START_PAPERMILL = """
+import gc, os, sys
+gc.disable()
+sys.modules["pyarrow"] = None
+from longevity.pipeline.kernel import main
+status = main(*sys.argv[1:])
+sys.stdout.flush()
+os._exit(status)
+"""
+
 
 class ChapterFailed(ComputationError):
     """A notebook stopped. `notebook` is as far as it got."""
@@ -42,7 +54,7 @@ class Processes:
                 if self._stopped:
                     raise ChapterFailed(name, "the run was stopped", notebook)
                 process = subprocess.Popen(
-                    [sys.executable, "-m", "longevity.pipeline.kernel", source, notebook],
+                    [sys.executable, "-P", "-c", _START_PAPERMILL, source, notebook],
                     cwd=workspace.folder,
                     env=self._variables,
                     stdin=subprocess.PIPE,

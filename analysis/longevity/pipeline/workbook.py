@@ -81,9 +81,8 @@ def _tables(record: Record, document: Document, workspace: Workspace) -> Iterato
             header += [name, f"{name}: unit"] if mixed else [with_unit(name, unit)]
             columns += [cells, [(own, "") for _, own in cells]] if mixed else [cells]
         rows = list(zip(*columns, strict=True))
-        caption = f"{document.exhibits[label].caption} {table['note']}".strip()
         values, units = ([[cell[part] for cell in row] for row in rows] for part in (0, 1))
-        yield _Sheet(label, caption, header, values, units)
+        yield _Sheet(label, document.exhibits[label].caption, header, values, units)
     for path in sorted(workspace.chapter(record.chapter).glob("exports/*.json")):
         part = next(part for part in document.parts if part.name == record.chapter)
         caption = f"{part.title}: a table too large to print. {part.notice}".strip()

@@ -72,8 +72,9 @@ def table(label: str, item: PrintedTable) -> str:
         for (header, *cells), right in zip(columns, item.numeric, strict=True)
     ]
     # Pandoc takes column widths from the dashes only if a line is longer than its page.
+    dashes = 1 + 100 // sum(widths)
     rule = (
-        "-" * 12 * width + ":" if right else ":" + "-" * 12 * width
+        "-" * dashes * width + ":" if right else ":" + "-" * dashes * width
         for width, right in zip(widths, item.numeric, strict=True)
     )
     lines = [map(_header, item.headers), rule, *(map(_cell, row) for row in item.rows)]
