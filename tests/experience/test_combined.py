@@ -6,10 +6,12 @@ import pytest
 
 from longevity import read_portfolio
 from longevity.capital.run_off_model import run_off_capital
+from longevity.capital.sensitivity_cases import mortality_cases
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
 from longevity.experience.combined import Certain, Related, for_portfolio
+from longevity.experience.factors import fit_factors
 from longevity.experience.index import Index
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
@@ -17,7 +19,7 @@ from longevity.experience.selection import Innovations
 from longevity.experience.uncertainty import relation_risks
 from longevity.models.outlook import outlook
 from longevity.pipeline import store
-from tests.support.experience import AGES, population, projection
+from tests.support.experience import AGES, experience, population, projection
 
 BLOCK = Block(9, 0, 4000)
 STOCHASTIC = {"male": Relation("stochastic", (30, 100), np.array([-0.3]), np.zeros((1, 1)), 9)}
@@ -154,3 +156,22 @@ def test_basis_risk_reaches_the_capital(tmp_path):
         for each in (None, moving)
     )
     assert stochastic.value > constant.value + 2 * (stochastic.error + constant.error)
+
+
+@pytest.mark.parametrize("uncertain", [False, True])
+def test_the_sensitivity_to_the_relation_changes_nothing_else(uncertain):
+    rng, national = np.random.default_rng(2), population()
+    factors = fit_factors(
+        experience(0.8 * national.rates, rng=rng),
+        national,
+        form="log-linear",
+        basis="lives",
+        threshold=10,
+        period=(2016, 2020),
+        sub_periods=(),
+        degrees={"male": 1, "female": 1},
+    )
+    base = projection()
+    own = for_portfolio(base, factors.relations, uncertain=uncertain)
+    cases = [case for case in mortality_cases(own, base, {}, factors) if "relation" in case.name]
+    assert [case.projection.simulator.uncertain for case in cases] == [uncertain] * 2

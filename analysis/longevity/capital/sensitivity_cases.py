@@ -57,13 +57,14 @@ def mortality_cases(
         for name, closure in _other_closures(projection).items()
     ]
     if factors:
-        cases.append(Case(FACTORS, "None: population mortality", projection=population))
+        cases.append(Case(FACTORS, "Population mortality", projection=population))
+        uncertain = isinstance(projection.simulator, Related) and projection.simulator.uncertain
         # Only a chosen stochastic relation comes with the process that would have to be drawn.
         for form in (form for form in FORMS if form not in (factors.form, "stochastic")):
             if all(form in fits.forms for fits in factors.sexes.values()):
                 relations = {sex: fits.forms[form].relation for sex, fits in factors.sexes.items()}
-                name = f"{form.capitalize()} relation"
-                cases.append(Case(FACTORS, name, projection=for_portfolio(population, relations)))
+                other = for_portfolio(population, relations, uncertain=uncertain)
+                cases.append(Case(FACTORS, f"{form.capitalize()} relation", projection=other))
     return cases
 
 
