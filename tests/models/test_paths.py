@@ -203,6 +203,14 @@ class TestLiLee:
         steps = np.diff(fit.common.kappa[:, 0])
         assert steps[:, -1] == pytest.approx(steps[:, :-3].mean(axis=1))
 
+    def test_the_years_that_a_reference_lacks_do_not_calm_the_common_index(self):
+        fit = fit_li_lee(self.own, {"B": self.other.select(years=(1984, 2018))})
+        seen = np.diff(fit.common.kappa[:, 0, :-5]).std(axis=1, ddof=1)
+        paths = simulator_of(fit, dynamics="random-walk")
+        assert paths.period.sd[0, ::2] == pytest.approx(seen)
+        own = np.diff(fit.own.kappa[:, 0]).std(axis=1, ddof=1)
+        assert paths.period.sd[0, 1::2] == pytest.approx(own)
+
     def test_references_that_cannot_serve_are_named(self):
         for references, message in (
             ({}, "inputs.references"),

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
+import numpy as np
+
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 from longevity.models import year_weights
@@ -69,12 +71,16 @@ class Dynamics:
         cohort_orders = tuple(self._order(series, usual) for series in effects)
         return replace(self, orders=orders, cohort_orders=cohort_orders)
 
-    def periods(self, kappa: Floats, weights: Floats) -> Process:
-        """The joint process of `kappa` [set, sex, index, year], standing in the last year."""
+    def periods(self, kappa: Floats, weights: Floats, bridged: Floats | float = 0.0) -> Process:
+        """The joint process of `kappa` [set, sex, index, year], standing in the last year.
+
+        Each of an index's `bridged` years [sex, index] takes a degree of freedom from its variance.
+        """
         series, used = self._recent(kappa, weights)
         flat = series.reshape(len(series), -1, series.shape[-1])
         whole = replace(self, recent_years=None)._recent(kappa, weights)[0]
-        lost, means = year_weights.lost_steps(used), whole.mean(axis=3).reshape(len(flat), -1)
+        lost = year_weights.lost_steps(used) + np.ravel(bridged)
+        means = whole.mean(axis=3).reshape(len(flat), -1)
         process = estimate(flat, self.orders, lost, joint=self.joint, means=means)
         return process.advanced(len(weights) - year_weights.weighted_length(weights))
 

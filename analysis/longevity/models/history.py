@@ -19,7 +19,8 @@ class History:
 
     `estimated` holds the position of the first cohort with an effect and of the one after the
     last; None without cohort effects. `observed` [..., sex, age] are the log rates of the last
-    year with full weight, and NaN where missing.
+    year with full weight, and NaN where missing. `bridged` [sex, index] counts the years that have
+    weight, but whose index was filled in along a straight line for want of data.
     """
 
     sexes: tuple[Sex, ...]
@@ -29,6 +30,7 @@ class History:
     weights: Floats
     estimated: tuple[int, int] | None
     observed: Floats
+    bridged: Floats | float = 0.0
 
     @classmethod
     def of(

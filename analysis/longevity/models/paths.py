@@ -166,7 +166,7 @@ def paths_of(
     An observed jump-off adds to each age the residual of the last year with full weight.
     """
     ages, years, link = len(history.ages), len(history.years), history.link
-    period, cohort = dynamics.periods(parameters.kappa, history.weights), None
+    period, cohort = dynamics.periods(parameters.kappa, history.weights, history.bridged), None
     known = gamma = parameters.gamma
     if (effects := history.effects(gamma)) is not None and history.estimated:
         cohort, known = dynamics.cohorts(effects), gamma[..., : history.estimated[1]]

@@ -110,7 +110,7 @@ class Process:
 def estimate(
     series: Floats,
     orders: Sequence[Order],
-    lost: float = 0.0,
+    lost: Floats | float = 0.0,
     *,
     joint: bool = True,
     means: Floats | None = None,
@@ -120,8 +120,8 @@ def estimate(
     Each series is first fitted alone; one generalised least-squares step then weighs the
     equations by the covariance of their errors. For random walks that step changes nothing,
     and without `joint` it is left out; the innovations stay correlated all the same.
-    `lost` is the number of steps that hold no information of their own. A stationary series
-    reverts to its mean, or to its place in `means` [set, series].
+    `lost` counts the steps without information of their own, in all series or in each. A stationary
+    series reverts to its mean, or to its place in `means` [set, series].
     """
     sets, count, length = series.shape
     start = max(order.p + order.d for order in orders)

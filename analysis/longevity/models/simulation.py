@@ -130,4 +130,9 @@ def _history(fit: Fit) -> History:
     own = fit.own if isinstance(fit, LiLeeFit) else fit
     known = np.flatnonzero(own.has_gamma.all(axis=0))
     estimated = (int(known[0]), int(known[-1]) + 1) if known.size else None
-    return History.of(fit.counts, own.model.link, year_weights.of_cells(own.weights), estimated)
+    history = History.of(fit.counts, own.model.link, year_weights.of_cells(own.weights), estimated)
+    if isinstance(fit, LiLeeFit):
+        # In a year that a reference lacks, the common index shows no surprise.
+        bridged = ~fit.common.has_kappa @ history.weights
+        return replace(history, bridged=np.column_stack([bridged, np.zeros_like(bridged)]))
+    return history
