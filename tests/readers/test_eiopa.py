@@ -6,6 +6,7 @@ import pytest
 
 from longevity import InputError, read_curve
 from longevity.pipeline.resources import EXAMPLE
+from tests.readers.forms import saved, xlsx
 from tests.support.commands import longevity
 from tests.support.needs import reference_file
 
@@ -61,3 +62,24 @@ def test_a_misspelt_country_gets_the_nearest_name():
 def test_the_examples_second_curve_is_eiopas():
     ours = read_curve(EXAMPLE / "eiopa_eur_2022-08-31.csv")
     assert ours.rates == pytest.approx(read_curve(workbook(DATES[1]), name="Euro").rates[:149])
+
+
+def small_workbook(folder, spots):
+    top = [["", "", ""], ["", "Main menu", "Euro"], ["", "", "EUR_31_12_2025_SWP"]]
+    parameters = [["", "Parameter", value] for value in (1, 20, 40, 3.3, 0.07, 10, "")]
+    return saved(
+        folder, xlsx({"RFR_spot_no_VA": top + [[""]] + parameters + [["", *s] for s in spots]})
+    )
+
+
+def test_an_empty_row_neither_cuts_the_curve_nor_shifts_its_parameters(tmp_path):
+    path = small_workbook(tmp_path, [(1, 0.01), ("", ""), (2, 0.02)])
+    curve = read_curve(path, name="Euro")
+    assert curve.rates == pytest.approx([0.01, 0.02])
+    assert curve.parameters["ufr"] == 0.033
+
+
+@pytest.mark.parametrize("second", [("2", 0.02), (2, "0.02"), (3, 0.02)])
+def test_an_edited_row_is_refused(tmp_path, second):
+    with pytest.raises(InputError, match="as EIOPA publishes it"):
+        read_curve(small_workbook(tmp_path, [(1, 0.01), second]), name="Euro")

@@ -72,3 +72,11 @@ def test_what_is_no_table_is_named(tmp_path):
         read_population(tmp_path)
     with pytest.raises(InputError, match="does not exist"):
         read_population(tmp_path / "absent.csv")
+
+
+def test_a_panic_of_the_xls_reader_prints_nothing(tmp_path, capfd):
+    whole = xls(ROWS)
+    length = whole.index(b"\x06\x00\x00female")
+    with pytest.raises(InputError, match=r"damaged.*out of range"):
+        read_population(saved(tmp_path, whole[:length] + b"\x02" + whole[length + 1 :]))
+    assert capfd.readouterr().err == ""

@@ -221,3 +221,9 @@ def test_another_code_page_draws_a_warning_until_it_is_named(read):
 def test_an_impossible_history_is_refused(tmp_path, row, message):
     with pytest.raises(InputError, match=message):
         read_panel(saved(tmp_path, [*TABLES["panel"], row]))
+
+
+@pytest.mark.parametrize("first", ["*12", "# 12", "Note: check"])
+def test_a_policy_that_begins_like_a_remark_is_kept(tmp_path, first):
+    rows = f"id,sex,age,amount,retirement_age\n{first},m,70,500,\n13,f,60,700,65\n* checked, 2024\n"
+    assert read_portfolio(saved(tmp_path, rows)).amount.tolist() == [500, 700]

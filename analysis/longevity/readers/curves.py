@@ -19,7 +19,7 @@ from longevity.readers.header import Kind
 from longevity.readers.opening import form_of, open_sheet
 from longevity.readers.sheet import Sheet
 from longevity.readers.source import File, Source
-from longevity.readers.workbook import guarded, open_workbook
+from longevity.readers.workbook import Workbook
 
 _CURVE = Kind(
     "A curve needs the columns maturity, and rate or discount_factor.",
@@ -44,12 +44,13 @@ def read_curve(
 ) -> Curve:
     """Read a table of rates or discount factors, or the column `name` of EIOPA's workbook."""
     source = Source.of(file)
-    if _is_workbook(source) and eiopa.is_term_structures(source.path):
+    book = _workbook(source)
+    if book and eiopa.is_term_structures(book):
         with _from_eiopa(source, "term structures") as account:
-            curve = eiopa.read_term_structure(source.path, name, volatility_adjustment)
+            curve = eiopa.read_term_structure(book, name, volatility_adjustment)
             account.columns, account.rows = {"rate": curve.name}, len(curve.maturities)
             return curve
-    if _is_workbook(source) and eiopa.is_vectors(source.path):
+    if book and eiopa.is_vectors(book):
         raise InputError(
             f"{source.name} holds EIOPA's Smith-Wilson vectors, not its rates. Give the workbook "
             "of term structures, or set `method: qb` with `ufr` and `alpha` in the study."
@@ -83,9 +84,10 @@ def read_vector(
 ) -> tuple[Floats, Floats]:
     """Cash-flow dates and the Smith-Wilson vector Qb: EIOPA's workbook, or `maturity, qb`."""
     source = Source.of(file)
-    if _is_workbook(source) and eiopa.is_vectors(source.path):
+    book = _workbook(source)
+    if book and eiopa.is_vectors(book):
         with _from_eiopa(source, "Smith-Wilson vectors") as account:
-            terms, vector = eiopa.read_vector(source.path, name, volatility_adjustment)
+            terms, vector = eiopa.read_vector(book, name, volatility_adjustment)
             account.columns, account.rows = {"qb": str(name)}, len(terms)
             return terms, vector
     with open_sheet(source, _VECTOR) as opened:
@@ -93,17 +95,13 @@ def read_vector(
         return terms, quantities.numbers(sheet, "qb", "small", required=True)
 
 
-def _is_workbook(source: Source) -> bool:
-    """Whether the file is a workbook. One that is damaged or past the limits is refused."""
-    if form_of(source) not in ("xlsx", "xls"):
-        return False
-    open_workbook(source.path, source.name)
-    return True
+def _workbook(source: Source) -> Workbook | None:
+    return Workbook(source.path, source.name) if form_of(source) in ("xlsx", "xls") else None
 
 
 @contextmanager
 def _from_eiopa(source: Source, content: str) -> Iterator[Account]:
-    with accounting(source.name) as account, guarded(source.name):
+    with accounting(source.name) as account:
         account.form = f"EIOPA's workbook of {content}"
         if source != Source(source.path):
             raise InputError(

@@ -19,8 +19,9 @@ from longevity.readers.grid import Body, Grid
 from longevity.readers.header import Header, Kind, describe, find_header
 from longevity.readers.sheet import Sheet
 from longevity.readers.source import File, Source
-from longevity.readers.workbook import workbook_form, workbook_grids
+from longevity.readers.workbook import Workbook, workbook_form
 
+_FIGURE = r"^([a-z]{2,3}\W*)?[^a-z]*\d[^a-z]*([a-z]{2,3}\.?)?$"
 _SCALED = re.compile(
     r"[x×*] ?1[., ]?000\b|['’]000|\b1[., ]?000 (kr|eur|dkk)|\b(thousands|millions?|duizend\w*"
     r"|miljoen\w*|tusinde?r?|mio|mln|[kmt]eur|[kmt]dkk|tkr|monthly|per month|per maand"
@@ -73,7 +74,7 @@ def open_sheet(file: File, kind: Kind) -> Iterator[Sheet]:
 def _grids(source: Source, account: Account) -> Iterable[Grid]:
     account.form = form = form_of(source)
     if form in ("xlsx", "xls"):
-        return workbook_grids(source.path, source.name, source.sheet)
+        return Workbook(source.path, source.name).grids(source.sheet)
     if source.sheet is not None:
         raise InputError(f"{source.name} is no workbook, so it has no sheet {source.sheet!r}.")
     if form == "Parquet":
@@ -149,6 +150,8 @@ def _tidied(sheet: Sheet, body: Body) -> Sheet:
     remark = sheet.cells[0].matches(REMARK)
     if remark.any():
         remark &= numberless | (count < len(used)) | sheet.cells[0].matches("^[a-z]")
+        # A policy's number or name may begin like a remark; its figures show what it is.
+        remark &= np.sum([sheet.cells[j].matches(_FIGURE) for j in used if j], axis=0) < 2
     remark |= _footer(sheet, count)
     again, units = np.zeros_like(remark), np.zeros_like(remark)
     for row in np.flatnonzero(numberless & ~remark)[:1000]:
