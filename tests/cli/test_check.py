@@ -1,6 +1,8 @@
 import json
 
+import numpy as np
 import pytest
+from matplotlib.image import imsave
 
 from longevity.pipeline import resources
 from tests.readers.forms import saved, xlsx
@@ -98,7 +100,7 @@ def test_files_are_checked_although_the_date_is_wrong(check):
         ({"portfolio": "sex,age,amount,group\nm,70,9,{{< env X >}}\n"}, "Quarto would run"),
         ({"settings": "population: {model: li-lee}"}, "needs inputs.references"),
         ({"settings": "danish: {include: true, trend_years: 40}"}, "1985-2024 are asked for"),
-        ({"settings": "review: {previous_run: absent}"}, "there is no folder"),
+        ({"settings": "review: {previous_run: absent}"}, "absent is not a folder"),
         ({"table": "sex,age,q\nf,70,1\n"}, "known only for female"),
         ({"table": "sex,age,year,q\nm,70,2030,1\n"}, "starts in 2030"),
         ({"experience": "year,age,sex,deaths,exposure\n1990,70,m,1,50\n"}, "no year in common"),
@@ -140,3 +142,40 @@ def test_eiopas_workbook_needs_its_column_named():
     assert named.status == 0
     assert "EIOPA Euro, without volatility adjustment, maturities 1-150, of 2014-12-31" in named.out
     assert "730 days from the valuation date" in named.err
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ("leave_out: [population]", "leave_out cannot hold population"),
+        ("leave_out: [capitol]", "no chapter 'capitol', which leave_out names"),
+        ("review: {previous_run: .}", "is not a finished run"),
+        ("review: {previous_run: ~nobody-at-all/run}", "review.previous_run: "),
+        ("review: {validation_data: .}", "holds none of the files"),
+        ("review: {validation_data: absent}", "there is no folder"),
+        ("report: {logo: absent.png}", "report.logo: absent.png does not exist"),
+    ],
+)
+def test_what_is_no_table_is_checked_too(check, settings, message):
+    outcome = check(settings=settings)
+    assert outcome.status == 2
+    assert message in outcome.err
+
+
+def test_a_damaged_logo_is_refused_before_anything_is_computed(check, tmp_path):
+    imsave(tmp_path / "whole.png", np.eye(40))
+    picture = (tmp_path / "whole.png").read_bytes()
+    assert check(settings="report: {logo: whole.png}").status == 0
+    for name, content in {"cut.png": picture[:-90], "png.jpg": picture, "a.svg": b"<svg"}.items():
+        saved(tmp_path, content, name)
+        checked = check(settings=f"report: {{logo: {name}}}")
+        run = longevity("run", tmp_path / "study.yml", "--out", tmp_path / "run")
+        assert (checked.status, run.status) == (2, 2)
+        assert f"{name} is damaged" in run.err
+        assert "started" not in run.err
+
+
+def test_a_study_named_by_its_folder_has_its_own_sources_in_it(check, tmp_path):
+    check()
+    outcome = longevity("run", tmp_path, "--own-sources", "--out", tmp_path / "run")
+    assert f"{tmp_path} holds no notebooks/" in outcome.err

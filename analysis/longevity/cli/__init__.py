@@ -5,6 +5,7 @@ the library only when they run, so that `--help` is instant.
 """
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,9 @@ _FIRST = ("run", "init", "check", "verify", "diff", "replicate", "fit", "value",
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Exits with 0 if it is done, 1 if it failed, 2 if the input is wrong."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A header or a path may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _application()(arguments, prog_name="longevity")
     except (LongevityError, OSError) as error:

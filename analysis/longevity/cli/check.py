@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import io
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from longevity.cli.output import AsJson, print_json, print_notes
+from longevity.cli.output import AsJson, Overrides, print_json, print_notes
 from longevity.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,17 +16,16 @@ if TYPE_CHECKING:
 
 def check(
     study: Annotated[Path, typer.Argument(help="A study file.")],
-    overrides: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one setting.")
-    ] = None,
+    overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
     """Read and check every input, say how each was understood, and list all problems."""
     from dataclasses import asdict
 
     from longevity.pipeline.declaration import plan
+    from longevity.pipeline.snapshot import obstacles
     from longevity.readers.directory import Directory
-    from longevity.study.inputs import examine, missing_files
+    from longevity.study.inputs import examine
     from longevity.study.load import salvage_study
 
     loaded = salvage_study(study, overrides or ())
@@ -36,7 +33,7 @@ def check(
     if loaded.study is not None:
         examination = examine(loaded.study, dated=loaded.dated)
         directory = examination.directory
-        problems += [*examination.problems, *missing_files(loaded.study)]
+        problems += [*examination.problems, *obstacles(loaded.study)]
         try:
             left_out = plan(loaded.study, examination.inputs.values).left_out
         except InputError as error:
@@ -51,9 +48,6 @@ def check(
         remarks = {"notes": directory.notes, "warnings": directory.all_warnings()}
         print_json({"inputs": inputs, "left_out": left_out, "problems": problems} | remarks)
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            # A header may hold letters that the terminal's encoding lacks.
-            sys.stdout.reconfigure(errors="backslashreplace")
         for entry in directory.entries:
             print(*_described(entry), "", sep="\n")
         for line in (*directory.notes, *(f"Left out: {n}. {why}" for n, why in left_out.items())):

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from longevity.cli.columns import print_columns
-from longevity.cli.output import AsJson, print_json, print_notes
+from longevity.cli.output import AsJson, print_columns, print_json, print_notes
 from longevity.core.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from longevity.cli.output import print_notes
+from longevity.cli.output import Jobs, Overrides, print_notes
 from longevity.cli.progress import ProgressLines, tidy_exit
 from longevity.core.errors import InputError
 
@@ -15,14 +15,12 @@ def run(
         Path | None, typer.Argument(help="A study file; by default the example.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The run's folder.")] = None,
-    overrides: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one setting.")
-    ] = None,
+    overrides: Overrides = None,
     quick: Annotated[bool, typer.Option("--quick", help="A draft with few simulations.")] = False,
     engine: Annotated[
         Literal["auto", "quarto", "builtin"], typer.Option(help="What renders the report.")
     ] = "auto",
-    jobs: Annotated[int | None, typer.Option(min=1, help="Cores to use; by default all.")] = None,
+    jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the simulations.")
     ] = None,
@@ -48,7 +46,8 @@ def run(
     if own_sources and study is None:
         raise InputError("--own-sources needs a study file, beside which the copies are.")
     settings = load_study(study or resources.EXAMPLE / "study.yml", overrides or (), quick=quick)
-    if study and not own_sources and (study.parent / "notebooks").is_dir():
+    beside = study if study is None or study.is_dir() else study.parent
+    if beside and not own_sources and (beside / "notebooks").is_dir():
         print_notes("Note", ["The notebooks beside the study are used only with --own-sources."])
     with tidy_exit():
         finished = run_study(
@@ -59,7 +58,7 @@ def run(
             scheduler=scheduler,
             only=only or (),
             cached=not no_cache,
-            own_sources=study.parent if study and own_sources else None,
+            own_sources=beside if own_sources else None,
             progress=ProgressLines(),
         )
     if finished.replaced:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from longevity.cli.diff import print_changes
+from longevity.cli.output import Jobs
 from longevity.cli.progress import ProgressLines, tidy_exit
 from longevity.core.errors import ComputationError, InputError
 
@@ -21,7 +22,7 @@ def verify(
     own_sources: Annotated[
         bool, typer.Option("--own-sources", help="Allow the run's edited notebooks to be run.")
     ] = False,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Cores to use; by default all.")] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Check a run's files against its manifest; with --recompute, its numbers too."""
     from longevity.pipeline import manifest

@@ -60,7 +60,11 @@ def plan(study: Study, inputs: Collection[str], only: Sequence[str] = ()) -> Pla
     known = declared()
     for name in (*study.leave_out, *only):
         if name not in known:
-            raise InputError(f"There is no chapter {name!r}. The chapters are {listing(known)}.")
+            where = "leave_out" if name in study.leave_out else "--only"
+            raise InputError(
+                f"There is no chapter {name!r}, which {where} names. "
+                f"The chapters are {listing(known)}."
+            )
     for name in study.leave_out:
         if known[name].foundation:
             raise InputError(

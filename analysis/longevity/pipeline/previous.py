@@ -36,6 +36,13 @@ def take_previous(run: Path, copy: Path, currency: str) -> tuple[Previous, dict[
 
     Its own previous run stays behind, so a run does not grow with its line of forebears.
     """
+    try:
+        return _take(run, copy, currency)
+    except InputError as error:
+        raise InputError(f"review.previous_run: {error}") from None
+
+
+def _take(run: Path, copy: Path, currency: str) -> tuple[Previous, dict[str, str]]:
     content = manifest.read(run)
     listed = content["inputs"] | content["outputs"]
     names = [n for n in content["inputs"] if not n.startswith((f"{PREVIOUS}/", f"{VALIDATION}/"))]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import tempfile
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from longevity.core.errors import InputError
+from longevity.pipeline.logo import require_printable
 from longevity.pipeline.previous import PREVIOUS, VALIDATION, Previous, take_previous
 from longevity.pipeline.sources import copy_files
 from longevity.study.inputs import Inputs, read_inputs
@@ -28,6 +31,7 @@ class Snapshot:
 def take(study: Study, folder: Path) -> Snapshot:
     """Copy the study's files to `folder`/inputs, and read the copies."""
     settings, files = _portable(study)
+    _check_logo(study)
     # On one thread, or the last digits of a fitted curve would depend on the number of cores.
     with threadpool_limits(1):
         try:
@@ -50,9 +54,31 @@ def take(study: Study, folder: Path) -> Snapshot:
     )
 
 
+def obstacles(study: Study) -> Iterator[str]:
+    """All that `take` would refuse, other than the study's tables."""
+    with tempfile.TemporaryDirectory(prefix="longevity-") as scratch:
+        checks: list[Callable[[], object]] = [lambda: _check_logo(study)]
+        if run := study.review.previous_run:
+            checks.append(lambda: take_previous(run, Path(scratch), study.currency))
+        if data := study.review.validation_data:
+            checks.append(lambda: _validation_files(data))
+        for check in checks:
+            try:
+                check()
+            except InputError as error:
+                yield str(error)
+
+
+def _check_logo(study: Study) -> None:
+    if study.report.logo and study.report.logo.path:
+        require_printable(study.report.logo.path)
+
+
 def _validation_files(folder: Path) -> dict[str, Path]:
     from longevity.replication.catalogue import data_files
 
+    if not folder.is_dir():
+        raise InputError(f"review.validation_data: there is no folder {folder}.")
     if not (names := data_files(folder)):
         raise InputError(
             f"review.validation_data: {folder} holds none of the files that the published figures "

@@ -6,12 +6,10 @@ import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError, LongevityError
-from longevity.readers import limits
 from longevity.readers.account import Account, InputProblems, problems_of, recording
 from longevity.readers.benchmark import read_benchmark
 from longevity.readers.directory import Completeness, Directory, Entry, coverage
@@ -130,19 +128,3 @@ def _entry(name: str, label: str, given: InputFile, value: object, read: list[Ac
         processing=curve_processing(given) if isinstance(given, CurveInput) else "",
         completeness=Completeness.of(counts) if isinstance(counts, MortalityCounts) else None,
     )
-
-
-def missing_files(study: Study) -> Iterator[str]:
-    """What is wrong with the files that are no tables, such as a logo, and with folders.
-
-    A run meets these when it copies them; `longevity check` has to ask.
-    """
-    for name, folder in study.review:
-        if isinstance(folder, Path) and not folder.is_dir():
-            yield f"review.{name}: there is no folder {folder}."
-    for keys, located in study.files().items():
-        if located.path and not isinstance(located, InputFile):
-            try:
-                limits.require_file(located.path, located.path.name)
-            except InputError as error:
-                yield f"{'.'.join(map(str, keys))}: {error}"

@@ -53,8 +53,6 @@ class ReportSettings(Section):
     def _a_picture(cls, logo: Located | None) -> Located | None:
         if logo and (logo.path is None or logo.path.suffix.lower() not in _LOGO_SUFFIXES):
             raise ValueError(f"give a file that ends in one of {', '.join(_LOGO_SUFFIXES)}")
-        if logo and logo.path and logo.path.is_absolute() and not logo.path.is_file():
-            raise ValueError(f"there is no file {logo.path}")
         return logo
 
     def passages(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import ValidationInfo, field_validator
 
 from longevity.study.settings.base import Section
+from longevity.study.settings.files import anchored
 
 
 class ReviewSettings(Section):
@@ -22,4 +23,4 @@ class ReviewSettings(Section):
     @field_validator("previous_run", "validation_data")
     @classmethod
     def _from_study_folder(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return info.context["folder"] / path.expanduser() if path and info.context else path
+        return anchored(path, info.context["folder"]) if path and info.context else path
