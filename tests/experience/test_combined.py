@@ -10,13 +10,14 @@ from longevity.capital.sensitivity_cases import mortality_cases
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
-from longevity.experience.combined import Certain, Related, for_portfolio
+from longevity.experience.combined import Related, for_portfolio
 from longevity.experience.factors import fit_factors
 from longevity.experience.index import Index
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.experience.selection import Innovations
 from longevity.experience.uncertainty import relation_risks
+from longevity.models.certain import Certain
 from longevity.models.outlook import outlook
 from longevity.pipeline import store
 from tests.support.experience import AGES, experience, population, projection

@@ -5,7 +5,7 @@ import pytest
 
 import longevity
 from longevity import InputError
-from longevity.models.comparison import is_nested, likelihood_ratio, rank, residual_profiles
+from longevity.models.comparison import is_nested, likelihood_ratio, rank, residuals_by_cohort
 from longevity.models.fitter import fit_model
 from tests.support.surfaces import AGES, YEARS, synthetic
 
@@ -77,12 +77,7 @@ def test_residuals_show_a_cohort_that_the_model_lacks():
     counts.deaths[0, YEARS - AGES[:, None] == 1941] *= 1.3
     fit = fit_model("poisson-lee-carter", counts, clip_cohorts=1)
     assert np.nansum(fit.deviance_residuals**2) == pytest.approx(fit.statistics.deviance)
-    profiles = residual_profiles(fit)
-    cohorts = profiles.by_cohort
-    assert cohorts.labels[np.nanargmax(cohorts.mean[0])] == 1941
-    assert cohorts.cells[0, :3].tolist() == [0, 2, 3] and np.isnan(cohorts.mean[0, 0])
-    assert profiles.by_age.mean[0] == pytest.approx(np.nanmean(fit.residuals[0], axis=1))
-    assert profiles.by_year.root_mean_square[0] ** 2 == pytest.approx(
-        np.nanmean(fit.residuals[0] ** 2, axis=0)
-    )
-    assert profiles.age_by_cohort[0, 5, 1941 - 1927] == fit.residuals[0, 5, 6]
+    sheared = residuals_by_cohort(fit)[0]
+    assert fit.cohorts[np.argmax(np.nansum(sheared, axis=0))] == 1941
+    assert np.isfinite(sheared[:, :3]).sum(axis=0).tolist() == [0, 2, 3]
+    assert sheared[5, 1941 - 1927] == fit.residuals[0, 5, 6]

@@ -6,7 +6,8 @@ from scipy import optimize, stats
 
 from longevity import InputError
 from longevity.models import smoothing
-from longevity.models.lee_carter import fit_lee_carter, normality, refit_terms
+from longevity.models.lee_carter import fit_lee_carter, refit_terms
+from longevity.models.normality import normality
 from longevity.models.smoothing import Smoothing
 from tests.support.plain import lee_carter_counts
 

@@ -3,10 +3,11 @@ import pytest
 from scipy.signal import lfilter
 
 from longevity.core.errors import InputError
+from longevity.core.matrices import scaled_root
 from longevity.models import arima
 from longevity.models.arima import AR1, RANDOM_WALK, Order, choose_order
 from longevity.models.lee_carter_paths import random_walk
-from longevity.models.process import estimate, square_root
+from longevity.models.process import estimate
 
 
 def series(order, length, seed=1, ar=(), ma=(), drift=0.0):
@@ -109,7 +110,7 @@ def test_drawn_coefficients_have_their_standard_errors():
 
 def test_a_singular_covariance_of_mixed_scales_has_a_root():
     factor = np.array([[1e3, 0.0], [1e-6, 1e-6], [2e3, 0.0], [0.0, 0.0]])
-    root = square_root(factor @ factor.T)
+    root = scaled_root(factor @ factor.T)
     assert root @ root.T == pytest.approx(factor @ factor.T, rel=1e-9, abs=1e-24)
 
 

@@ -6,7 +6,6 @@ import pytest
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.exhibits.prices import bonds as exhibits
-from longevity.experience.groups.paths import ClassProjection
 from longevity.models.lee_carter_paths import LeeCarterPaths
 from longevity.models.projection import Projection
 from longevity.pricing.bonds import (
@@ -17,6 +16,7 @@ from longevity.pricing.bonds import (
     price_classes,
     price_whole,
 )
+from tests.support.experience import equal_classes
 
 AGES = np.arange(60, 91)
 SIMULATOR = LeeCarterPaths(
@@ -34,7 +34,7 @@ BONDS = Bonds("male", 65, 2022, (5, 12))
 
 def classes(effect=0.4, volatility=0.1):
     factors = {"low": effect, "high": -effect}
-    return ClassProjection.constant(POPULATION, "male", factors, volatility=volatility)
+    return equal_classes(POPULATION, "male", factors, volatility=volatility)
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,9 @@ from functools import cache
 import numpy as np
 
 from longevity.core.counts import Experience, MortalityCounts
+from longevity.experience.groups.paths import ClassProcess, ClassProjection
+from longevity.experience.index import Index, SimulatedIndex
+from longevity.experience.selection import Innovations
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.models.lee_carter_paths import fitted_paths
 from longevity.models.projection import Projection
@@ -39,3 +42,19 @@ def experience(rates, size=1e4, rng=None):
 def scaled(factors):
     """The rates whose death probabilities are `factors` times the population's."""
     return -np.log1p(factors * np.expm1(-population().rates))
+
+
+def equal_classes(population, sex, factors, *, volatility=0.0, closing_age=100):
+    """Classes of equal size with given mean factors, and independent innovations."""
+    ages, size = population.simulator.ages, len(factors)
+    mixing = np.vstack([np.eye(size), np.full(size, 1.0 / size)])
+    scale = np.column_stack([volatility * mixing, np.zeros(size + 1)])
+    process = ClassProcess(
+        (int(ages[0]), closing_age),
+        (mixing @ list(factors.values()))[None],
+        Innovations(np.zeros((1, size + 1)), scale[None]),
+    )
+    index = Index((sex,), ages, np.full((1, len(ages)), 1.0 / len(ages)))
+    simulated = SimulatedIndex.of(index, population.simulator)
+    lives = np.ones((size, len(ages)))
+    return ClassProjection(population, sex, tuple(factors), process, simulated, ages, lives)

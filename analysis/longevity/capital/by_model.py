@@ -17,8 +17,9 @@ from longevity.core.errors import InputError, LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.core.table import LifeTable
-from longevity.experience.combined import Certain, for_portfolio
+from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
+from longevity.models.certain import Certain
 from longevity.models.closure import CLOSURES, Closure
 from longevity.models.outlook import Interval, outlook
 from longevity.models.projection import Projection, Simulator

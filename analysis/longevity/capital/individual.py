@@ -13,13 +13,13 @@ from functools import partial
 
 import numpy as np
 
-from longevity.capital.simulated import CONFIDENCE, Scenarios, SimulatedCapital
+from longevity.capital.simulated import Scenarios, SimulatedCapital
 from longevity.core import compiled
 from longevity.core.arrays import SEXES, Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import Estimate, quantile
+from longevity.core.quantiles import CONFIDENCE, Estimate, quantile
 from longevity.core.table import LifeTable
 from longevity.core.valuation import first_year_outcomes
 

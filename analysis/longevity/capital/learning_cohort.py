@@ -18,6 +18,7 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.margin import Regime, RegimeName
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import CONFIDENCE
 from longevity.core.table import LifeTable
 
 
@@ -100,7 +101,7 @@ def cohort_capital(
     paths: int,
     seed: int,
     horizon: int | None = None,
-    confidence: float = 0.995,
+    confidence: float = CONFIDENCE,
     regime: Regime | RegimeName = "eu-2016",
     deaths: Deaths = "poisson",
 ) -> CohortCapital:

@@ -8,15 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
-from longevity.capital.simulated import CONFIDENCE, Request, Scenarios, SimulatedCapital
-from longevity.capital.simulated import simulated_capital as simulate
+from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
 from longevity.capital.standard import StandardFormula
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.margin import REGIMES, Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import Estimate
+from longevity.core.quantiles import CONFIDENCE, Estimate
 from longevity.core.stress import NamedStress
 from longevity.core.table import LifeTable
 from longevity.core.valuation import RunOff, stress_run_off
@@ -80,7 +79,7 @@ class Basis:
             Request(portfolios, self.curve, step=step),
             Request(self.points.portfolios, self.curve, dates=1),
         ]
-        capitals = simulate(scenarios, requests, self.terms, self.confidence)
+        capitals = simulated_capital(scenarios, requests, self.terms, self.confidence)
         points = [capital.scr.value for capital in capitals[len(portfolios) :]]
         return capitals[: len(portfolios)], np.array(points)
 

@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from longevity.capital.simulated import (
-    CONFIDENCE,
-    Request,
-    Scenarios,
-    SimulatedCapital,
-    simulated_capital,
-)
+from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import CONFIDENCE
 from longevity.models.projection import Projection
 
 

@@ -70,10 +70,8 @@ def mortality_cases(
 
 def _on_population(projection: Projection, population: Simulator) -> Projection:
     def swapped(simulator: Simulator) -> Simulator:
-        if isinstance(simulator, Related):
+        if isinstance(simulator, Related | WithExcess):
             return replace(simulator, population=swapped(simulator.population))
-        if isinstance(simulator, WithExcess):
-            return replace(simulator, simulator=population)
         return population
 
     return projection.with_simulator(swapped(projection.simulator))

@@ -23,14 +23,12 @@ from longevity.core.errors import InputError
 from longevity.core.margin import Regime, RegimeName, margin_weights
 from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
+from longevity.core.quantiles import CONFIDENCE, Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
 from longevity.core.valuation import RunOff
 from longevity.models.projection import Projection
 
 Result = TypeVar("Result")
-
-CONFIDENCE = 0.995
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from longevity.capital.random_deaths import Deaths, draw_deaths
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.core.quantiles import Estimate, UpperTail, quantile
+from longevity.core.quantiles import CONFIDENCE, Estimate, UpperTail, quantile
 
 _BLOCK_CELLS = 40_000
 """Groups times paths in a block. The seeds depend on it."""
@@ -49,7 +49,7 @@ def required_margin(
     *,
     paths: int,
     seed: int,
-    confidence: float = 0.995,
+    confidence: float = CONFIDENCE,
     deaths: Deaths = "poisson",
 ) -> RequiredMargin:
     """Rule R1 for every horizon. Poisson deaths are capped at the number alive."""
@@ -66,7 +66,7 @@ def margin_for(
     *,
     paths: int,
     seed: int,
-    confidence: float = 0.995,
+    confidence: float = CONFIDENCE,
     deaths: Deaths = "poisson",
 ) -> Estimate:
     """`required_margin(...).at(horizon)`, without sorting the draws of the other horizons."""

@@ -10,10 +10,9 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.margin import Regime, RegimeName, regime_on, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.stress import STANDARD_SHOCK
 from longevity.core.table import LifeTable
 from longevity.core.valuation import RunOff, stress_run_off
-
-STANDARD_SHOCK = 0.2
 
 
 @dataclass(frozen=True, eq=False)

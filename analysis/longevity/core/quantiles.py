@@ -9,6 +9,10 @@ import numpy as np
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 
+CONFIDENCE = 0.995
+"""The level of the directive's value-at-risk."""
+DEVIATIONS_95 = 1.959964
+"""Standard deviations to either side that hold 95% of a normal law."""
 FEWEST_BEYOND = 10
 """With fewer draws than this beyond a quantile, it and its error are unreliable."""
 

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from longevity.core.table import LifeTable
 
+STANDARD_SHOCK = 0.2
+"""The standard formula's fall in every death probability."""
+
 
 @dataclass(frozen=True, eq=False)
 class NamedStress:

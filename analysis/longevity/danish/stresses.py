@@ -11,7 +11,7 @@ from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.margin import Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.stress import NamedStress
+from longevity.core.stress import STANDARD_SHOCK, NamedStress
 from longevity.core.table import LifeTable
 from longevity.core.valuation import stress_run_off
 from longevity.danish.benchmark import Benchmark
@@ -37,7 +37,7 @@ def named_stresses(
     year: int,
     *,
     unisex: bool = True,
-    shock: float = 0.2,
+    shock: float = STANDARD_SHOCK,
 ) -> tuple[NamedStress, ...]:
     """The study's own stress, the paper's, and the standard shock, on the model mortality.
 

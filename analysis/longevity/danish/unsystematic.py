@@ -12,12 +12,12 @@ import numpy as np
 from longevity.core.arrays import SEXES, Floats
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio
+from longevity.core.quantiles import CONFIDENCE
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.company import WINDOW, Company
 
 Formula: TypeAlias = Literal["expected", "observed", "conditional", "conditional-constant"]
 
-CONFIDENCE = 0.995
 SIZES = (5, 50, 500, 5000, 50_000)
 ALPHAS = (0.6, 0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.4)
 """The expected deaths, and the levels against the benchmark, of the paper's tables."""

@@ -7,17 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
-from longevity.core.table import LifeTable
 from longevity.experience.index import SimulatedIndex
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
-from longevity.models.projection import Projection, Simulator
+from longevity.models.projection import Adjusted, Projection
 
 
 @dataclass(frozen=True, eq=False)
-class Related:
+class Related(Adjusted):
     """The rates of `population` under each sex's relation; a sex without one is left as it is.
 
     The relation comes before the closure. If `uncertain`, each path draws its own coefficients,
@@ -25,7 +24,6 @@ class Related:
     innovations that follow the steps of `population`. `risk` says for how long anything is drawn.
     """
 
-    population: Simulator
     relations: dict[Sex, Relation]
     uncertain: bool = False
     process: FactorProcess | None = None
@@ -38,18 +36,6 @@ class Related:
             years = {"years": 1} if self.risk == "one-year" else {}
             index = SimulatedIndex.of(self.process.index, self.population, **years)
             object.__setattr__(self, "_index", index)
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.population.sexes
-
-    @property
-    def ages(self) -> Ints:
-        return self.population.ages
-
-    @property
-    def last_year(self) -> int:
-        return self.population.last_year
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         return self.relate(self.population.log_rates(block, horizon), block)
@@ -106,26 +92,6 @@ class Related:
             innovations = process.drawn(index.shocks(index.levels(log_rates), block), block)
         start = process.start(self.last_year, block if self.risk == "run-off" else None)
         return dict(zip(process.sexes, process.deviations(start, innovations), strict=True))
-
-
-@dataclass(frozen=True, eq=False)
-class Certain:
-    """One table's rates on every path, at the ages `ages`: a population without risk."""
-
-    table: LifeTable
-    ages: Ints
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.table.sexes
-
-    @property
-    def last_year(self) -> int:
-        return int(self.table.years[0]) - 1
-
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        q = self.table.window(self.last_year + 1, horizon)[:, self.ages - self.table.ages[0]]
-        return np.repeat(np.log(-np.log1p(-q))[..., None], block.size, axis=3)
 
 
 def for_portfolio(

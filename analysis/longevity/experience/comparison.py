@@ -11,6 +11,7 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats, Ints, Sex, Span, span_slice
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
+from longevity.core.quantiles import DEVIATIONS_95
 
 Basis: TypeAlias = Literal["lives", "amounts"]
 
@@ -75,7 +76,7 @@ class Comparison:
         total = float((self.expected if expected is None else expected).sum())
         counted = self.lives_lost > 0
         error = np.sqrt(np.sum(self.deaths[counted] ** 2 / self.lives_lost[counted]))
-        actual, half = float(self.deaths.sum()), 1.959964 * float(error)
+        actual, half = float(self.deaths.sum()), DEVIATIONS_95 * float(error)
         return actual / total, max(actual - half, 0.0) / total, (actual + half) / total
 
 

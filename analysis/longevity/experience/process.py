@@ -5,7 +5,7 @@ Equation numbers are those of van Wijk (2012).
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -16,8 +16,9 @@ from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.experience.index import Index
 from longevity.experience.selection import Innovations
+from longevity.models.seemingly_unrelated import seemingly_unrelated
 
-Dynamics: TypeAlias = Literal["ar1", "white-noise"]
+FactorDynamics: TypeAlias = Literal["ar1", "white-noise"]
 
 FEWEST_YEARS = 6
 MOST_PERSISTENCE = 0.9
@@ -81,42 +82,14 @@ class FactorProcess:
         return np.concatenate([first, later], axis=1)
 
 
-def seemingly_unrelated(
-    responses: Sequence[Floats], designs: Sequence[Floats]
-) -> tuple[list[Floats], list[Floats], Floats]:
-    """Two-step seemingly unrelated regression (4.12).
-
-    Gives each equation's coefficients and their covariance, and the covariance of the errors.
-    """
-    from scipy import linalg
-
-    sizes = np.array([design.shape[1] for design in designs])
-    design, response = linalg.block_diag(*designs), np.concatenate(responses)
-    freedom = np.sqrt(len(responses[0]) - sizes)
-
-    def errors(theta: Floats) -> Floats:
-        residuals = (response - design @ theta).reshape(len(sizes), -1) / freedom[:, None]
-        return np.asarray(residuals @ residuals.T)
-
-    first = errors(np.linalg.lstsq(design, response)[0])
-    # The floor keeps a series without any noise from making the weights infinite.
-    floor = 1e-10 * np.trace(first) + 1e-30
-    precision = np.linalg.inv(first + floor * np.eye(len(sizes)))
-    weighted = design.T @ np.kron(precision, np.eye(len(responses[0])))
-    covariance = np.linalg.inv(weighted @ design)
-    theta = covariance @ weighted @ response
-    parts = [slice(end - size, end) for end, size in zip(np.cumsum(sizes), sizes, strict=True)]
-    return [theta[p] for p in parts], [covariance[p, p] for p in parts], errors(theta)
-
-
 def fit_process(
     history: Mapping[Sex, Floats],
     years: Ints,
     steps: Floats,
     index: Index,
-    dynamics: Dynamics | None = None,
+    dynamics: FactorDynamics | None = None,
 ) -> FactorProcess:
-    """Fit each sex's yearly factors together with the `steps` of the population's index.
+    """Fit each sex's yearly factors together with the `steps` of the population's index (4.12).
 
     Without `dynamics`, a sex gets an AR(1) if its persistence is significant at 5%.
     """

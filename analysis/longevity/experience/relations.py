@@ -22,9 +22,10 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Span
 from longevity.core.errors import ComputationError, InputError
+from longevity.core.quantiles import DEVIATIONS_95
 from longevity.experience.comparison import Comparison
-from longevity.experience.normality import normality_p
 from longevity.experience.selection import wearing_off
+from longevity.models.normality import normality_p
 
 Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial", "stochastic"]
 FORMS: tuple[Form, ...] = get_args(Form)
@@ -132,7 +133,7 @@ class RelationFit:
         factors = np.expm1(-self.rates(data, shifted)) / np.expm1(-data.population_rates)[:, None]
         slopes = (factors[:, 1:] - factors[:, :1]) / steps
         variance = np.maximum(np.einsum("xi,ij,xj->x", slopes, covariance, slopes), 0.0)
-        half = 1.959964 * np.sqrt(variance)
+        half = DEVIATIONS_95 * np.sqrt(variance)
         return factors[:, 0], factors[:, 0] - half, factors[:, 0] + half
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints, Span
+from longevity.core.matrices import symmetric_root
 
 
 def wearing_off(ages: Ints, span: Span) -> Floats:
@@ -36,10 +37,7 @@ class Innovations:
         spread = np.sqrt(covariance[..., -1:, -1])
         loading = covariance[..., :-1, -1] / np.where(spread > 0, spread, np.inf)
         rest = covariance[..., :-1, :-1] - loading[..., :, None] * loading[..., None, :]
-        variances, axes = np.linalg.eigh(rest)
-        # The symmetric root exists with more factors than years too, and has no arbitrary signs.
-        scaled = axes * np.sqrt(np.maximum(variances, 0.0))[..., None, :]
-        return cls(loading, scaled @ np.swapaxes(axes, -1, -2))
+        return cls(loading, symmetric_root(rest))
 
     @property
     def deviation(self) -> Floats:

@@ -12,7 +12,7 @@ from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
 from longevity.experience.comparison import Comparison, compare
 from longevity.experience.index import Index
-from longevity.experience.process import Dynamics, FactorProcess, fit_process
+from longevity.experience.process import FactorDynamics, FactorProcess, fit_process
 from longevity.experience.relations import RelationFit
 from longevity.experience.selection import wearing_off
 
@@ -47,7 +47,7 @@ def fit_stochastic(
     experience: Experience,
     population: MortalityCounts,
     pooled: Mapping[Sex, RelationFit],
-    dynamics: Dynamics | None = None,
+    dynamics: FactorDynamics | None = None,
 ) -> tuple[FactorProcess, dict[Sex, RelationFit]]:
     """The process of the yearly factors, and the `pooled` fits moved to its long-run mean."""
     period = next(iter(pooled.values())).data.period

@@ -6,37 +6,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
-from longevity.experience.combined import Certain, Related
+from longevity.experience.combined import Related
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
+from longevity.models.certain import Certain
 from longevity.models.outlook import Outlook, outlook
-from longevity.models.projection import Projection, Simulator
+from longevity.models.projection import Adjusted, Projection, Simulator
 
 MOST_PATHS = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class _FromYear:
-    """The paths of `simulator` after `last_year`, so that no work goes to the years before."""
+class _FromYear(Adjusted):
+    """The paths of `population` from `year` on, so that no work goes to the years before."""
 
-    simulator: Simulator
-    last_year: int
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.simulator.sexes
+    year: int
 
     @property
-    def ages(self) -> Ints:
-        return self.simulator.ages
+    def last_year(self) -> int:
+        return self.year - 1
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
-        skipped = self.last_year - self.simulator.last_year
-        return np.ascontiguousarray(
-            self.simulator.log_rates(block, skipped + horizon)[:, :, skipped:]
-        )
+        skipped = self.last_year - self.population.last_year
+        log_rates = self.population.log_rates(block, skipped + horizon)
+        return np.ascontiguousarray(log_rates[:, :, skipped:])
 
 
 def relation_risks(
@@ -55,9 +50,9 @@ def relation_risks(
     def summary(simulator: Simulator, *, drawn: bool) -> Outlook:
         related: Simulator
         if drawn and process:
-            related = _FromYear(Related(simulator, relations, True, process), year - 1)
+            related = _FromYear(Related(simulator, relations, True, process), year)
         else:
-            related = Related(_FromYear(simulator, year - 1), relations, drawn)
+            related = Related(_FromYear(simulator, year), relations, drawn)
         size = min(population.paths, MOST_PATHS)
         short = replace(population.with_simulator(related), paths=size, horizon=1)
         return outlook(short, ages=[age], years=[year])

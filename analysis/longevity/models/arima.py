@@ -17,6 +17,7 @@ from itertools import product
 import numpy as np
 
 from longevity.core.arrays import Bools, Floats
+from longevity.core.matrices import scaled_inverse
 
 MOST = 3
 """The highest p, d and q, as in Plat (2009, section 4.3)."""
@@ -152,17 +153,9 @@ def _largest_root(lags: Floats) -> Floats:
     return np.asarray(np.abs(np.linalg.eigvals(companion)).max(axis=-1))
 
 
-def normal_inverse(normal: Floats) -> Floats:
-    """The inverse of normal equations; zero for coefficients that have no slope."""
-    size = np.sqrt(np.einsum("...ii->...i", normal))
-    unit = np.divide(1.0, size, out=np.zeros_like(size), where=size > 0)
-    scale = unit[..., :, None] * unit[..., None, :]
-    return np.asarray(np.linalg.inv(normal * scale + 1e-12 * np.eye(size.shape[-1])) * scale)
-
-
 def _step(errors: Floats, slopes: Floats) -> Floats:
     across = np.swapaxes(slopes, -1, -2)
-    return np.asarray((normal_inverse(across @ slopes) @ (across @ errors[..., None]))[..., 0])
+    return np.asarray((scaled_inverse(across @ slopes) @ (across @ errors[..., None]))[..., 0])
 
 
 def _with_lags(values: Floats) -> Floats:

@@ -4,30 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints
+from longevity.core.arrays import Floats
 from longevity.core.errors import ComputationError, InputError
 from longevity.models.cells import cohort_positions, cohorts_of
 from longevity.models.design import Design
-from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.li_lee import LiLeeFit
 from longevity.models.model_fit import ModelFit
 from longevity.models.newton import linear_curvature
+from longevity.models.simulation import Fit
 from longevity.models.starting import arbitrary_point
 
-AnyFit: TypeAlias = ModelFit | LeeCarterFit | LiLeeFit
-Fit = TypeVar("Fit", bound=AnyFit)
+FitKind = TypeVar("FitKind", bound=Fit)
 
 
-def same_cells(first: AnyFit, second: AnyFit) -> bool:
+def same_cells(first: Fit, second: Fit) -> bool:
     """Whether two fits rest on the same deaths and exposure, with the same weights."""
     return all(map(np.array_equal, _cells(first), _cells(second)))
 
 
-def rank(fits: Sequence[Fit]) -> list[Fit]:
+def rank(fits: Sequence[FitKind]) -> list[FitKind]:
     """The fits from the highest BIC to the lowest. Fits on different cells are refused."""
     for other in fits[1:]:
         _require_same_cells(fits[0], other)
@@ -80,48 +79,15 @@ def likelihood_ratio(nested: ModelFit, general: ModelFit) -> LikelihoodRatio:
     return LikelihoodRatio(*names, statistic, degrees, float(chdtrc(degrees, statistic)))
 
 
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """A fit's residuals along one axis, each [sex, label]; NaN where `cells` is 0."""
-
-    labels: Ints
-    mean: Floats
-    root_mean_square: Floats
-    cells: Ints
+def residuals_by_cohort(fit: Fit) -> Floats:
+    """The residuals [sex, age, cohort], in which a cohort that the model misses is a stripe."""
+    sexes, ages, years = fit.residuals.shape
+    sheared = np.full((sexes, ages, len(cohorts_of(fit.counts))), np.nan)
+    sheared[:, np.arange(ages)[:, None], cohort_positions(ages, years)] = fit.residuals
+    return sheared
 
 
-@dataclass(frozen=True, eq=False)
-class ResidualProfiles:
-    """Residuals summed up three ways, and laid out [sex, age, cohort] for a heat map."""
-
-    by_age: Profile
-    by_year: Profile
-    by_cohort: Profile
-    age_by_cohort: Floats
-
-
-def residual_profiles(fit: AnyFit) -> ResidualProfiles:
-    """Where the fit leaves a pattern."""
-    residuals, cohorts = fit.residuals, cohorts_of(fit.counts)
-    sexes, ages, years = residuals.shape
-    sheared = np.full((sexes, ages, len(cohorts)), np.nan)
-    sheared[:, np.arange(ages)[:, None], cohort_positions(ages, years)] = residuals
-    return ResidualProfiles(
-        _profile(fit.counts.ages, residuals, 2),
-        _profile(fit.counts.years, residuals, 1),
-        _profile(cohorts, sheared, 1),
-        sheared,
-    )
-
-
-def _profile(labels: Ints, residuals: Floats, over: int) -> Profile:
-    cells = np.isfinite(residuals).sum(axis=over)
-    share = np.where(cells > 0, 1.0 / np.maximum(cells, 1), np.nan)
-    mean, square = (np.nansum(residuals**power, axis=over) * share for power in (1, 2))
-    return Profile(labels, mean, np.sqrt(square), cells)
-
-
-def _cells(fit: AnyFit) -> list[Floats]:
+def _cells(fit: Fit) -> list[Floats]:
     counts = fit.counts
     own = fit.own if isinstance(fit, LiLeeFit) else fit
     # Least squares reports the likelihood of all its cells, however its years were weighted.
@@ -132,13 +98,13 @@ def _cells(fit: AnyFit) -> list[Floats]:
     return [np.array([male[s], counts.ages[x], counts.years[t]], float), *columns]
 
 
-def _name(fit: AnyFit) -> str:
+def _name(fit: Fit) -> str:
     if isinstance(fit, ModelFit):
         return fit.model.name
     return "li-lee" if isinstance(fit, LiLeeFit) else "lee-carter"
 
 
-def _require_same_cells(first: AnyFit, second: AnyFit) -> None:
+def _require_same_cells(first: Fit, second: Fit) -> None:
     if not same_cells(first, second):
         one, other = (
             f"{_name(fit)} ({fit.statistics.observations} cells)" for fit in (first, second)

@@ -24,6 +24,7 @@ class Part:
     """A named stretch of the vector. `of_cell` is each cell's entry; `partner` multiplies it."""
 
     where: slice
+    axis: str
     labels: Ints
     of_cell: Ints
     partner: str | None
@@ -49,17 +50,18 @@ class Design:
         """The design for the sex at position `s`; `weights` are [sex, age, year]."""
         used = weights[s] > 0
         x, t = np.nonzero(used)
-        by_age, terms = (counts.ages, x), range(1, len(model.periods) + 1)
+        by_age, terms = ("age", counts.ages, x), range(1, len(model.periods) + 1)
         layout = {
             "a": (*by_age, None),
             **{f"b{i}": (*by_age, f"kappa{i}") for i in terms},
-            **{f"kappa{i}": (counts.years, t, f"b{i}") for i in terms},
+            **{f"kappa{i}": ("year", counts.years, t, f"b{i}") for i in terms},
             "b0": (*by_age, "gamma"),
-            "gamma": (cohorts_of(counts), cohort_positions(*used.shape)[used], "b0"),
+            "gamma": ("cohort", cohorts_of(counts), cohort_positions(*used.shape)[used], "b0"),
         }
         parts, size = {}, 0
-        for name, (labels, position, partner) in layout.items():
-            parts[name] = Part(slice(size, size + len(labels)), labels, size + position, partner)
+        for name, (axis, labels, position, partner) in layout.items():
+            where = slice(size, size + len(labels))
+            parts[name] = Part(where, axis, labels, size + position, partner)
             size += len(labels)
         blank, free = np.zeros(size), np.zeros(size, bool)
         for i, factor in enumerate((model.cohort, *model.periods)):
@@ -203,7 +205,7 @@ class Design:
                 terms, by_cell = weighted * slopes[second], 1
                 if excess is not None and one.partner == second:
                     terms -= excess
-                if one.labels is self.parts[second].labels:
+                if one.axis == self.parts[second].axis:
                     totals = np.bincount(one.of_cell, terms, one.where.stop)[one.where]
                     terms, by_cell = np.asarray(totals, dtype=np.float64), 0
                 row, column = down[first][by_cell], across[second][by_cell]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
-from longevity.models.projection import Simulator
+from longevity.models.projection import Adjusted, Simulator
 from longevity.models.recipe import Paths
 
 BANDWIDTH = 5.0
@@ -17,31 +17,18 @@ BANDWIDTH = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class WithExcess:
-    """The rates of `simulator` plus a log `excess` [sex, age] that falls by `fade` a year."""
+class WithExcess(Adjusted):
+    """The rates of `population` plus a log `excess` [sex, age] that falls by `fade` a year."""
 
-    simulator: Simulator
     excess: Floats
     fade: float
-
-    @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.simulator.sexes
-
-    @property
-    def ages(self) -> Ints:
-        return self.simulator.ages
-
-    @property
-    def last_year(self) -> int:
-        return self.simulator.last_year
 
     def offsets(self, horizon: int) -> Floats:
         """What is added to the log rates [sex, age, year]."""
         return np.asarray(self.excess[:, :, None] * (1.0 - self.fade) ** np.arange(1, horizon + 1))
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
-        log_rates = self.simulator.log_rates(block, horizon)
+        log_rates = self.population.log_rates(block, horizon)
         log_rates += self.offsets(horizon)[..., None]
         return log_rates
 

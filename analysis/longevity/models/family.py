@@ -1,4 +1,4 @@
-"""The named models, and a user's own from plain data."""
+"""The named models."""
 
 import difflib
 import re
@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from longevity.core.errors import InputError
+from longevity.models.own_model import own_model
 from longevity.models.specification import AgeFactor, Constraint, Link, Specification
 
 Model: TypeAlias = str | Specification | Mapping[str, Any]
@@ -72,7 +73,7 @@ def specification(model: Model, also: Sequence[str] = ()) -> Specification:
     if isinstance(model, Specification):
         return model
     if not isinstance(model, str):
-        return _from_data(model)
+        return own_model(model)
     if model in MODELS:
         return MODELS[model]
     cut = re.fullmatch(r"(.+)-to-(\d{4})", model)
@@ -82,69 +83,3 @@ def specification(model: Model, also: Sequence[str] = ()) -> Specification:
     close = difflib.get_close_matches(model.lower(), names, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
     raise InputError(f"There is no model {model!r}.{hint} The models are: {', '.join(names)}.")
-
-
-_NUMBER = (int, float)
-_LIST = (list, tuple)
-_KINDS = {
-    str: "text",
-    bool: "true or false",
-    int: "a whole number",
-    _NUMBER: "a number",
-    _LIST: "a list",
-    Mapping: "a mapping",
-}
-
-
-def _from_data(data: object) -> Specification:
-    fields = _fields(
-        data,
-        "A model",
-        name=str,
-        link=str,
-        age_term=bool,
-        periods=_LIST,
-        cohort=object,
-        constraints=_LIST,
-        last_cohort=int,
-    )
-    fields["periods"] = tuple(_factor(item) for item in fields.get("periods", ()))
-    fields["constraints"] = tuple(_constraint(item) for item in fields.get("constraints", ()))
-    if "cohort" in fields:
-        fields["cohort"] = _factor(fields["cohort"])
-    return Specification(**{"name": "own", **fields})
-
-
-def _factor(data: object) -> AgeFactor:
-    data = {"shape": data} if isinstance(data, str) else data
-    fields = _fields(data, "An age factor", shape=str, pivot=_NUMBER, points=Mapping)
-    if "points" in fields:
-        try:
-            points = sorted((float(age), float(value)) for age, value in fields["points"].items())
-        except (TypeError, ValueError):
-            raise InputError("The points of an age factor map ages to numbers.") from None
-        fields = {"shape": "given", **fields, "points": tuple(points)}
-    return AgeFactor(**fields)
-
-
-def _constraint(data: object) -> Constraint:
-    data = {"on": data} if isinstance(data, str) else data
-    fields = _fields(data, "A constraint", on=str, power=int, value=_NUMBER, at=str)
-    if "on" not in fields:
-        raise InputError("A constraint must say which parameter it is on, such as 'on: gamma'.")
-    return Constraint(**fields)
-
-
-def _fields(data: object, what: str, **kinds: Any) -> dict[str, Any]:
-    """The entries of a mapping that are not None, each checked to be of its kind."""
-    keys = ", ".join(kinds)
-    if not isinstance(data, Mapping):
-        raise InputError(f"{what} is a name, or a mapping with the keys {keys}; not {data!r}.")
-    fields = {key: value for key, value in data.items() if value is not None}
-    for key, value in fields.items():
-        if key not in kinds:
-            raise InputError(f"{what} has no key {key!r}. Its keys are: {keys}.")
-        kind = kinds[key]
-        if not isinstance(value, kind) or (isinstance(value, bool) and kind in (int, _NUMBER)):
-            raise InputError(f"{what} takes {_KINDS[kind]} for {key}, not {value!r}.")
-    return fields

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from longevity.core.arrays import Bools, Floats, Sex
 from longevity.core.counts import MortalityCounts
-from longevity.models import likelihood, search, starting
+from longevity.models import search, starting
 from longevity.models.cells import cell_weights, require_deaths
 from longevity.models.design import Design
 from longevity.models.family import Model, specification
@@ -72,12 +72,6 @@ def _solve(design: Design, sex: Sex, start: ModelFit | None) -> Floats:
 
 
 def _statistics(design: Design, vector: Floats) -> FitStatistics:
-    link, weight, predictor = design.model.link, design.weights, design.predictor(vector)
-    deaths, exposure = design.deaths / weight, design.exposure / weight
-    expected = likelihood.moments(link, predictor, exposure)[0]
-    return FitStatistics(
-        float(weight @ likelihood.log_likelihoods(link, deaths, exposure, predictor)),
-        float(weight @ likelihood.deviances(link, deaths, exposure, expected)),
-        design.parameters,
-        len(weight),
-    )
+    weights, predictor = design.weights, design.predictor(vector)
+    cells = design.deaths / weights, design.exposure / weights, predictor
+    return FitStatistics.of(design.model.link, *cells, design.parameters, weights)

@@ -13,7 +13,7 @@ from longevity.core.errors import ComputationError, InputError
 from longevity.models import smoothing as smooth
 from longevity.models import year_weights
 from longevity.models.smoothing import Smoothing
-from longevity.models.statistics import FitStatistics, poisson_statistics
+from longevity.models.statistics import FitStatistics
 
 if TYPE_CHECKING:
     from longevity.models.projection import Projection
@@ -73,7 +73,9 @@ class LeeCarterFit:
         """The Poisson likelihood of the least-squares surface, for all sexes together."""
         sexes, ages, years = self.log_rates.shape
         parameters = sexes * (2 * ages + years - 2)
-        return poisson_statistics(self.counts, np.exp(self.fitted_log_rates), parameters)
+        cells = self.counts.deaths, self.counts.exposure, self.fitted_log_rates
+        deaths, exposure, fitted = (each.ravel() for each in cells)
+        return FitStatistics.of("log", deaths, exposure, fitted, parameters)
 
     def project(
         self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0
@@ -87,25 +89,6 @@ class LeeCarterFit:
 
     def _squares(self, surface: Floats) -> Floats:
         return np.asarray((surface**2 * self.weights).sum(axis=(1, 2)))
-
-
-@dataclass(frozen=True)
-class Normality:
-    """The Jarque-Bera test; a normal sample has skewness 0 and kurtosis 3."""
-
-    skewness: float
-    kurtosis: float
-    statistic: float
-    p_value: float
-
-
-def normality(residuals: Floats) -> Normality:
-    """Test whether `residuals` are normal."""
-    standard = (residuals - residuals.mean()) / residuals.std()
-    skewness, kurtosis = float(np.mean(standard**3)), float(np.mean(standard**4))
-    statistic = residuals.size / 6.0 * (skewness**2 + (kurtosis - 3.0) ** 2 / 4.0)
-    # The chi-squared law with two degrees of freedom is exponential.
-    return Normality(skewness, kurtosis, statistic, float(np.exp(-statistic / 2.0)))
 
 
 def log_rates_with_rule(counts: MortalityCounts) -> Floats:

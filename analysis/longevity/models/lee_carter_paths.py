@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.matrices import symmetric_root
 from longevity.models import year_weights
 from longevity.models.lee_carter import LeeCarterFit, refit_surfaces
 
@@ -195,9 +196,7 @@ def _parameters(
 def _paths(
     fit: LeeCarterFit, last: Floats, b: Floats, drift: Floats, covariance: Floats
 ) -> LeeCarterPaths:
-    variances, axes = np.linalg.eigh(covariance)
-    # The symmetric root exists for a singular covariance too, and has no arbitrary signs.
-    root = axes * np.sqrt(np.maximum(variances, 0.0))[:, None, :] @ axes.transpose(0, 2, 1)
+    root = symmetric_root(covariance)
     start = last if len(last) else fit.log_rates[None, :, :, -1]
     counts = fit.counts
     return LeeCarterPaths(counts.sexes, counts.ages, int(counts.years[-1]), start, b, drift, root)

@@ -12,8 +12,10 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
+from longevity.core.matrices import scaled_inverse, scaled_root
 from longevity.models import arima
 from longevity.models.arima import AR, COEFFICIENTS, MA, MOST, Order
+from longevity.models.seemingly_unrelated import error_covariance, joint_step
 
 _MEMORY = 2 * MOST
 _BY_SET = ("coefficients", "differences", "covariance", "centre", "past", "shocks")
@@ -86,7 +88,7 @@ class Process:
     def with_drawn_coefficients(self, rng: np.random.Generator) -> Process:
         """Each set's coefficients drawn around its estimates (Plat 2009, section 7)."""
         noise = rng.standard_normal((len(self.centre), len(self.uncertainty)))
-        errors = (noise @ square_root(self.uncertainty).T).reshape(self.coefficients.shape)
+        errors = (noise @ scaled_root(self.uncertainty).T).reshape(self.coefficients.shape)
         return replace(self, coefficients=arima.stable(self.coefficients + errors))
 
     def without_noise(self) -> Process:
@@ -95,7 +97,7 @@ class Process:
 
     @cached_property
     def _root(self) -> Floats:
-        return square_root(self.covariance)
+        return scaled_root(self.covariance)
 
     @cached_property
     def _level_lags(self) -> Floats:
@@ -136,33 +138,27 @@ def estimate(
     rows = data.reshape(sets * count, *data.shape[2:])
     found = arima.least_squares(rows, np.tile(free, (sets, 1))).reshape(sets, count, -1)
 
-    def covariance_of(errors: Floats) -> Floats:
-        return np.asarray(errors @ errors.transpose(0, 2, 1) / np.sqrt(np.outer(freedom, freedom)))
-
     errors, slopes = arima.errors_and_slopes(data, found, free)
-    covariance = covariance_of(errors)
+    covariance = error_covariance(errors, freedom)
     # With very few steps the covariance cannot be inverted, and each equation stands alone.
     joint = joint and freedom.min() > count
     equation, place = np.nonzero(free)
     columns = slopes[:, equation, :, place].transpose(1, 0, 2)
-    precision = arima.normal_inverse(covariance if joint else covariance * np.eye(count))[
-        :, equation
-    ]
-    normal = columns @ columns.transpose(0, 2, 1) * precision[:, :, equation]
-    inverse = arima.normal_inverse(normal)
+    precision = scaled_inverse(covariance if joint else covariance * np.eye(count))
+    step, inverse = joint_step(errors, columns, equation, precision)
     if joint and any(order != arima.RANDOM_WALK for order in orders):
-        pull = (columns * (precision @ errors)).sum(axis=2)
-        found[:, equation, place] += (inverse @ pull[..., None])[..., 0]
+        found[:, equation, place] += step
         found = arima.stable(found)
         errors = arima.errors_and_slopes(data, found, free)[0]
-    spread = columns[0] @ columns[0].T * (precision[0] @ covariance[0] @ precision[0].T)
+    weights = precision[0, equation]
+    spread = columns[0] @ columns[0].T * (weights @ covariance[0] @ weights.T)
     uncertainty = np.zeros((free.size, free.size))
     uncertainty[np.ix_(free.ravel(), free.ravel())] = inverse[0] @ spread @ inverse[0]
     return Process(
         tuple(orders),
         found,
         np.tile(differences, (sets, 1)),
-        covariance_of(errors),
+        error_covariance(errors, freedom),
         centre,
         _latest(centred, _MEMORY),
         _latest(errors, MOST),
@@ -179,15 +175,6 @@ def join(processes: Sequence[Process]) -> Process:
 def stacked(members: Sequence[object], names: Sequence[str]) -> dict[str, Any]:
     """The arrays that `members` have under `names`, joined along their axis of sets."""
     return {name: np.concatenate([getattr(member, name) for member in members]) for name in names}
-
-
-def square_root(covariance: Floats) -> Floats:
-    """R with R R' = `covariance` [..., n, n], which may be singular and of mixed scales."""
-    sd = np.sqrt(np.einsum("...ii->...i", covariance))
-    unit = np.divide(1.0, sd, out=np.zeros_like(sd), where=sd > 0)
-    values, axes = np.linalg.eigh(covariance * unit[..., :, None] * unit[..., None, :])
-    root = axes * np.sqrt(np.maximum(values, 0.0))[..., None, :] @ np.swapaxes(axes, -1, -2)
-    return np.asarray(sd[..., None] * root)
 
 
 def _latest(values: Floats, number: int) -> Floats:

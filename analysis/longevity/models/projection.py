@@ -41,6 +41,25 @@ class Simulator(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class Adjusted:
+    """The base of a simulator that changes the rates of `population`, and has its axes."""
+
+    population: Simulator
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        return self.population.sexes
+
+    @property
+    def ages(self) -> Ints:
+        return self.population.ages
+
+    @property
+    def last_year(self) -> int:
+        return self.population.last_year
+
+
+@dataclass(frozen=True, eq=False)
 class Projection:
     """`paths` scenarios of death probabilities for `horizon` years after the data.
 

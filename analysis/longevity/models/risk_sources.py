@@ -47,7 +47,7 @@ def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook
 
     def under(simulator: Paths, paths: int = projection.paths) -> Outlook:
         own = projection.simulator
-        chosen = replace(own, simulator=simulator) if isinstance(own, WithExcess) else simulator
+        chosen = replace(own, population=simulator) if isinstance(own, WithExcess) else simulator
         sized = replace(short.with_simulator(chosen), paths=paths)
         return outlook(sized, ages=like.ages, years=years)
 

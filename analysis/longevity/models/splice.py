@@ -8,38 +8,29 @@ from functools import cached_property
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.table import LifeTable
-from longevity.models.projection import Simulator
+from longevity.models.projection import Adjusted
 
 
 @dataclass(frozen=True, eq=False)
-class Spliced:
-    """The rates of `simulator`, and below its first age those of `table`, without any risk.
+class Spliced(Adjusted):
+    """The rates of `population`, and below its first age those of `table`, without any risk.
 
     The ages start at `first_age`, by default the table's first.
     """
 
-    simulator: Simulator
     table: LifeTable
     first_age: int | None = None
 
     @property
-    def sexes(self) -> tuple[Sex, ...]:
-        return self.simulator.sexes
-
-    @property
     def ages(self) -> Ints:
         first = int(self.table.ages[0]) if self.first_age is None else self.first_age
-        return np.arange(min(first, self.simulator.ages[0]), self.simulator.ages[-1] + 1)
-
-    @property
-    def last_year(self) -> int:
-        return self.simulator.last_year
+        return np.arange(min(first, self.population.ages[0]), self.population.ages[-1] + 1)
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
-        own, young = self.simulator.log_rates(block, horizon), self._young
+        own, young = self.population.log_rates(block, horizon), self._young
         if not young.size:
             return own
         young = young[:, :, np.minimum(np.arange(horizon), young.shape[2] - 1), None]
@@ -48,6 +39,6 @@ class Spliced:
     @cached_property
     def _young(self) -> Floats:
         table = self.table
-        rows = [table.row(age) for age in range(self.ages[0], self.simulator.ages[0])]
+        rows = [table.row(age) for age in range(self.ages[0], self.population.ages[0])]
         q = table.q[[table.sexes.index(sex) for sex in self.sexes]][:, rows]
         return np.log(compiled.forces(q[:, :, table.column(self.last_year + 1) :]))

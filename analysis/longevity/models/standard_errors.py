@@ -5,6 +5,7 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.errors import InputError
+from longevity.core.matrices import symmetric_root
 from longevity.models import likelihood
 from longevity.models.design import Design
 from longevity.models.model_fit import ModelFit, Parameters, unpack
@@ -55,10 +56,9 @@ def normal_roots(fit: ModelFit) -> tuple[Floats, ...]:
     roots = []
     for design, vector in zip(fit.designs, fit.vectors, strict=True):
         drawn = _drawn(design)
-        variances, axes = np.linalg.eigh(covariance(design, vector)[np.ix_(drawn, drawn)])
         # Across a constraint the variance is rounding error, whose root would not be.
-        variances[variances < 1e-13 * variances.max(initial=0.0)] = 0.0
-        roots.append(axes * np.sqrt(variances) @ axes.T)
+        own = covariance(design, vector)[np.ix_(drawn, drawn)]
+        roots.append(symmetric_root(own, rounding=1e-13))
     return tuple(roots)
 
 

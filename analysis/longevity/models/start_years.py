@@ -10,12 +10,10 @@ from longevity.core import seeds
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import LongevityError
 from longevity.models import lee_carter_paths, paths
-from longevity.models.lee_carter import LeeCarterFit
-from longevity.models.lee_carter_paths import BootstrapMethod, JumpOff, LeeCarterPaths
+from longevity.models.lee_carter_paths import LeeCarterPaths
 from longevity.models.paths import ModelPaths
 from longevity.models.recipe import Paths, Recipe
 from longevity.models.simulation import Fit, ParameterRisk
-from longevity.models.smoothing import Smoothing
 
 FitKind = TypeVar("FitKind", bound=Fit, covariant=True)
 
@@ -72,21 +70,3 @@ def fit_windows(
             error.args = (f"The fit to {year}-{last} failed. {error}",)
             raise
     return StartYears(years, tuple(fits), tuple(fitted), tuple(bootstrapped))
-
-
-def fit_start_years(
-    counts: MortalityCounts,
-    start_years: Sequence[int],
-    *,
-    seed: int,
-    bootstraps: int,
-    method: BootstrapMethod = "residual",
-    smoothing: Smoothing | None = None,
-    jump_off: JumpOff = "observed",
-) -> StartYears[LeeCarterFit]:
-    """`fit_windows` for the least-squares Lee-Carter model of van Wijk (2012)."""
-    recipe = Recipe(smoothing=smoothing or Smoothing(), jump_off=jump_off)
-    windows = fit_windows(
-        recipe, counts, start_years, seed=seed, bootstraps=bootstraps, method=method
-    )
-    return cast(StartYears[LeeCarterFit], windows)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from longevity.core.arrays import Floats
-from longevity.core.counts import MortalityCounts
+from longevity.models import likelihood
+from longevity.models.specification import Link
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,26 @@ class FitStatistics:
     parameters: int
     observations: int
     converged: bool = True
+
+    @classmethod
+    def of(
+        cls,
+        link: Link,
+        deaths: Floats,
+        exposure: Floats,
+        predictor: Floats,
+        parameters: int,
+        weights: Floats | None = None,
+    ) -> FitStatistics:
+        """The statistics of `predictor` on a row of cells."""
+        weights = np.ones(len(deaths)) if weights is None else weights
+        expected = likelihood.moments(link, predictor, exposure)[0]
+        return cls(
+            float(weights @ likelihood.log_likelihoods(link, deaths, exposure, predictor)),
+            float(weights @ likelihood.deviances(link, deaths, exposure, expected)),
+            parameters,
+            len(deaths),
+        )
 
     @property
     def bic(self) -> float:
@@ -41,14 +62,3 @@ class FitStatistics:
             sum(part.observations for part in parts),
             all(part.converged for part in parts),
         )
-
-
-def poisson_statistics(counts: MortalityCounts, rates: Floats, parameters: int) -> FitStatistics:
-    """Statistics of `rates` [sex, age, year] if deaths are Poisson; deaths are not rounded."""
-    from scipy.special import gammaln, xlogy
-
-    deaths = counts.deaths[counts.observed]
-    expected = (counts.exposure * rates)[counts.observed]
-    loglik = np.sum(xlogy(deaths, expected) - expected - gammaln(deaths + 1.0))
-    deviance = 2.0 * np.sum(xlogy(deaths, deaths / expected) - deaths + expected)
-    return FitStatistics(float(loglik), float(deviance), parameters, deaths.size)

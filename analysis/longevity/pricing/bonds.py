@@ -13,14 +13,15 @@ from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, sex_index
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
+from longevity.core.quantiles import CONFIDENCE
 from longevity.experience.groups.paths import ClassProjection, CohortPaths
 from longevity.models.projection import Projection
-from longevity.pricing.cost_of_capital import FEWEST_PATHS, Basis, forward_prices, yearly_bases
+from longevity.pricing.cost_of_capital import FEWEST_PATHS, StateBasis, forward_prices, yearly_bases
 
 _BATCHES = 10
 _BLOCK_REPLICATES = 25
 
-_Pricer = Callable[[Floats, Sequence[Basis]], Floats]
+_Pricer = Callable[[Floats, Sequence[StateBasis]], Floats]
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Bonds:
     year: int
     maturities: tuple[int, ...]
     cost_of_capital: float = 0.06
-    confidence: float = 0.995
+    confidence: float = CONFIDENCE
 
     def __post_init__(self) -> None:
         if not self.maturities or self.age + max(self.maturities) > LAST_AGE:
@@ -179,7 +180,7 @@ def _alive(cohort: CohortPaths, shares: Floats, replicate: int | None) -> Floats
 
 
 def _replicates(
-    price: _Pricer, cohort: CohortPaths, shares: Floats, bases: Sequence[Basis], block: Block
+    price: _Pricer, cohort: CohortPaths, shares: Floats, bases: Sequence[StateBasis], block: Block
 ) -> Floats:
     replicates = range(block.start, block.start + block.size)
     return np.stack([price(_alive(cohort, shares, each), bases) for each in replicates])

@@ -33,7 +33,7 @@ _LEAST_SCALE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class StateBasis:
     """Orthonormal functions [function, path] of one year's state, and their values at its mean.
 
     They are a constant, the state's principal components, and the square of the first.
@@ -43,7 +43,7 @@ class Basis:
     at_mean: Floats
 
     @classmethod
-    def of(cls, state: Floats) -> Basis:
+    def of(cls, state: Floats) -> StateBasis:
         """The basis of `state` [variable, path]; variables that add nothing are dropped."""
         centred = state - state.mean(axis=1, keepdims=True)
         spread = centred.std(axis=1)
@@ -54,17 +54,17 @@ class Basis:
         return cls(functions, mixing[:, 0])
 
 
-def yearly_bases(states: Floats) -> list[Basis]:
+def yearly_bases(states: Floats) -> list[StateBasis]:
     """A basis for the start of each year, from the `states` [variable, year, path] at its end."""
     if states.shape[2] < FEWEST_PATHS:
         raise InputError(f"The regressions need {FEWEST_PATHS} paths, not {states.shape[2]}.")
-    today = Basis.of(states[:0, 0])
-    return [today, *(Basis.of(states[:, year]) for year in range(states.shape[1] - 1))]
+    today = StateBasis.of(states[:0, 0])
+    return [today, *(StateBasis.of(states[:, year]) for year in range(states.shape[1] - 1))]
 
 
 def forward_prices(
     alive: Floats,
-    bases: Sequence[Basis],
+    bases: Sequence[StateBasis],
     maturities: Sequence[int],
     *,
     cost_of_capital: float,

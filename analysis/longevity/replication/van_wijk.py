@@ -5,9 +5,11 @@ from pathlib import Path
 from longevity.core.arrays import SEXES, Sex
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
+from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.outlook import observed_table, outlook
 from longevity.models.projection import Projection
-from longevity.models.start_years import fit_start_years
+from longevity.models.recipe import Recipe
+from longevity.models.start_years import fit_windows
 from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 _START_YEARS = (1970, 1975, 1980, 1985, 1990)
@@ -21,11 +23,13 @@ _RELATIONS: dict[Sex, Relation] = {
 
 def _dutch_projection(folder: Path) -> dict[str, float]:
     counts = read_hmd(folder, "NLD").select(ages=(0, 98), years=(1970, 2009))
-    windows = fit_start_years(counts, _START_YEARS, seed=_SEED, bootstraps=10_000)
+    windows = fit_windows(Recipe(), counts, _START_YEARS, seed=_SEED, bootstraps=10_000)
     population = Projection(windows.pooled, _SEED, paths=25_000, horizon=2060 - 2009)
     observed = observed_table(counts, population.closure)
     figures = {}
-    for sex, explained in zip(SEXES, windows.fits[_START_YEARS.index(1975)].explained, strict=True):
+    from_1975 = windows.fits[_START_YEARS.index(1975)]
+    assert isinstance(from_1975, LeeCarterFit)
+    for sex, explained in zip(SEXES, from_1975.explained, strict=True):
         figures[f"vw.e0_2009.{sex}"] = observed.life_expectancy(sex, age=0, year=2009)
         figures[f"vw.explained.{sex}"] = float(explained)
     portfolio = for_portfolio(population, _RELATIONS)

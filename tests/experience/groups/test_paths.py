@@ -6,9 +6,9 @@ import pytest
 from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.experience.groups.outlook import class_outlook
-from longevity.experience.groups.paths import ClassProcess, ClassProjection
+from longevity.experience.groups.paths import ClassProcess
 from longevity.experience.selection import Innovations
-from tests.support.experience import projection
+from tests.support.experience import equal_classes, projection
 
 COVARIANCE = np.array(
     [
@@ -22,7 +22,7 @@ COVARIANCE = np.array(
 
 @pytest.fixture(scope="module")
 def constant():
-    return ClassProjection.constant(projection(), "female", {"low": 0.35, "high": -0.7})
+    return equal_classes(projection(), "female", {"low": 0.35, "high": -0.7})
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, PLAIN, TEXT, numb
 from longevity.exhibits.models.names import formula, some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.candidates import Candidate
-from longevity.models.comparison import LikelihoodRatio, rank, residual_profiles
+from longevity.models.comparison import LikelihoodRatio, rank, residuals_by_cohort
 from longevity.models.model_fit import ModelFit
 from longevity.models.plausibility import YEARS_AHEAD, Plausibility
 
@@ -147,7 +147,7 @@ def residuals(candidates: Sequence[Candidate], examined: str) -> Findings:
         for what, axis in (("calendar year", YEAR), ("year of birth", Axis("Year of birth", PLAIN)))
     )
     for fit in shown:
-        counts, sheared = fit.counts, residual_profiles(fit).age_by_cohort
+        counts, sheared = fit.counts, residuals_by_cohort(fit)
         for s, sex in enumerate(counts.sexes):
             heading = f"{title(fit.model.name)}: {PEOPLE[sex]}"
             by_year.panel(heading).heat(counts.years, counts.ages, fit.residuals[s], "Residual")

@@ -10,8 +10,9 @@ from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, PLAIN, TEXT, number, percent
 from longevity.exhibits.tables import Table, Value
-from longevity.models.lee_carter import LeeCarterFit, normality
+from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.lee_carter_paths import random_walk
+from longevity.models.normality import normality
 from longevity.models.start_years import StartYears
 
 

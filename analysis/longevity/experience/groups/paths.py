@@ -5,7 +5,7 @@ Every class axis ends with one more row: the whole portfolio.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
@@ -16,7 +16,7 @@ from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, Span, sex_index
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.experience.index import Index, SimulatedIndex
+from longevity.experience.index import SimulatedIndex
 from longevity.experience.selection import Innovations, wearing_off
 from longevity.models.projection import BLOCK_PATHS, Projection
 
@@ -99,30 +99,6 @@ class ClassProjection:
     index: SimulatedIndex
     ages: Ints
     lives: Floats
-
-    @classmethod
-    def constant(
-        cls,
-        population: Projection,
-        sex: Sex,
-        factors: Mapping[str, float],
-        *,
-        volatility: float = 0.0,
-        closing_age: int = 100,
-    ) -> ClassProjection:
-        """Classes of equal size with given mean factors, and independent innovations."""
-        ages, size = population.simulator.ages, len(factors)
-        mixing = np.vstack([np.eye(size), np.full(size, 1.0 / size)])
-        scale = np.column_stack([volatility * mixing, np.zeros(size + 1)])
-        process = ClassProcess(
-            (int(ages[0]), closing_age),
-            (mixing @ list(factors.values()))[None],
-            Innovations(np.zeros((1, size + 1)), scale[None]),
-        )
-        index = Index((sex,), ages, np.full((1, len(ages)), 1.0 / len(ages)))
-        simulated = SimulatedIndex.of(index, population.simulator)
-        lives = np.ones((size, len(ages)))
-        return cls(population, sex, tuple(factors), process, simulated, ages, lives)
 
     @property
     def replicates(self) -> int:
