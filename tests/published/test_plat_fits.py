@@ -33,8 +33,18 @@ def test_the_cohorts_estimated_are_those_of_appendix_a():
     assert fit.cohorts[fit.has_gamma[0]].tolist() == list(range(1881, 1946))
 
 
-def test_the_known_difference_of_clipping_lee_carter_is_as_stated():
-    ages, years = WINDOWS["USA"]
-    men = hmd("USA").select(ages=ages, years=years, sex="male")
-    bic = longevity.fit("poisson-lee-carter", men, clip_cohorts=4).statistics.bic
-    assert 1 - bic / -47542 == pytest.approx(0.012, abs=0.0005)
+@pytest.mark.parametrize(
+    ("country", "model", "clipped", "gap"),
+    [
+        ("USA", "poisson-lee-carter", 4, -0.012),
+        ("GBRTENW", "plat", 0, 0.026),
+        ("GBRTENW", "plat-to-1945", 0, 0.037),
+    ],
+)
+def test_the_other_rules_of_clipping_miss_as_stated(country, model, clipped, gap):
+    ages, years = WINDOWS[country]
+    men = hmd(country).select(ages=ages, years=years, sex="male")
+    bic = longevity.fit(model, men, clip_cohorts=clipped).statistics.bic
+    ((_, figure, tolerance),) = published(f"plat.bic.{model}.{country}")
+    assert abs(bic - figure) > tolerance
+    assert bic / figure - 1 == pytest.approx(gap, abs=0.0005)
