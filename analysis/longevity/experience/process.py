@@ -1,6 +1,7 @@
-"""Stationary yearly factors, estimated jointly with the population's index (Plat 2009).
+"""Stationary yearly factors, estimated jointly with the population's index.
 
-Equation numbers are those of van Wijk (2012).
+The method is from Plat's paper on portfolio mortality, as van Wijk (2012) gives it; the equation
+numbers are van Wijk's.
 """
 
 from __future__ import annotations

@@ -160,7 +160,7 @@ def _add_scores(
 def _bfgs_step(
     inverse: Floats, score: Floats, moves: Floats, changes: Floats, recent: Ints
 ) -> Floats:
-    """The two-loop recursion of Nocedal (1980), over the `recent` pairs, the latest first."""
+    """The two-loop recursion of limited-memory BFGS, over the `recent` pairs, the latest first."""
     rest, shares = score.copy(), []
     for k in recent:
         curvature = _dots(moves[k], changes[k])

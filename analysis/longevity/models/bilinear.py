@@ -1,4 +1,4 @@
-"""Maximum likelihood with free age factors, by variable projection (Golub and Pereyra, 1973).
+"""Maximum likelihood with free age factors, by variable projection.
 
 For given age factors the model is linear, so the search runs over the age factors alone, with
 Newton steps on the Schur complement of the Hessian, and a, kappa and gamma are solved anew at

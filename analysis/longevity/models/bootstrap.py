@@ -40,7 +40,7 @@ def bootstrap(
     """`replicates` sets of parameters; the sexes are drawn independently.
 
     `semiparametric` redraws the deaths around those observed (Brouhns, Denuit and Van Keilegom,
-    2005) and refits. `residual` resamples deviance residuals (Koissi, Shapiro and Högnäs, 2006)
+    2005) and refits. `residual` resamples deviance residuals (after Koissi et al., 2006)
     and refits, which carries overdispersion too. `normal` draws a and gamma from the normal law of
     Plat (2009, section 7), and refits nothing.
     """

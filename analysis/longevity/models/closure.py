@@ -49,7 +49,7 @@ class Kannisto:
     """logit m = alpha + beta x, fitted to the oldest modelled ages of each year and path.
 
     `ages` are those of the regression; by default the oldest fourteen. The rate levels off
-    towards 1, so q stays below 64% until the last age closes the table (Thatcher et al. 1998).
+    towards 1, so q stays below 64% until the last age closes the table.
     """
 
     ages: Span | None = None

@@ -2,9 +2,9 @@
 
     ln m = A + B K  +  a + b kappa
 
-Both parts are Poisson Lee-Carter fits, as in the Dutch AG tables: the first to the population and
-its references together, the second to the population given the first. K is a random walk and
-kappa reverts, so the population cannot drift away from its references.
+Both parts are Poisson Lee-Carter fits: the first to the population and its references together,
+the second to the population given the first. K is a random walk and kappa reverts, so the
+population cannot drift away from its references.
 """
 
 from __future__ import annotations

@@ -142,7 +142,8 @@ class ModelFit(Parameters):
     ) -> Projection:
         """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too.
 
-        `more` may choose the bootstrap's `method`, the `dynamics` and the `jump_off`.
+        `more` may choose the bootstrap's `method`, the `dynamics` and the `jump_off`. Unlike a
+        study's, these scenarios start from the fitted rates unless `jump_off` is "observed".
         """
         from longevity.models.projection import Projection
         from longevity.models.simulation import bootstrapped

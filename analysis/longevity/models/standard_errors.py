@@ -15,7 +15,7 @@ from longevity.models.search import NotIdentifiedError
 FEWEST_CELLS = 5
 """A cohort effect all but reproduces fewer cells than this, so that their scores say nothing.
 
-They count with their expected square. Plat clips such cohorts.
+They count with their expected square. Plat's appendix A has no such cohorts.
 """
 
 
