@@ -90,7 +90,7 @@ def test_no_deaths_below_sixty_gives_the_limit_and_a_warning():
     company = compared(counts)
     assert company.beta()[0, 1:] == pytest.approx([-0.2, -0.1], abs=1e-6)
     found = benchmark_test(company)
-    assert "No men died at the ages 25-59" in found.warnings[0]
+    assert "No men died at the ages 25–59" in found.warnings[0]
     assert found.exhibits["coefficients"].rows[2][2] == "Unbounded"
 
 

@@ -63,5 +63,5 @@ def test_a_readers_warning_and_a_distant_curve_reach_the_report(tmp_path):
     pages = pypdf.PdfReader(tmp_path / "run" / "report.pdf").pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert "p.csv: partner_amount is missing in row 2" in text
-    assert "The discount curve is of 2020-06-30" in text
+    assert "The discount curve is of 30 June 2020" in text
     assert "Jansen" not in text

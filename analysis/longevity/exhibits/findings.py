@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from longevity.exhibits.charts import Chart
-from longevity.exhibits.formats import TEXT, Format
+from longevity.exhibits.formats import TEXT, Format, amount
 from longevity.exhibits.tables import Table
 
 
@@ -46,6 +46,10 @@ class Findings:
                 raise ValueError(f"The result {name} is {value}.")
             value = int(value) if isinstance(value, Integral) else float(value)
         self.results[name] = Result(value, style(value), style.unit)
+
+    def amount(self, name: str, value: float, currency: str) -> None:
+        """A result that is an amount of money."""
+        self.result(name, value, amount(currency, value))
 
     def phrase(self, name: str, text: str) -> None:
         """Words for the prose that depend on the results, and are no result themselves."""

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import datetime
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from longevity.core.arrays import Sex, Span
+from longevity.core.arrays import Ints
+from longevity.core.wording import PEOPLE as PEOPLE
+from longevity.core.wording import long_date as long_date
 
 MISSING = "–"
-PEOPLE: dict[Sex, str] = {"male": "men", "female": "women"}
 _SCALES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
-_MONTHS = "January February March April May June July August September October November December"
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Format:
             return f"< {self(self.floor)}"
         shown = round(number / self.scale, self.digits)
         sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
-        digits = f"{abs(shown):{',' if self.grouping else ''}.{self.digits}f}"
+        digits = f"{abs(shown):{',' if self.grouping else ''}.{max(self.digits, 0)}f}"
         return f"{self.prefix}{sign}{digits}{self.suffix}"
 
 
@@ -54,6 +53,10 @@ PLAIN = Format(grouping=False)
 """Calendar years and ages."""
 P_VALUE = Format(3, floor=0.001)
 YEARS = Format(2, unit="years", shown_unit="years")
+YEARS_IN_PROSE = Format(1)
+CHANGE = Format(1, scale=0.01, suffix="%", unit="fraction", signed=True)
+ERROR = "Monte Carlo error"
+"""The header of a column with the standard error of the simulated figure before it."""
 
 
 def number(digits: int, unit: str = "", *, signed: bool = False) -> Format:
@@ -90,20 +93,47 @@ def money(currency: str, values: Iterable[float], *, signed: bool = False) -> Fo
 
 
 def amount(currency: str, value: float) -> Format:
-    """For a sentence: `value` with its currency, to three or four digits.
+    """For a sentence: `value` with its currency, to two to four digits.
 
     >>> amount("EUR", 9.05e9)(9.05e9)
     'EUR\\xa09.05\\xa0billion'
+    >>> [amount("EUR", value)(value).split()[1:] for value in (960_821, 12_345, 1234.5678)]
+    [['0.96', 'million'], ['12,300'], ['1,235']]
     """
-    scale, word = next(((s, w) for s, w in _SCALES[:2] if abs(value) >= s), (1.0, ""))
-    digits = 2 if abs(value) < 100 * scale else 1 if word else 0
+    size = abs(value)
+    scale, word = _SCALES[0] if size >= 1e9 else _SCALES[1] if size >= 1e5 else (1.0, "")
+    digits = 2 if size < 100 * scale else 1 if word else -2 if size >= 1e4 else 0
     suffix = f"\N{NO-BREAK SPACE}{word}" if word else ""
     return Format(digits, scale, f"{currency}\N{NO-BREAK SPACE}", suffix, currency)
 
 
-def span(ends: Span) -> str:
-    """A range of ages or years."""
-    return f"{ends[0]}" if ends[0] == ends[1] else f"{ends[0]}–{ends[1]}"
+def amount_text(currency: str, value: float) -> str:
+    """`value` as `amount` prints it."""
+    return amount(currency, value)(value)
+
+
+def percent_text(value: float) -> str:
+    """`value` as `exact_percent` prints it."""
+    return exact_percent(value)(value)
+
+
+def span(values: Sequence[int] | Ints) -> str:
+    """Ages or years, from the first to the last."""
+    return f"{values[0]}" if values[0] == values[-1] else f"{values[0]}–{values[-1]}"
+
+
+def subscript(number: int) -> str:
+    """A number in lowered digits."""
+    return str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
+def counted(count: int, thing: str) -> str:
+    """A number of things whose plural ends in s.
+
+    >>> counted(0, "file"), counted(1, "year"), counted(35, "year")
+    ('no files', 'one year', '35 years')
+    """
+    return f"one {thing}" if count == 1 else f"{count or 'no'} {thing}s"
 
 
 def interval(lower: float, upper: float, style: Format) -> str:
@@ -119,11 +149,6 @@ def listing(items: Iterable[object]) -> str:
     """
     *others, last = [str(item) for item in items] or [""]
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def long_date(date: datetime.date) -> str:
-    """A date in English, whatever the machine's language."""
-    return f"{date.day} {_MONTHS.split()[date.month - 1]} {date.year}"
 
 
 def share(part: float, whole: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,10 +77,11 @@ class Directory:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
-    def all_warnings(self) -> tuple[str, ...]:
-        """The files' own warnings, then those across inputs."""
-        own = (text for entry in self.entries for file in entry.files for text in file.cautions())
-        return tuple(dict.fromkeys([*own, *self.warnings]))
+    def all_warnings(self, worded: Callable[[str], str] = str) -> tuple[str, ...]:
+        """The files' own warnings, then those across inputs, each as `worded` puts it."""
+        files = (file for entry in self.entries for file in entry.files)
+        own = (f"{file.name}: {worded(text)}" for file in files for text in file.warnings)
+        return tuple(dict.fromkeys([*own, *map(worded, self.warnings)]))
 
 
 def coverage(value: object) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
+from longevity.core.wording import rules_of
 from longevity.study.schema import Study
 
 Assumption: TypeAlias = tuple[str, str, str]
@@ -99,7 +100,7 @@ def _valuation(study: Study) -> Iterator[Assumption]:
         f"Future dates use {'the forward rates' if forward else 'the same curve again'}.",
         "Interest risk belongs to another module of the SCR.",
     )
-    chosen = "The study chooses it." if settings.regime else "The valuation date selects it."
+    chosen = "The study chooses them." if settings.regime else "The valuation date selects them."
     regime = settings.regime_on(study.valuation_date)
     own = ", with values of the study's own" if regime in settings.margin_rules else ""
-    yield "Risk margin", f"The regime {regime} applies{own}.", chosen
+    yield "Risk margin", f"It follows {rules_of(regime)}{own}.", chosen

@@ -22,9 +22,6 @@ from longevity.readers.directory import Entry
 from longevity.study.curves import date_warning
 from longevity.study.schema import Study
 
-STALE_YEARS = 5
-"""Population data that ends longer than this before the valuation draws a warning."""
-
 
 @dataclass(eq=False)
 class Verdict:
@@ -133,11 +130,8 @@ def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: 
     )
     if (empty := window.observed & (window.deaths == 0)).any():
         verdict.notes.append(f"In that window nobody died among: {window.name_cells(empty, 4)}.")
-    if study.year - last > STALE_YEARS + 1:
-        verdict.warnings.append(
-            f"The population is fitted up to {last}, {study.year - last - 1} years before the "
-            "valuation. The years between are projected."
-        )
+    if between := runs(range(last + 1, study.year)):
+        verdict.notes.append(f"Mortality in {between}, before the valuation, is projected.")
 
 
 def _check_experience(

@@ -74,8 +74,8 @@ def curve_processing(given: CurveInput) -> str:
     if given.method == "as-given":
         return ""
     how = {
-        "smith-wilson": "Extrapolated by Smith-Wilson",
-        "qb": "Rebuilt from its Smith-Wilson vector",
+        "smith-wilson": "Extrapolated by Smith–Wilson",
+        "qb": "Rebuilt from its Smith–Wilson vector",
         "eu-2027": "Bootstrapped from swaps and extrapolated by the EU's rule of 2027",
     }
     return f"{how[given.method]}, to an ultimate forward rate of {given.ufr or 0:.2%}."

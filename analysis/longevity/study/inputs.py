@@ -10,6 +10,7 @@ from typing import Any
 
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError, LongevityError
+from longevity.core.wording import in_prose
 from longevity.readers.account import Account, InputProblems, problems_of, recording
 from longevity.readers.benchmark import read_benchmark
 from longevity.readers.directory import Completeness, Directory, Entry, coverage
@@ -76,7 +77,9 @@ def examine(study: Study, *, dated: bool = True) -> Examination:
     verdict = cross_check(study, values, entries) if dated else Verdict()
     directory = Directory(tuple(entries), tuple(verdict.warnings), tuple(verdict.notes))
     inputs = Inputs(
-        values | {DIRECTORY: directory}, tuple(dict.fromkeys(synthetic)), directory.all_warnings()
+        values | {DIRECTORY: directory},
+        tuple(dict.fromkeys(synthetic)),
+        directory.all_warnings(in_prose),
     )
     return Examination(inputs, directory, (*problems, *verdict.problems))
 

@@ -18,7 +18,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PLAIN, TEXT, amount, percent, share
+from longevity.exhibits.formats import COUNT, ERROR, PLAIN, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 
 COVERS = {False: "Old-age pensions", True: "Old-age and partners' pensions"}
@@ -34,7 +34,7 @@ def basis(
         ("amount", portfolio.amount),
         ("partner_amount", portfolio.partner_amount),
     ):
-        found.result(name, amounts.sum(), amount(currency, amounts.sum()))
+        found.amount(name, amounts.sum(), currency)
     weights = portfolio.amount if portfolio.amount.any() else portfolio.partner_amount
     found.result("mean_age", np.average(portfolio.age, weights=weights), formats.number(1))
     found.flag("lives", portfolio.lives is not None)
@@ -51,7 +51,7 @@ def basis(
         ("confidence", confidence),
         ("indexation", terms.indexation),
     ):
-        found.phrase(name, formats.exact_percent(value)(value))
+        found.phrase(name, formats.percent_text(value))
     return found
 
 
@@ -63,7 +63,7 @@ def standard(result: StandardFormula, currency: str) -> Findings:
         ("bel", result.bel),
         ("standard.proportional_risk_margin", result.proportional_risk_margin),
     ):
-        found.result(name, value, amount(currency, value))
+        found.amount(name, value, currency)
     found.phrase("extensions", " ".join(result.notes))
     found.flag("extensions", result.notes)
     return found
@@ -74,7 +74,7 @@ def run_off_model(model: SimulatedCapital, confidence: float) -> Findings:
     found = Findings()
     found.result("run_off.paths", model.paths, COUNT)
     found.result("run_off.dates", len(model.errors), COUNT)
-    found.warn(thin_tail_warning(model.paths, confidence, "the run-off model"))
+    found.warn(thin_tail_warning(model.paths, confidence, "the run-off"))
     return found
 
 
@@ -105,7 +105,7 @@ def by_portfolio(
             }
             margins["run_off_risk_margin"] = share(margin.value, bel)
             margins["run_off_risk_margin_error"] = share(margin.error, bel)
-        found.result(f"variant.{variant.key}.bel", formula.bel, amount(currency, formula.bel))
+        found.amount(f"variant.{variant.key}.bel", formula.bel, currency)
         for name, value in (shares | margins).items():
             if np.isfinite(value):
                 found.result(f"variant.{variant.key}.{name}_to_bel", value, style)
@@ -113,12 +113,11 @@ def by_portfolio(
         rows.append([cover, variant.shift, formula.bel, *shares.values(), *margins.values()])
     columns = [("Pensions", TEXT), ("Age shift", formats.number(0, "years", signed=True))]
     columns.append(("BEL", formats.money(currency, (formula.bel for formula in formulas))))
-    for name in ("SCR", "Margin"):
+    for name in ("SCR", "Risk margin"):
         columns.append((f"{name}, standard", style))
-        columns += [(f"{name}, run-off", style), ("Its error", style)] if models else []
+        columns += [(f"{name}, run-off quantile", style), (ERROR, style)] if models else []
     caption = "SCR and risk margin as shares of the best estimate, by cover and age."
-    note = "Errors are Monte Carlo standard errors." if models else ""
-    found.show("variants", Table(caption, columns, rows, note, grouped=1))
+    found.show("variants", Table(caption, columns, rows, grouped=1))
 
     unshifted = [n for n, variant in enumerate(variants) if not variant.shift]
     found.show(

@@ -9,19 +9,13 @@ import numpy as np
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.methods import Basis, Method
 from longevity.core.margin import REGIMES, Regime, RegimeName
+from longevity.core.wording import REGIME_NAMES, in_prose, rules_of
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import TEXT, amount, percent, share
+from longevity.exhibits.formats import ERROR, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
-
-REGIME_NAMES: dict[RegimeName, str] = {
-    "eu-2016": "the EU’s rules of 2016",
-    "eu-2027": "the EU’s rules from 2027",
-    "uk": "the UK’s rules",
-}
-_HEADERS: dict[RegimeName, str] = {"eu-2016": "EU 2016", "eu-2027": "EU 2027", "uk": "UK"}
 
 
 def side_by_side(
@@ -34,13 +28,13 @@ def side_by_side(
 ) -> Findings:
     """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`."""
     found, methods, points = Findings(), [*own, *stresses], basis.points
-    found.warn(*left_out)
+    found.warn(*map(in_prose, left_out))
     found.flag("stresses", stresses)
     for method in own:
         _results(found, method.key, method, regime, currency)
     for method in stresses:
         _results(found, f"stress.{method.key}", method, regime, currency)
-    found.phrase("margin_rules", REGIME_NAMES[regime])
+    found.phrase("margin_rules", rules_of(regime))
     found.phrase("regime_facts", _regime_facts(basis.regimes))
     standard = methods[0].margins
     found.flag("margin_falls", standard["eu-2016"].value > standard["eu-2027"].value)
@@ -58,11 +52,11 @@ def side_by_side(
 def _regime_facts(regimes: dict[RegimeName, Regime]) -> str:
     facts = []
     for name, regime in regimes.items():
-        cost = formats.exact_percent(regime.cost_of_capital)(regime.cost_of_capital)
+        cost = formats.percent_text(regime.cost_of_capital)
         taper = f"λ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{regime.taper:g}" + (
             f", floor {regime.floor:g}" if regime.floor else ""
         )
-        facts.append(f"{cost} under {REGIME_NAMES[name]} ({taper})")
+        facts.append(f"{cost} under {rules_of(name)} ({taper})")
     own = " The study has replaced some of these values." if regimes != REGIMES else ""
     return f"The cost of capital CoC is {formats.listing(facts)}.{own}"
 
@@ -71,12 +65,12 @@ def _results(found: Findings, key: str, method: Method, regime: RegimeName, curr
     figures = {"scr": method.scr, "risk_margin": method.margins[regime]}
     figures |= {f"margin.{name}": margin for name, margin in method.margins.items()}
     for name, figure in figures.items():
-        found.result(f"{key}.{name}", figure.value, amount(currency, figure.value))
+        found.amount(f"{key}.{name}", figure.value, currency)
         if method.simulated:
-            found.result(f"{key}.{name}_error", figure.error, amount(currency, figure.error))
+            found.amount(f"{key}.{name}_error", figure.error, currency)
     found.result(f"{key}.scr_to_bel", method.scr.value / method.bel, percent(2))
     if key != "standard":
-        found.result(f"{key}.bel", method.bel, amount(currency, method.bel))
+        found.amount(f"{key}.bel", method.bel, currency)
         found.flag(f"{key}.shocked", method.shock)
         if method.shock:
             found.result(f"{key}.equivalent_shock", method.shock.value, percent(1))
@@ -96,14 +90,13 @@ def _capital(methods: Sequence[Method], regime: RegimeName, currency: str) -> Ta
         ]
         for method in methods
     ]
-    columns = [("Method", TEXT), ("Best estimate", TEXT), ("BEL", money), ("SCR", money)]
-    columns += [("Its error", money), ("SCR / BEL", percent(2)), ("Risk margin", money)]
+    columns = [("Method", TEXT), ("Mortality", TEXT), ("BEL", money), ("SCR", money)]
+    columns += [(ERROR, money), ("SCR / BEL", percent(2)), ("Risk margin", money)]
     return Table(
         "Capital for longevity risk by each method.",
         columns,
         rows,
-        "Errors are Monte Carlo standard errors. The risk margin is longevity’s contribution, "
-        f"under {REGIME_NAMES[regime]}.",
+        f"The risk margin is longevity’s contribution, under {rules_of(regime)}.",
     )
 
 
@@ -111,7 +104,7 @@ def _margins(methods: Sequence[Method], currency: str) -> Table:
     money = formats.money(currency, [m.value for each in methods for m in each.margins.values()])
     columns, rows = [("Method", TEXT)], []
     for regime in REGIMES:
-        columns += [(_HEADERS[regime], money), ("Its error", money)]
+        columns += [(REGIME_NAMES[regime], money), (ERROR, money)]
     for method in methods:
         row: list[Value] = [method.name]
         for figure in (*method.margins.values(), method.shock):
@@ -121,9 +114,8 @@ def _margins(methods: Sequence[Method], currency: str) -> Table:
     return Table(
         "Longevity’s contribution to the risk margin under each regime, and the uniform shock "
         "that gives the same SCR.",
-        [*columns, ("Equal shock", percent(1)), ("Its error", percent(2))],
+        [*columns, ("Equal shock", percent(1)), (ERROR, percent(2))],
         rows,
-        "Errors are Monte Carlo standard errors.",
     )
 
 

@@ -9,16 +9,16 @@ import numpy as np
 from longevity.capital.sensitivities import Sensitivity
 from longevity.capital.sensitivity_cases import CURVE, WINDOW
 from longevity.core.quantiles import thin_tail_warning
+from longevity.core.wording import in_prose
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, TEXT, percent
+from longevity.exhibits.formats import CHANGE, COUNT, ERROR, TEXT, percent
 from longevity.exhibits.tables import Table, Value
 
-_CHANGE = percent(1, signed=True)
 _MEASURES: dict[str, Callable[[Sensitivity], float]] = {
     "Best estimate": lambda change: change.bel.value,
     "Standard SCR": lambda change: change.scr,
-    "Run-off SCR": lambda change: change.run_off_scr.value if change.run_off_scr else np.nan,
+    "Run-off quantile": lambda change: change.run_off_scr.value if change.run_off_scr else np.nan,
 }
 
 
@@ -36,11 +36,11 @@ def effects(
     for name, group in ranked.items():
         key = name.lower().replace(" ", "_")
         for end, value in zip(("lowest", "highest"), _range(group, "Best estimate"), strict=True):
-            found.result(f"sensitivity.{key}.bel_{end}", value, _CHANGE)
+            found.result(f"sensitivity.{key}.bel_{end}", value, CHANGE)
     found.phrase("main_drivers", _drivers(ranked))
     found.flag("windows_varied", WINDOW in groups)
     found.phrase("case_paths", COUNT(paths))
-    found.warn(*missing)
+    found.warn(*map(in_prose, missing))
     if simulated:
         found.warn(thin_tail_warning(paths, confidence, "each sensitivity"))
     found.show("sensitivities", _table([c for group in ranked.values() for c in group], simulated))
@@ -57,8 +57,8 @@ def _range(group: Sequence[Sensitivity], measure: str) -> tuple[float, float]:
 def _drivers(ranked: dict[str, list[Sensitivity]]) -> str:
     lower = max(ranked[CURVE], key=lambda change: change.bel.value)
     text = (
-        f"A curve {lower.name} moves the best estimate by {_CHANGE(lower.bel.value)} and the "
-        f"standard SCR by {_CHANGE(lower.scr)}."
+        f"A curve {lower.name} moves the best estimate by {CHANGE(lower.bel.value)} and the "
+        f"standard SCR by {CHANGE(lower.scr)}."
     )
     others = [change for name, group in ranked.items() if name != CURVE for change in group]
     if not others:
@@ -73,9 +73,9 @@ def _drivers(ranked: dict[str, list[Sensitivity]]) -> str:
 
 def _table(changes: Sequence[Sensitivity], simulated: bool) -> Table:
     columns = [("Assumption", TEXT), ("Case", TEXT), ("BEL", percent(2, signed=True))]
-    columns += [("Its error", percent(2))] * simulated
-    columns += [("Standard SCR", _CHANGE), ("Its risk margin", _CHANGE)]
-    columns += [("Run-off SCR", _CHANGE), ("Its error", percent(1))] * simulated
+    columns += [(ERROR, percent(2))] * simulated
+    columns += [("Standard SCR", CHANGE), ("Its risk margin", CHANGE)]
+    columns += [("Run-off quantile", CHANGE), (ERROR, percent(1))] * simulated
     rows = []
     for change in changes:
         quantile = change.run_off_scr
@@ -84,7 +84,7 @@ def _table(changes: Sequence[Sensitivity], simulated: bool) -> Table:
         row += [change.scr, change.risk_margin]
         row += [quantile.value, quantile.error] if quantile else [None, None] * simulated
         rows.append(row)
-    note = "Errors are Monte Carlo standard errors of the change." if simulated else ""
+    note = "Each Monte Carlo error is that of the change before it." if simulated else ""
     return Table("Relative changes when one assumption is replaced.", columns, rows, note, 1)
 
 

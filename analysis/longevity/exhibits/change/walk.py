@@ -10,7 +10,7 @@ import numpy as np
 from longevity.capital.change import CODE, FIGURES, EarlierRun, Step, Walk
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import TEXT, amount, listing, long_date, money
+from longevity.exhibits.formats import TEXT, amount_text, listing, long_date, money
 from longevity.exhibits.tables import Cell, Table, Value
 
 _TITLES = ("BEL", "SCR", "Risk margin")
@@ -40,18 +40,16 @@ def movements(walk: Walk, steps: Sequence[Step], currency: str) -> Findings:
         values = {"old": walk.old[n], "new": walk.new[n], "total": walk.new[n] - walk.old[n]}
         values |= {"_and_".join(step.causes): step.effect[n] for step in steps}
         for name, value in values.items():
-            found.result(f"{figure}.{name}", value, amount(currency, value))
+            found.amount(f"{figure}.{name}", value, currency)
         size = abs(values["total"])
-        words = (
-            f"{'rises' if values['total'] > 0 else 'falls'} by {amount(currency, size)(size)} to"
-        )
+        words = f"{'rises' if values['total'] > 0 else 'falls'} by {amount_text(currency, size)} to"
         found.phrase(f"{figure}.moves", words if size > least[n] else "stays at")
         largest = max(steps, key=lambda step: abs(step.effect[n]))
         effect = abs(largest.effect[n])
         found.flag(f"{figure}.moved", effect > least[n])
         found.phrase(f"{figure}.cause", listing(f"the {_words(c)}" for c in largest.causes))
         way = "adds" if largest.effect[n] > 0 else "takes off"
-        found.phrase(f"{figure}.effect", f"{way} {amount(currency, effect)(effect)}")
+        found.phrase(f"{figure}.effect", f"{way} {amount_text(currency, effect)}")
     found.flag("code", np.any(abs(steps[-1].effect) > least))
     found.flag("joined", any(len(step.causes) > 1 for step in steps))
     found.flag("moved", any(np.any(abs(step.effect) > least) for step in steps))

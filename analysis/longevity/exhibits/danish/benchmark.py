@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from longevity.core.age_profile import AgeProfile
 from longevity.core.arrays import runs
+from longevity.core.wording import in_prose
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.construction import Construction
 from longevity.exhibits import formats
@@ -35,8 +36,8 @@ def construction(built: Construction, trend_years: int, level_years: int) -> Fin
         if empty:
             found.warn(
                 f"The data behind the Danish benchmark's {kind} has cells without deaths at the "
-                f"ages {runs(empty)}. The supervisor's rule gives them a rate of one in ten "
-                "million, which distorts the benchmark and the stress."
+                f"ages {in_prose(runs(empty))}. The supervisor's rule gives them a rate of one "
+                "in ten million, which distorts the benchmark and the stress."
             )
     last_age = min(built.trend.last_age, built.level.last_age)
     found.flag("extended", last_age < _FULL_AGES)

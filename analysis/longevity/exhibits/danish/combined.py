@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.core.arrays import Floats
-from longevity.core.margin import Regime
+from longevity.core.margin import REGIMES, Regime
+from longevity.core.wording import rules_of
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import PUBLISHED, Calibration
 from longevity.danish.stresses import OWN, PAPER, STANDARD, StressCost, expectancy_gains
@@ -17,7 +18,7 @@ from longevity.exhibits.charts import Chart
 from longevity.exhibits.danish.systematic import GAIN, STRESS, draw_gain, draw_uniform
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.formats import ERROR, PEOPLE, PLAIN, TEXT, number, percent
 from longevity.exhibits.tables import Table, Value
 
 _AGES = (20, 40, 60, 80)
@@ -102,21 +103,22 @@ def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findi
     found, bel = Findings(), costs[0].bel
     found.flag("valued", True)
     found.phrase("best_estimate", costs[0].best_estimate)
-    found.result("bel", bel, formats.amount(currency, bel))
+    found.amount("bel", bel, currency)
     rows: list[list[Value]] = []
     for cost in costs:
         for name in ("scr", "risk_margin"):
             value = getattr(cost, name)
-            found.result(f"{_KEYS[cost.key]}.{name}", value, formats.amount(currency, value))
+            found.amount(f"{_KEYS[cost.key]}.{name}", value, currency)
         rows.append(
             [cost.name, cost.scr, cost.error, formats.share(cost.scr, bel), cost.risk_margin]
         )
     money = formats.money(currency, [value for c in costs for value in (c.scr, c.risk_margin)])
-    columns = [("Stress", TEXT), ("SCR", money), ("Its error", money)]
+    columns = [("Stress", TEXT), ("SCR", money), (ERROR, money)]
     columns += [("SCR / BEL", percent(2)), ("Risk margin", money)]
+    rules = next((rules_of(n) for n in REGIMES if n == regime.name), "the study's own rules")
     note = (
-        "The error is the Monte Carlo standard error of the calibration, before rounding to its "
-        f"grid. The risk margin is longevity's contribution under the regime {regime}."
+        "The Monte Carlo error is that of the calibration, before rounding to its "
+        f"grid. The risk margin is longevity's contribution under {rules}."
     )
     found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))
     return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from longevity.core.arrays import runs
+from longevity.core.wording import in_prose
 from longevity.danish.company import Company
 from longevity.danish.regression import SEQUENCE, steps_taken
 from longevity.exhibits import formats
@@ -29,8 +30,8 @@ def benchmark_test(company: Company) -> Findings:
     """The tests that were made, the coefficients that follow, and the resulting factors."""
     found, years = Findings(), company.years
     found.flag("experience", True)
-    found.result("test_window", formats.span((int(years[0]), int(years[-1]))))
-    found.phrase("significance", formats.exact_percent(company.significance)(company.significance))
+    found.result("test_window", formats.span(years))
+    found.phrase("significance", formats.percent_text(company.significance))
     if len(years) < company.window:
         found.warn(
             f"The benchmark test takes {company.window} years of experience, but the company has "
@@ -75,8 +76,9 @@ def _doubt(company: Company, s: int, free: int) -> str | None:
         )
     if (ages := company.vanishing(s, company.beta()[s])).size:
         return (
-            f"No {people} died at the ages {runs(ages)}, so the benchmark test's estimate of "
-            "their mortality there is zero. That overstates the value of their pensions."
+            f"No {people} died at the ages {in_prose(runs(ages))}, so the benchmark test's "
+            "estimate of their mortality there is zero. That overstates the value of their "
+            "pensions."
         )
     return None
 

@@ -18,7 +18,7 @@ from longevity.exhibits.tables import Table, Value
 def national_model(model: NationalModel) -> Findings:
     """The index's dynamics, and the fit by year and by age."""
     found, counts = Findings(), model.counts
-    found.phrase("modelled_ages", formats.span((int(counts.ages[0]), int(counts.ages[-1]))))
+    found.phrase("modelled_ages", formats.span(counts.ages))
     rows: list[list[Value]] = []
     for s, sex in enumerate(counts.sexes):
         found.result(f"index.{sex}.drift", model.drift[s], number(2))

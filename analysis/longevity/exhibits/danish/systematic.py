@@ -12,7 +12,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, TEXT, YEARS, number, percent
+from longevity.exhibits.formats import COUNT, ERROR, PEOPLE, TEXT, YEARS, number, percent
 from longevity.exhibits.tables import Table, Value
 
 GAIN = Axis("Gain", YEARS)
@@ -47,7 +47,7 @@ def calibration(
     """The calibrated stress by sex and unisex, and how well it matches the simulation."""
     found = Findings()
     found.result("updates", gains.updates, COUNT)
-    found.phrase("confidence", formats.exact_percent(gains.confidence)(gains.confidence))
+    found.phrase("confidence", formats.percent_text(gains.confidence))
     found.phrase("calibration_ages", formats.span(fitted.ages))
     found.phrase("sector_rates", _SECTOR_RATES[start])
     found.phrase("update_year", str(benchmark.year + 1))
@@ -67,11 +67,11 @@ def calibration(
     found.result("trend_stress.unisex", trend, STRESS)
     rows.append(["Unisex", level, level_error, trend, trend_error, None, None, None])
     rows.append(["Published", PUBLISHED, None, PUBLISHED, None, None, None, None])
-    columns = [("Stress", TEXT), ("Level", STRESS), ("Its error", STRESS)]
-    columns += [("Trend", STRESS), ("Its error", STRESS)]
+    columns = [("Stress", TEXT), ("Level", STRESS), (ERROR, STRESS)]
+    columns += [("Trend", STRESS), (ERROR, STRESS)]
     columns += [(name, number(2, "years")) for name in ("Mean gain", "Quantile", "Miss")]
     note = (
-        "Errors are Monte Carlo standard errors, before rounding to the grid. The mean and the "
+        "Monte Carlo errors are those before rounding to the grid. The mean and the "
         f"quantile of the simulated gain are averaged over the ages {formats.span(fitted.ages)}; "
         "the miss is the root mean square gap between that quantile and the stress's gain."
     )
@@ -106,7 +106,7 @@ def _gains(benchmark: Benchmark, gains: Gains, fitted: Calibration) -> Chart:
         GAIN,
         height=2.6,
     )
-    level = formats.exact_percent(gains.confidence)(gains.confidence)
+    level = formats.percent_text(gains.confidence)
     own, unisex = (expectancy_gains(benchmark, *s) for s in (fitted.stress.T, fitted.unisex))
     for s, sex in enumerate(benchmark.sexes):
         panel, quantile, error = chart.panel_for(sex), gains.quantile[s], gains.error[s]

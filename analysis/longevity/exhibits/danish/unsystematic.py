@@ -19,7 +19,7 @@ from longevity.danish.unsystematic import (
 from longevity.exhibits import formats
 from longevity.exhibits.danish.systematic import STRESS
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, TEXT, number, percent
+from longevity.exhibits.formats import COUNT, ERROR, TEXT, number, percent
 from longevity.exhibits.tables import Cell, Table, Value
 
 _FORMULAS: dict[Formula, str] = {
@@ -36,7 +36,7 @@ def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
     found = Findings()
     found.phrase("deviations", f"{rule.deviations:.3g}")
     found.phrase("window", str(rule.window))
-    found.phrase("cap", formats.exact_percent(rule.cap)(rule.cap))
+    found.phrase("cap", formats.percent_text(rule.cap))
     found.flag("sized", own)
     columns = [("Portfolio", TEXT), *((f"H = {h:,}", COUNT) for h in SIZES)]
     yearly: list[Value | Cell] = ["Expected deaths a year", *(h / rule.window for h in SIZES)]
@@ -118,12 +118,11 @@ def refinements(
             found.result(f"simulated.{how}_tests.loss", loss.value, style)
         if risk.tested:
             found.result("switched", risk.switched, percent(0))
-    columns = [("Method", TEXT), ("By deaths", STRESS), ("Its error", STRESS)]
-    columns += [("By value", STRESS), ("Its error", STRESS)]
+    columns = [("Method", TEXT), ("By deaths", STRESS), (ERROR, STRESS)]
+    columns += [("By value", STRESS), (ERROR, STRESS)]
     if currency is not None:
         money = formats.money(currency, [risk.loss.value for risk in simulated])
-        columns += [("Loss", money), ("Its error", money)]
+        columns += [("Loss", money), (ERROR, money)]
     caption = "The company's unsystematic stress, by formula and by simulation."
-    note = "Errors are Monte Carlo standard errors."
-    found.show("refinements", Table(caption, columns, [r[: len(columns)] for r in rows], note))
+    found.show("refinements", Table(caption, columns, [r[: len(columns)] for r in rows]))
     return found

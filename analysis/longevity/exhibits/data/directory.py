@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
-
+from longevity.core.wording import in_prose
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import TEXT, listing
+from longevity.exhibits.formats import TEXT, counted, listing
 from longevity.exhibits.tables import Table, Value
 from longevity.readers.account import Account
 from longevity.readers.directory import Directory, Entry
@@ -40,12 +39,10 @@ def title(entry: Entry) -> str:
 def directory(data: Directory) -> Findings:
     """Where each input comes from, what it is and what it is for."""
     found, entries = Findings(), data.entries
-    synthetic = [title(entry).lower() for entry in entries if entry.synthetic]
+    synthetic = [_uncapitalised(title(entry)) for entry in entries if entry.synthetic]
     unsourced = [entry.key for entry in entries if entry.files and not entry.source]
     files = sum(len(entry.files) for entry in entries)
-    found.phrase(
-        "extent", f"{_counted(len(entries), 'input')}, read from {_counted(files, 'file')}"
-    )
+    found.phrase("extent", f"{counted(len(entries), 'input')}, read from {counted(files, 'file')}")
     found.phrase("made_up", listing(synthetic))
     found.phrase("lacking_source", listing(unsourced))
     found.flag("synthetic", synthetic)
@@ -54,7 +51,7 @@ def directory(data: Directory) -> Findings:
         [
             title(entry),
             _source(entry),
-            f"{_ROLES[entry.name][1]}: {_dashed(entry.coverage)}",
+            f"{_ROLES[entry.name][1]}: {in_prose(entry.coverage)}",
             _ROLES[entry.name][2],
         ]
         for entry in entries
@@ -97,13 +94,8 @@ def _reading(file: Account) -> str:
 
 def _rules(entry: Entry, file: Account) -> str:
     rules = " ".join(filter(None, [*file.notes, entry.processing]))
-    return rules.replace("`", "") or "None."
+    return in_prose(rules) or "Used as it stands."
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count or 'no'} {thing}{'s' * (count != 1)}"
-
-
-def _dashed(text: str) -> str:
-    """Ranges with an en dash; a date keeps its hyphens."""
-    return re.sub(r"(?<![\d-])([\d.]+)-(\d+)(?![\d-])", r"\1–\2", text)
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]

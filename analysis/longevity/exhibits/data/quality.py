@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from longevity.core.arrays import SEXES
+from longevity.core.wording import in_prose
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.data.directory import title
@@ -20,9 +21,9 @@ _CHARTED = ("population", "experience")
 def exclusions(data: Directory) -> Findings:
     """The rows left out with their reasons, the limits of the fit, and the warnings."""
     found = Findings()
-    found.warn(*data.all_warnings())
+    found.warn(*data.all_warnings(in_prose))
     rows: list[list[Value]] = [
-        [file.name, part.count, part.where.capitalize(), part.reason.capitalize()]
+        [file.name, part.count, in_prose(part.where).capitalize(), part.reason.capitalize()]
         for entry in data.entries
         for file in entry.files
         for part in file.left_out
@@ -31,7 +32,7 @@ def exclusions(data: Directory) -> Findings:
     left_out = sum(part.count for file in files for part in file.left_out)
     found.phrase("rows_read", COUNT(left_out + sum(file.rows for file in files)))
     found.phrase("rows_dropped", COUNT(left_out))
-    found.phrase("selection", " ".join(data.notes))
+    found.phrase("selection", in_prose(" ".join(data.notes)))
     found.flag("excluded", rows)
     found.flag("selected", data.notes)
     found.flag("warned", found.warnings)

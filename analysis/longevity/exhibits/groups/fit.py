@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints
+from longevity.core.arrays import Floats
+from longevity.core.wording import in_prose
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE, YEAR
@@ -21,9 +22,14 @@ _MISFIT = 0.05
 _MOST_DRAWN = 3
 
 
-def labels(fit: ClassFit) -> list[str]:
+def class_labels(names: Sequence[str]) -> list[str]:
     """The names of the classes and of the whole; a bare number becomes "Class 1"."""
-    return [*(f"Class {name}" if name.isdigit() else name for name in fit.counts.names), WHOLE]
+    return [*(f"Class {name}" if name.isdigit() else name for name in names), WHOLE]
+
+
+def labels(fit: ClassFit) -> list[str]:
+    """The `class_labels` of a fit."""
+    return class_labels(fit.counts.names)
 
 
 def drawn(fit: ClassFit) -> list[int]:
@@ -38,7 +44,7 @@ def data(groups: Groups, design: Design, bootstraps: int, *, unused_counts: bool
     found.flag("fitted", groups.sexes)
     found.warn(
         *(
-            f"The classes of {PEOPLE[s]} are not fitted. {why}"
+            f"The classes of {PEOPLE[s]} are not fitted. {in_prose(why)}"
             for s, why in groups.not_fitted.items()
         )
     )
@@ -60,8 +66,8 @@ def data(groups: Groups, design: Design, bootstraps: int, *, unused_counts: bool
         found.result(f"deaths.{sex}", counts.deaths.sum(), COUNT)
         among = who if fit.people is None else f"{COUNT(fit.people)} {who}"
         covered.append(
-            f"{COUNT(counts.deaths.sum())} deaths among {among} aged {_span(counts.ages)} in "
-            f"{_span(counts.years)}"
+            f"{COUNT(counts.deaths.sum())} deaths among {among} aged {formats.span(counts.ages)} "
+            f"in {formats.span(counts.years)}"
         )
         if fit.window < design.window:
             found.warn(f"With so few years, the moving window for {who} is cut to {fit.window}.")
@@ -155,7 +161,7 @@ def factors(groups: Groups) -> Findings:
     columns += [("Deviation of v", number(3)), ("Correlation with index", number(2))]
     columns.append(("Actual / fitted", percent(1)))
     found.show("process", Table("The process of each class's factor.", columns, process, grouped=1))
-    slope, error = number(4, signed=True), ("Error", number(4))
+    slope, error = number(4, signed=True), ("Standard error", number(4))
     columns = [*lead, ("Against the population", slope), error, ("p", P_VALUE)]
     columns += [("Against all classes", slope), error, ("p", P_VALUE)]
     note = "A positive slope means slower improvement. The p-values are those of single tests."
@@ -220,7 +226,3 @@ def _over_time(groups: Groups) -> Chart:
             panel.line(middle, fit.factors[0, n], name, style)
             panel.points(years, fit.yearly[n], name, style)
     return chart
-
-
-def _span(axis: Ints) -> str:
-    return formats.span((int(axis[0]), int(axis[-1])))

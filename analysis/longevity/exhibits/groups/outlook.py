@@ -10,7 +10,7 @@ from longevity.core.arrays import Sex
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
-from longevity.exhibits.fans import YEAR
+from longevity.exhibits.fans import YEAR, draw_bands
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, TEXT, YEARS, number, percent
 from longevity.exhibits.groups.fit import drawn, labels
@@ -68,9 +68,7 @@ def _fans(groups: Groups, outlooks: Mapping[Sex, ClassOutlook], ages: str) -> Ch
         fitted = -np.expm1(-fit.logits.rates(counts.ages)[:, row])
         for n in drawn(fit):
             panel = chart.panel(f"{PEOPLE[sex].capitalize()}: {labels(fit)[n]}")
-            for level, width in enumerate((95, 80, 50)):
-                lower, upper = fan.quantiles[[level, -1 - level], n]
-                panel.band(fan.years, lower, upper, f"{width}% interval")
+            draw_bands(panel, fan.years, fan.quantiles[:, n])
             seen = counts.lives[n, row] > 0
             observed = counts.deaths[n, row, seen] / counts.lives[n, row, seen]
             panel.points(counts.years[seen], observed, "Observed", 3)

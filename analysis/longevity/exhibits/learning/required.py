@@ -15,7 +15,7 @@ from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PLAIN, TEXT, percent, share
+from longevity.exhibits.formats import COUNT, ERROR, PLAIN, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 
 _BELIEFS = {"prior": "First belief", "updated": "After experience"}
@@ -29,7 +29,7 @@ def rules(
 ) -> Findings:
     """What is simulated, and what the rule asks."""
     found = Findings()
-    found.phrase("confidence", formats.exact_percent(confidence)(confidence))
+    found.phrase("confidence", formats.percent_text(confidence))
     found.phrase("horizon", _horizon(horizon))
     found.phrase("lives", COUNT(lives.count.sum()))
     found.flag("binomial", deaths == "binomial")
@@ -65,7 +65,7 @@ def portfolio(
         standard, rule = formula.scr + formula.risk_margin, margin.at(horizon)
         figures = {"scr": formula.scr, "standard": standard, "margin": rule.value}
         for name, value in (figures | {"error": rule.error}).items():
-            found.result(f"{key}.{name}", value, formats.amount(currency, value))
+            found.amount(f"{key}.{name}", value, currency)
         found.phrase(f"{key}.ratio", percent(1)(share(rule.value, bel)))
         rows.append([belief, "Standard formula: SCR", formula.scr, None, share(formula.scr, bel)])
         rows.append([belief, "SCR plus risk margin", standard, None, share(standard, bel)])
@@ -85,9 +85,9 @@ def portfolio(
     panel.line([1, len(margins[0].margins)], standard, "Standard formula plus risk margin", 3)
     money = formats.money(currency, [v for row in rows if isinstance(v := row[2], float)])
     columns = [("Belief", TEXT), ("Measure", TEXT), ("Assets above BEL", money)]
-    columns += [("Monte Carlo error", money), ("Share of BEL", percent(2))]
+    columns += [(ERROR, money), ("Share of BEL", percent(2))]
     caption = "What the portfolio needs above its best estimate."
-    note = f"The best estimate is {formats.amount(currency, bel)(bel)}."
+    note = f"The best estimate is {formats.amount_text(currency, bel)}."
     found.show("portfolio", Table(caption, columns, rows, note, grouped=1))
     found.show("horizons", chart)
     found.phrase("paths", COUNT(margins[0].paths))
@@ -115,7 +115,7 @@ def cohort(capital: CohortCapital, confidence: float) -> Findings:
 
 
 def _horizon(years: int | None) -> str:
-    return "the whole run-off" if years is None else "one year" if years == 1 else f"{years} years"
+    return "the whole run-off" if years is None else formats.counted(years, "year")
 
 
 def _lives(size: int) -> str:
@@ -170,11 +170,10 @@ def _cohort_table(capital: CohortCapital) -> Table:
     columns = [("Years on", TEXT), ("First size", TEXT), ("Standard formula", percent(1))]
     columns += [("Updated shock (a)", percent(1))]
     for case in "ab":
-        columns += [(f"Rule R1 ({case})", percent(1)), (f"Error ({case})", percent(2))]
+        columns += [(f"Rule R1 ({case})", percent(1)), (ERROR, percent(2))]
     note = (
         "So far deaths have followed (a) the best estimate or (b) the shock. Both forms of the "
-        "standard formula include the risk margin; under (b) they are equal. Errors are Monte "
-        "Carlo errors."
+        "standard formula include the risk margin; under (b) they are equal."
     )
     caption = "Assets that one cohort needs above its best estimate, as a share of it."
     return Table(caption, columns, rows, note, grouped=1)

@@ -60,7 +60,7 @@ def history(past: History | None, laws: list[GammaLaw], *, has_experience: bool)
     caption = "The portfolio's deaths against their prediction, and the belief after each year."
     note = "Expected deaths follow the best estimate, predicted ones the belief of the year before."
     found.show("history", Table(caption, columns, rows, note))
-    found.phrase("period", formats.span((int(past.years[0]), int(past.years[-1]))))
+    found.phrase("period", formats.span(past.years))
     found.phrase("missed", f"{np.sum(missed)} of {len(missed)}")
     found.result("actual_to_expected", past.deaths.sum() / past.expected.sum(), percent(1))
     found.result("updated.shock", laws[-1].shock, percent(1))

@@ -56,9 +56,7 @@ def within_model(
     for each in outcomes:
         if each.run_off_scr:
             value = each.run_off_scr.value
-            found.result(
-                f"variation.{each.name}.run_off_scr", value, formats.amount(currency, value)
-            )
+            found.amount(f"variation.{each.name}.run_off_scr", value, currency)
         for sex, interval in (each.intervals or {}).items():
             found.result(
                 f"variation.{each.name}.width.{sex}", interval.upper - interval.lower, YEARS

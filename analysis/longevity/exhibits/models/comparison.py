@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
-from longevity.exhibits.charts import Axis, Chart
-from longevity.exhibits.fans import AGE, YEAR
+from longevity.exhibits.charts import Chart
+from longevity.exhibits.fans import AGE, BIRTH_YEAR, YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, PLAIN, TEXT, number
+from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, number
 from longevity.exhibits.models.names import formula, some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.candidates import Candidate
@@ -31,7 +31,7 @@ def field(
 ) -> Findings:
     """The models, their cells, and the pace that each projects."""
     found = Findings()
-    found.phrase("years", formats.span((int(counts.years[0]), int(counts.years[-1]))))
+    found.phrase("years", formats.span(counts.years))
     found.phrase("adult_ages", formats.span(adult))
     found.phrase("old_ages", formats.span(old))
     found.phrase("clipped", str(candidates[0].recipe.clip_cohorts))
@@ -144,7 +144,7 @@ def residuals(candidates: Sequence[Candidate], examined: str) -> Findings:
             columns=columns,
             height=1.75,
         )
-        for what, axis in (("calendar year", YEAR), ("year of birth", Axis("Year of birth", PLAIN)))
+        for what, axis in (("calendar year", YEAR), ("year of birth", BIRTH_YEAR))
     )
     for fit in shown:
         counts, sheared = fit.counts, residuals_by_cohort(fit)

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from typing import cast
 
-from longevity.core.arrays import Sex
+from longevity.core.wording import in_prose
 from longevity.exhibits import formats
-from longevity.exhibits.formats import PEOPLE
 from longevity.models.specification import AgeFactor, Specification
 
 _TITLES = {
@@ -26,7 +24,6 @@ _TITLES = {
     "plat": "Plat",
     "plat-reduced": "Plat, reduced",
 }
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def title(name: str) -> str:
@@ -49,7 +46,7 @@ def in_words(message: str) -> str:
     """
     names = "|".join(sorted(_TITLES, key=len, reverse=True))
     message = re.sub(rf"(?<![\w-])({names})(-to-\d+)?(?![\w-])", lambda m: title(m[0]), message)
-    return re.sub(r"\b(female|male)s\b", lambda m: PEOPLE[cast(Sex, m[1])], message)
+    return in_prose(message)
 
 
 def some_of(part: int, whole: int) -> str:
@@ -63,7 +60,7 @@ def some_of(part: int, whole: int) -> str:
 
 def index_name(k: int) -> str:
     """The symbol of the period index at position `k`."""
-    return f"κ{str(k + 1).translate(_SUBSCRIPTS)}"
+    return f"κ{formats.subscript(k + 1)}"
 
 
 def formula(model: Specification) -> str:
@@ -94,4 +91,4 @@ def _factor(factor: AgeFactor, number: int) -> str:
         "old": f"max(x − {p}, 0) ",
         "quadratic": f"((x − {p})² − σ²) ",
     }
-    return shapes.get(factor.shape, f"b{str(number).translate(_SUBSCRIPTS)} ")
+    return shapes.get(factor.shape, f"b{formats.subscript(number)} ")

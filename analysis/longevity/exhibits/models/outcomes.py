@@ -8,13 +8,10 @@ from longevity.capital.by_model import Basis, Book, Outcome
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, number, percent
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, YEARS, YEARS_IN_PROSE, percent
 from longevity.exhibits.models.names import title
 from longevity.exhibits.models.validation import by_error
 from longevity.models.backtest import Backtest
-
-_CHANGE = percent(1, signed=True)
-_ONE_DECIMAL = number(1, "years")
 
 
 def answer(
@@ -37,7 +34,7 @@ def answer(
     found.flag("valued", book and sound)
     found.warn(thin_tail_warning(basis.paths, 0.975, "each model's life expectancy"))
     if not sound:
-        found.warn("None of the models compared could be fitted, so model risk is not measured.")
+        found.warn("No model compared could be fitted, so model risk is not measured.")
         return found
     plausible = [each for each in sound if each.name not in doubtful]
     found.result("plausible", len(plausible), COUNT)
@@ -57,13 +54,13 @@ def answer(
     spans = []
     for sex in basis.population.sexes:
         own = [each.expectancy[sex] for each in plausible if each.expectancy]
-        spans.append(f"{formats.interval(min(own), max(own), _ONE_DECIMAL)} for {PEOPLE[sex]}")
+        spans.append(f"{formats.interval(min(own), max(own), YEARS_IN_PROSE)} for {PEOPLE[sex]}")
     found.phrase("all_expectancies", " and ".join(spans))
     if book is None:
         return found
     found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
     found.phrase("capital_paths", COUNT(book.paths))
-    found.phrase("confidence", formats.exact_percent(book.confidence)(book.confidence))
+    found.phrase("confidence", formats.percent_text(book.confidence))
     measures: dict[str, Callable[[Outcome], float]] = {
         "bel": lambda each: each.bel or 0.0,
         "standard_scr": lambda each: each.standard_scr or 0.0,
@@ -72,14 +69,14 @@ def answer(
     for name, measure in measures.items():
         for each in sound:
             value = measure(each)
-            found.result(f"model.{each.name}.{name}", value, formats.amount(currency, value))
-        found.phrase(f"own_{name}", formats.amount(currency, measure(study))(measure(study)))
+            found.amount(f"model.{each.name}.{name}", value, currency)
+        found.phrase(f"own_{name}", formats.amount_text(currency, measure(study)))
         for end, pick in (("lowest", min), ("highest", max)):
             value = pick(map(measure, plausible))
-            found.result(f"{end}.{name}", value, formats.amount(currency, value))
+            found.amount(f"{end}.{name}", value, currency)
         for key, group in (("all", plausible), ("better", better or plausible)):
             changes = [formats.share(measure(each), measure(study)) - 1.0 for each in group]
-            style = _CHANGE if name == "bel" else percent(0, signed=True)
+            style = CHANGE if name == "bel" else percent(0, signed=True)
             found.phrase(f"{key}_{name}", formats.interval(min(changes), max(changes), style))
     highest = max(plausible, key=measures["bel"])
     excess = measures["bel"](highest) - measures["bel"](study)

@@ -35,9 +35,10 @@ def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -
         inside += [
             each.lower <= figure <= each.upper
             for figure, each in zip(figures, intervals, strict=True)
-            if figure is not None
+            if figure is not None and year == target and not table.period
         ]
-    found.flag("practice", inside)
+    found.flag("practice", len(rows) > 3)
+    found.flag("comparable", inside)
     found.phrase("practice_inside", some_of(sum(inside), len(inside)))
     columns = [("Projection", TEXT), ("Year", PLAIN)]
     columns += [(f"{PEOPLE[sex].capitalize()} at {age}", YEARS) for sex, age in cells]
@@ -46,7 +47,7 @@ def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -
         "A table that ends earlier is shown in its last year. The quantiles' Monte Carlo error is "
         f"at most {number(3)(max(each.error for each in intervals))} years."
     )
-    if inside:
+    if len(rows) > 3:
         found.show("practice", Table(caption, columns, rows, note))
     return found
 

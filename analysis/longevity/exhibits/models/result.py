@@ -13,12 +13,11 @@ from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, TEXT, YEARS, Format, number, percent
+from longevity.exhibits.formats import CHANGE, ERROR, PEOPLE, TEXT, YEARS, Format, number
 from longevity.exhibits.models.names import in_words, title
 from longevity.exhibits.tables import Table, Value
 
 STUDY = "This study"
-_CHANGE = percent(1, signed=True)
 
 
 def by_model(
@@ -65,13 +64,13 @@ def outcome_table(
     columns += [(PEOPLE[sex].capitalize(), YEARS) for sex in sexes]
     if first.bel is None:
         columns += [(f"95% interval, {PEOPLE[sex]}", number(1, "years")) for sex in sexes]
-        columns.append(("Monte Carlo error", number(2, "years")))
+        columns.append((ERROR, number(2, "years")))
         note = "The Monte Carlo error is the largest of the bounds' standard errors."
     else:
         money = formats.money(currency, [each.bel or 0.0 for _, each in rows])
-        columns += [("BEL", money), ("Change", _CHANGE), ("Standard SCR", money)]
-        columns += [("Run-off SCR", money), ("Monte Carlo error", money)]
-        note = "The change in BEL is from the first row. The error is that of the run-off SCR."
+        columns += [("BEL", money), ("Change", CHANGE), ("Standard SCR", money)]
+        columns += [("Run-off quantile", money), (ERROR, money)]
+        note = "The change in BEL is from the first row. The error is that of the run-off quantile."
     body = []
     for label, each in rows:
         cells: list[Value] = [label]
@@ -106,7 +105,9 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
     chart = Chart(
         f"{caption} Lines through life expectancies are 95% intervals"
         + (
-            "." if study.bel is None else ", and those through the run-off SCR two standard errors."
+            "."
+            if study.bel is None
+            else ", and those through the run-off quantile two standard errors."
         ),
         "A row for each model, with its life expectancy and, where valued, its BEL and SCR.",
         Axis("Life expectancy", YEARS),
@@ -123,7 +124,7 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
         return chart
     bel = [each.bel or 0.0 for _, each in rows]
     change = [formats.share(value, study.bel) - 1.0 for value in bel]
-    panel = chart.panel(x=Axis("BEL against the study's", _CHANGE))
+    panel = chart.panel(x=Axis("BEL against the study's", CHANGE))
     panel.rule(x=0.0)
     panel.ranges(labels, change, change, change, "BEL", 3)
     standard = [each.standard_scr or 0.0 for _, each in rows]
@@ -131,7 +132,7 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
     value, error = np.array([(each.value, each.error) for each in scr]).T
     panel = chart.panel(x=Axis("SCR", formats.money(currency, bel), limits=(0.0, None)))
     panel.ranges(labels, standard, standard, standard, "Standard formula", 2)
-    panel.ranges(labels, value, value - 2.0 * error, value + 2.0 * error, "Run-off model", 4)
+    panel.ranges(labels, value, value - 2.0 * error, value + 2.0 * error, "Run-off quantile", 4)
     return chart
 
 

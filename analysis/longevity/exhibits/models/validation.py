@@ -12,7 +12,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, percent
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, PLAIN, TEXT, percent
 from longevity.exhibits.models.names import in_words, some_of, title
 from longevity.exhibits.tables import Table, Value
 from longevity.models.backtest import Backtest
@@ -21,7 +21,7 @@ from longevity.models.robustness import Robustness, Trial
 _RATE = Axis("Death rate", percent(), log=True)
 _AGES_DRAWN = 2
 _LEAST_COVERAGE = 0.75
-_SHARE, _SIGNED = percent(0), percent(1, signed=True)
+_SHARE = percent(0)
 
 
 def by_error(backtests: Sequence[Backtest]) -> list[Backtest]:
@@ -61,7 +61,7 @@ def rolling(
     columns = [
         ("Model", TEXT),
         ("Origins fitted", TEXT),
-        ("Bias", _SIGNED),
+        ("Bias", CHANGE),
         ("Error, years", percent(1)),
         ("Error, cells", percent(1)),
         ("Coverage, years", _SHARE),

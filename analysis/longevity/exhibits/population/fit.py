@@ -8,6 +8,7 @@ import numpy as np
 
 from longevity.core.arrays import Bools, runs
 from longevity.core.counts import MortalityCounts
+from longevity.core.wording import in_prose
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import AGE, YEAR
@@ -92,7 +93,7 @@ def fits(windows: StartYears[Fit], *, normal_errors: bool) -> Findings:
     """Each start year's fit; and the terms, processes and residuals of the middle one."""
     fit, paths = windows.fits[windows.middle], windows.fitted[windows.middle]
     counts = fit.counts
-    window = formats.span((int(counts.years[0]), int(counts.years[-1])))
+    window = formats.span(counts.years)
     if isinstance(fit, LeeCarterFit):
         least_squares = cast(StartYears[LeeCarterFit], windows)
         found = lee_carter.fits(least_squares, normal_errors=normal_errors)
@@ -122,5 +123,8 @@ def _cells(counts: MortalityCounts, mask: Bools, caption: str) -> Table:
         for age, years in zip(counts.ages.tolist(), by_age, strict=True):
             if years.any():
                 ages.setdefault(runs(counts.years[years]), []).append(age)
-        rows += [[PEOPLE[sex].capitalize(), runs(own), years] for years, own in ages.items()]
+        rows += [
+            [PEOPLE[sex].capitalize(), *map(in_prose, (runs(own), years))]
+            for years, own in ages.items()
+        ]
     return Table(caption, [("Sex", TEXT), ("Age", TEXT), ("Years", TEXT)], rows, grouped=1)

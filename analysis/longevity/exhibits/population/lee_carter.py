@@ -64,7 +64,7 @@ def fits(windows: StartYears[LeeCarterFit], *, normal_errors: bool) -> Findings:
     found.show("fits", Table("The fit from each start year.", columns, rows, note, grouped=1))
 
     counts = fit.counts
-    window = formats.span((int(counts.years[0]), int(counts.years[-1])))
+    window = formats.span(counts.years)
     levels = Chart(
         f"The mean log death rate a, fitted to {window}.",
         "Mean log death rate against age, a line for each sex.",

@@ -6,7 +6,7 @@ import numpy as np
 
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
-from longevity.exhibits.fans import AGE, YEAR
+from longevity.exhibits.fans import AGE, BIRTH_YEAR, YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, number
 from longevity.exhibits.models import names
@@ -37,7 +37,7 @@ def fits(windows: StartYears[Fit], window: str) -> Findings:
         found.flag("cohort_effect", model.cohort)
         if model.cohort:
             estimated = fit.cohorts[fit.has_gamma.all(axis=0)]
-            found.phrase("born", formats.span((int(estimated[0]), int(estimated[-1]))))
+            found.phrase("born", formats.span(estimated))
             found.phrase("clipped", str(fit.clip_cohorts))
         if not model.age_term and fit.counts.ages[0] < _YOUNGEST_WITHOUT_AGE_TERM:
             found.warn(
@@ -118,7 +118,7 @@ def _terms(fit: ModelFit | LiLeeFit, window: str) -> Chart:
             panels.append((f"Age response to {index}", AGE, counts.ages, terms.b[:, k]))
     if "gamma" in estimated:
         gamma = np.where(own.has_gamma, terms.gamma, np.nan)
-        panels.append(("Cohort effect γ", Axis("Year of birth", PLAIN), own.cohorts, gamma))
+        panels.append(("Cohort effect γ", BIRTH_YEAR, own.cohorts, gamma))
     if "b0" in estimated:
         panels.append(("Age response to γ", AGE, counts.ages, terms.b0))
     for heading, axis, labels, values in panels:

@@ -11,7 +11,16 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_bounds, draw_fan
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, YEARS, number
+from longevity.exhibits.formats import (
+    COUNT,
+    ERROR,
+    PEOPLE,
+    PLAIN,
+    TEXT,
+    YEARS,
+    YEARS_IN_PROSE,
+    number,
+)
 from longevity.exhibits.tables import Table, Value
 from longevity.models.outlook import Outlook
 from longevity.models.risk_sources import RiskSources
@@ -20,9 +29,8 @@ INTERVAL_COLUMNS = [
     ("Best estimate", YEARS),
     ("2.5% quantile", YEARS),
     ("97.5% quantile", YEARS),
-    ("Monte Carlo error", number(3, "years")),
+    (ERROR, number(3, "years")),
 ]
-_ONE_DECIMAL = number(1, "years")
 
 
 def record_expectancy(
@@ -40,8 +48,8 @@ def expectancy_phrase(outlook: Outlook, year: int, kind: Kind) -> str:
     phrases = []
     for sex in outlook.best_estimate.sexes:
         e = outlook.life_expectancy(sex, age=outlook.ages[-1], year=year, kind=kind)
-        bounds = formats.interval(e.lower, e.upper, _ONE_DECIMAL)
-        phrases.append(f"{_ONE_DECIMAL(e.best)} years for {PEOPLE[sex]} ({bounds})")
+        bounds = formats.interval(e.lower, e.upper, YEARS_IN_PROSE)
+        phrases.append(f"{YEARS_IN_PROSE(e.best)} years for {PEOPLE[sex]} ({bounds})")
     return formats.listing(phrases)
 
 
@@ -57,7 +65,9 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
     latest = {sex: observed.life_expectancy(sex, age=age, year=last) for sex in observed.sexes}
     found.phrase(
         "observed_expectancy",
-        formats.listing(f"{_ONE_DECIMAL(e)} years for {PEOPLE[sex]}" for sex, e in latest.items()),
+        formats.listing(
+            f"{YEARS_IN_PROSE(e)} years for {PEOPLE[sex]}" for sex, e in latest.items()
+        ),
     )
 
     for sex in observed.sexes:
@@ -96,15 +106,14 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
 
 
 def life_table(table: LifeTable) -> Findings:
-    """The best estimate, in the form in which a study can give a table."""
+    """The best estimate, with a column for each year. A study can take it as its table."""
     found = Findings()
     rows = [
-        [sex, age, year, q]
+        [sex, age, *by_year]
         for sex, by_age in zip(table.sexes, table.q.tolist(), strict=True)
         for age, by_year in zip(table.ages.tolist(), by_age, strict=True)
-        for year, q in zip(table.years.tolist(), by_year, strict=True)
     ]
-    found.export("life-table", ["sex", "age", "year", "q"], rows)
+    found.export("life-table", ["sex", "age", *map(str, table.years)], rows)
     return found
 
 

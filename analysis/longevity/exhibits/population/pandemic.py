@@ -7,7 +7,7 @@ import numpy as np
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, PLAIN, percent
+from longevity.exhibits.formats import CHANGE, PEOPLE, PLAIN
 from longevity.models import year_weights
 from longevity.models.excess import WithExcess
 from longevity.models.projection import Simulator
@@ -19,13 +19,12 @@ def treatment(recipe: Recipe, counts: MortalityCounts, simulator: Simulator, age
     found, weights = Findings(), recipe.weights(counts)
     if years := year_weights.untreated_pandemic_years(counts.years, recipe.year_weights):
         found.warn(
-            f"The fit gives the pandemic of {formats.span((years[0], years[-1]))} full weight, so "
+            f"The fit gives the pandemic of {formats.span(years)} full weight, so "
             "its excess deaths enter the trend and the volatility as if they were normal. Set "
             "population.year_weights, to 1 if that is meant."
         )
     groups = (
-        f"{formats.exact_percent(weight)(weight)} for "
-        f"{formats.listing(counts.years[weights == weight])}"
+        f"{formats.percent_text(weight)} for {formats.listing(counts.years[weights == weight])}"
         for weight in dict.fromkeys(weights[weights < 1].tolist())
     )
     found.flag("weighted", np.any(weights < 1))
@@ -34,13 +33,13 @@ def treatment(recipe: Recipe, counts: MortalityCounts, simulator: Simulator, age
     found.phrase("full_year", PLAIN(counts.years[year_weights.last_full(weights)]))
     found.flag("excess", isinstance(simulator, WithExcess))
     if isinstance(simulator, WithExcess):
-        style = percent(1, signed=True)
+        style = CHANGE
         excess = np.expm1(simulator.excess[:, min(age - counts.ages[0], len(counts.ages) - 1)])
         for sex, value in zip(counts.sexes, excess, strict=True):
             found.result(f"excess.{sex}", value, style)
         sizes = (f"{style(e)} for {PEOPLE[s]}" for s, e in zip(counts.sexes, excess, strict=True))
         found.phrase("last_excess", formats.listing(sizes))
-        found.phrase("fade", formats.exact_percent(simulator.fade)(simulator.fade))
+        found.phrase("fade", formats.percent_text(simulator.fade))
         if weights[-1] == 1:
             found.warn(
                 f"population.excess_fade has little effect: {counts.years[-1]} has full weight, so "

@@ -24,7 +24,7 @@ def age_bands(factors: PortfolioFactors) -> Findings:
         for decade in np.unique(decades):
             data = fits.observed.where(decades == decade)
             ratio, lower, upper = data.actual_to_expected(fit.rates(data) * data.exposure)
-            ages, deaths = formats.span((data.ages[0], data.ages[-1])), data.lives_lost.sum()
+            ages, deaths = formats.span(data.ages), data.lives_lost.sum()
             lead = [PEOPLE[sex].capitalize(), ages, deaths, data.actual_to_expected()[0]]
             rows.append([*lead, ratio, *([lower, upper] if deaths else [None, None])])
             if deaths and (lower > 1 + _TOLERATED or upper < 1 - _TOLERATED):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from longevity.core.arrays import Sex
+from longevity.core.wording import in_prose
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
@@ -28,7 +29,6 @@ _SYMBOLS: dict[Form, str] = {
     "stochastic": "β",
 }
 _STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _INTERVAL = Format()
 _FEW_DEATHS = 1000
 
@@ -73,9 +73,12 @@ def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
     """The forms compared, and the chosen one by period. `sexes` are the population's."""
     found = Findings()
     found.result("relation", factors.form)
-    found.phrase("relation_name", _in_prose(factors.form))
+    found.phrase("relation_name", _adjective(factors.form))
     found.warn(
-        *(f"A fit shown only for comparison is missing. {why}" for why in factors.not_fitted)
+        *(
+            f"A fit shown only for comparison is missing. {in_prose(why)}"
+            for why in factors.not_fitted
+        )
     )
     for sex in sexes:
         if sex not in factors.sexes:
@@ -90,7 +93,7 @@ def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
     return found
 
 
-def _in_prose(form: Form) -> str:
+def _adjective(form: Form) -> str:
     """The word that stands before "relation"."""
     return FORM_NAMES[form].lower().removesuffix(" factors").replace(" ", "-")
 
@@ -130,11 +133,11 @@ def _coefficients(factors: PortfolioFactors, found: Findings) -> Table:
             ):
                 # Each power of age makes a polynomial's coefficient a hundred times smaller.
                 style = number(3 + 2 * n if factors.form == "polynomial" else 3)
-                symbol = _SYMBOLS[factors.form] + str(n + 1).translate(_SUBSCRIPTS)
+                symbol = _SYMBOLS[factors.form] + formats.subscript(n + 1)
                 rows.append([*lead, symbol, *(Cell(value, style) for value in values)])
     columns = [(name, TEXT) for name in ("Sex", "Period", "Ages", "Coefficient")]
     columns += [(name, _INTERVAL) for name in ("Estimate", "Lower 95%", "Upper 95%")]
-    caption = f"Coefficients of the {_in_prose(factors.form)} relation, by period."
+    caption = f"Coefficients of the {_adjective(factors.form)} relation, by period."
     return Table(caption, columns, rows, grouped=3)
 
 

@@ -39,9 +39,9 @@ def stochastic_factors(factors: PortfolioFactors) -> Findings:
                 f"persistence is held at {persistence:.1f}, and its long-run mean is unreliable."
             )
     columns = [("Sex", TEXT), ("Closing age", PLAIN), ("Mean μ", number(3))]
-    columns += [("Error of μ", number(3)), ("Persistence ρ", number(2)), ("p of ρ", P_VALUE)]
+    columns += [("Standard error", number(3)), ("Persistence ρ", number(2)), ("p of ρ", P_VALUE)]
     columns += [("Deviation of η", number(3)), ("Correlation with index", number(2))]
-    period = formats.span((int(process.years[0]), int(process.years[-1])))
+    period = formats.span(process.years)
     note = "A persistence of zero is white noise. The p-value tests it on that sex alone."
     found.show("process", Table(f"The stochastic factors' process, {period}.", columns, rows, note))
     found.show("yearly", _yearly(process))

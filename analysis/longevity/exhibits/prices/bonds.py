@@ -11,13 +11,13 @@ from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, Format, percent
+from longevity.exhibits.formats import CHANGE, COUNT, ERROR, PEOPLE, PLAIN, TEXT, Format, percent
+from longevity.exhibits.groups.fit import class_labels
 from longevity.exhibits.tables import Table, Value
 from longevity.pricing.bonds import BondPrices, cross_subsidy, margins, margins_apart
 from longevity.pricing.cost_of_capital import PRICES
 
 _NAMES = ("Best estimate", "EIOPA", "Time-consistent")
-_WHOLE = "All classes"
 _MATURITY = Axis("Maturity in years", PLAIN)
 _PRICE, _SMALL = Format(1, scale=1e-3), Format(3, scale=1e-3)
 """Prices for one life, printed for a thousand."""
@@ -27,12 +27,10 @@ def whole(priced: BondPrices) -> Findings:
     """The three prices of the whole cohort, by maturity."""
     found, bonds = Findings(), priced.bonds
     found.phrase("cohort", f"{PEOPLE[bonds.sex]} aged {bonds.age}")
-    found.phrase(
-        "longest", "one year" if bonds.maturities[-1] == 1 else f"{bonds.maturities[-1]} years"
-    )
+    found.phrase("longest", formats.counted(bonds.maturities[-1], "year"))
     found.phrase("paths", COUNT(priced.paths))
-    found.phrase("confidence", formats.exact_percent(bonds.confidence)(bonds.confidence))
-    found.phrase("cost", formats.exact_percent(bonds.cost_of_capital)(bonds.cost_of_capital))
+    found.phrase("confidence", formats.percent_text(bonds.confidence))
+    found.phrase("cost", formats.percent_text(bonds.cost_of_capital))
     found.flag("classes", priced.names)
     found.flag("intervals", len(priced.replicates) > 1)
     found.warn(
@@ -43,14 +41,15 @@ def whole(priced: BondPrices) -> Findings:
     for name, price in zip(PRICES, prices[:, -1], strict=True):
         found.result(f"bond.{name}", price, _PRICE)
     found.phrase("loading", percent(1)(margin[1, -1] / prices[0, -1]))
-    figures = [*prices, priced.error()[0, -1], margin[0], error[0], margin[1], error[1]]
-    columns = [("Maturity", TEXT), *((name, _PRICE) for name in _NAMES)]
-    columns += [("Error, best estimate", _SMALL)]
-    columns += [("Margin, EIOPA", _SMALL), ("Error, EIOPA", _SMALL)]
-    columns += [("Margin, time-consistent", _SMALL), ("Error, time-consistent", _SMALL)]
+    figures = [prices[0], priced.error()[0, -1], *prices[1:]]
+    figures += [margin[0], error[0], margin[1], error[1]]
+    columns = [("Maturity", TEXT), (_NAMES[0], _PRICE), (ERROR, _SMALL)]
+    columns += [(name, _PRICE) for name in _NAMES[1:]]
+    columns += [("Margin, EIOPA", _SMALL), (ERROR, _SMALL)]
+    columns += [("Margin, time-consistent", _SMALL), (ERROR, _SMALL)]
     rows = [[str(term), *row] for term, *row in zip(bonds.maturities, *figures, strict=True)]
     caption = f"Prices of a survivor bond on {PEOPLE[bonds.sex]} aged {bonds.age}, per 1,000 lives."
-    found.show("bonds", Table(caption, columns, rows, "Errors are Monte Carlo errors."))
+    found.show("bonds", Table(caption, columns, rows))
     found.show("margins", _margins(priced))
     _export(priced, found)
     return found
@@ -61,7 +60,7 @@ def by_class(priced: BondPrices) -> Findings:
     found = Findings()
     subsidy = cross_subsidy(priced.prices)[-1, :, -1]
     for name, position in (("payer", subsidy.argmax()), ("gainer", subsidy.argmin())):
-        found.phrase(f"{name}.name", priced.names[position])
+        found.phrase(f"{name}.name", _labels(priced)[position])
         found.result(f"{name}.share", abs(subsidy[position]), percent(1))
     found.phrase("replicates", COUNT(len(priced.replicates)))
     found.show("classes", _classes(priced))
@@ -77,7 +76,7 @@ def by_class(priced: BondPrices) -> Findings:
     ]
     columns = [("Margin", TEXT), ("Maturity", TEXT), ("Classes apart", _SMALL)]
     columns += [("All together", _SMALL), ("Saved by pooling", percent(2))]
-    columns += [("Monte Carlo error", percent(2))]
+    columns += [(ERROR, percent(2))]
     caption = "The classes' margins together against that of the whole cohort, per 1,000 lives."
     found.show("pooling", Table(caption, columns, rows, grouped=1))
     found.phrase("saving", percent(2)(abs(saved[1, -1])))
@@ -92,7 +91,7 @@ def _saving(shares: Floats, prices: Floats) -> Floats:
 
 
 def _labels(priced: BondPrices) -> list[str]:
-    return [*priced.names, _WHOLE if priced.names else "Whole cohort"]
+    return class_labels(priced.names) if priced.names else ["Whole cohort"]
 
 
 def _margins(priced: BondPrices) -> Chart:
@@ -121,7 +120,7 @@ def _classes(priced: BondPrices) -> Table:
     ]
     columns = [("Maturity", TEXT), ("Class", TEXT), ("Lives", percent(0))]
     columns += [(name, _PRICE) for name in (*_NAMES, "Lower 95%", "Upper 95%")]
-    columns += [("Overpaid at one price", percent(1, signed=True))]
+    columns += [("Overpaid at one price", CHANGE)]
     note = "The bootstrap interval and the last column are those of the time-consistent price."
     return Table(
         "Prices of the survivor bond by class, per 1,000 lives.", columns, rows, note, grouped=1
@@ -145,7 +144,7 @@ def _subsidy(priced: BondPrices) -> Chart:
         cross_subsidy(priced.prices)[-1],
         priced.interval(cross_subsidy)[:, -1],
     )
-    for g, name in enumerate(priced.names):
+    for g, name in enumerate(_labels(priced)[:-1]):
         if banded:
             panel.band(terms, lower[g], upper[g], name, g)
         (panel.line if len(terms) > 1 else panel.points)(terms, subsidy[g], name, g)

@@ -7,7 +7,8 @@ import numpy as np
 from longevity.core.arrays import Sex
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, TEXT, number, percent, share
+from longevity.exhibits.formats import ERROR, PEOPLE, TEXT, number, percent, share
+from longevity.exhibits.models.names import in_words
 from longevity.exhibits.tables import Table, Value
 from longevity.models.model_fit import ModelFit
 from longevity.pricing.calibration import METHODS, Calibration, Method
@@ -28,7 +29,9 @@ def scope(*, calibrated: bool, valued: bool, failure: str | None, experience: bo
     found.flag("experience", experience)
     found.phrase("basis", "portfolio" if experience else "population")
     if failure:
-        found.warn(f"There is no risk-neutral value, since Plat's model failed. {failure}")
+        found.warn(
+            f"There is no risk-neutral value, since Plat's model failed. {in_words(failure)}"
+        )
     return found
 
 
@@ -42,8 +45,8 @@ def quotes(
     found.phrase("source", "illustrative" if illustrative else "the study's")
     found.result("quotes", "illustrative" if illustrative else "given")
     found.phrase("sharpe_ratio", f"{sharpe_ratio or 0:g}")
-    found.phrase("fitted_ages", formats.span((int(counts.ages[0]), int(counts.ages[-1]))))
-    found.phrase("fitted_years", formats.span((int(counts.years[0]), int(counts.years[-1]))))
+    found.phrase("fitted_ages", formats.span(counts.ages))
+    found.phrase("fitted_years", formats.span(counts.years))
     lead = "Illustrative" if illustrative else "The study's"
     rows: list[list[Value]] = [
         [
@@ -61,7 +64,7 @@ def quotes(
     columns = [("Sex", TEXT), ("Maturity", TEXT), ("Age", TEXT), ("Expected", percent(3))]
     columns += [("Forward", percent(3)), ("Loading h", number(3))]
     columns += [(f"Gap, {name.lower()}", percent(2, signed=True)) for name in _METHODS.values()]
-    columns += [("Monte Carlo error", percent(2))]
+    columns += [(ERROR, percent(2))]
     note = (
         "A gap is the mean simulated risk-neutral rate over the forward rate, less one. The exact "
         "solution rests on the quotes marked †."
@@ -100,7 +103,7 @@ def annuities(values: MarketValues, currency: str, *, illustrative: bool) -> Fin
     found, real = Findings(), values.real_world
     neutral, premium = values.risk_neutral["least_squares"], values.premium["least_squares"]
     for name, figure in (("real_world", real), ("risk_neutral", neutral), ("premium", premium)):
-        found.result(f"annuities.{name}", figure.value, formats.amount(currency, figure.value))
+        found.amount(f"annuities.{name}", figure.value, currency)
     found.phrase("premium_share", percent(1)(share(premium.value, real.value)))
     rows: list[list[Value]] = [["Real world", real.value, real.error, None, None, None]]
     for method, name in _METHODS.items():
@@ -108,9 +111,9 @@ def annuities(values: MarketValues, currency: str, *, illustrative: bool) -> Fin
         figures = [value.value, value.error, excess.value, excess.error]
         rows.append([f"Risk-neutral, {name.lower()}", *figures, share(excess.value, real.value)])
     money = formats.money(currency, [premium.value, real.value / 20])
-    columns = [("Scenarios", TEXT), ("Value", money), ("Error", money), ("Premium", money)]
-    columns += [("Its error", money), ("Share of value", percent(2))]
+    columns = [("Scenarios", TEXT), ("Value", money), (ERROR, money), ("Premium", money)]
+    columns += [(ERROR, money), ("Share of value", percent(2))]
     source = "illustrative" if illustrative else "the study's"
     caption = f"The portfolio's pensions on Plat's model, priced from {source} quotes."
-    found.show("annuities", Table(caption, columns, rows, "Errors are Monte Carlo errors."))
+    found.show("annuities", Table(caption, columns, rows))
     return found

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from longevity.core.published import KnownDifference, PublishedFigure, Status
+from longevity.core.wording import in_prose
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, TEXT, Format, listing, number
 from longevity.exhibits.tables import Cell, Table
@@ -36,7 +37,16 @@ def replication(figures: Sequence[PublishedFigure], known: Sequence[KnownDiffere
         "all",
         ["id", "source", "figure", "published", "computed", "tolerance", "status", "needs"],
         [
-            [f.id, f.source, f.what, f.published, f.computed, f.tolerance, f.status, _needs(f)]
+            [
+                f.id,
+                f.source,
+                f.what,
+                f.published,
+                f.computed,
+                f.tolerance,
+                f.status,
+                listing(f.needs),
+            ]
             for f in figures
         ],
     )
@@ -73,8 +83,8 @@ def recomputed(figures: Sequence[PublishedFigure]) -> Table:
         [("Source", TEXT), ("Figure", TEXT), *numbers, ("Status", TEXT)],
         [
             [
-                figure.source,
-                figure.what,
+                in_prose(figure.source),
+                in_prose(figure.what),
                 Cell(figure.published, number(digits[figure.source, figure.tolerance])),
                 Cell(figure.computed, _precision(figure)),
                 Cell(figure.tolerance, number(_decimals(figure.tolerance))),
@@ -101,7 +111,7 @@ def differences(known: Sequence[KnownDifference]) -> Table:
     return Table(
         "Known differences from the papers.",
         [("Source", TEXT), ("Subject", TEXT), ("What is known", TEXT)],
-        [[each.source, each.what, each.explanation] for each in known],
+        [[*map(in_prose, (each.source, each.what, each.explanation))] for each in known],
         note="These are notes of the software's documentation, and no results of this run.",
     )
 
@@ -109,10 +119,6 @@ def differences(known: Sequence[KnownDifference]) -> Table:
 def paper(figure: PublishedFigure) -> str:
     """The source up to its year, without the table or section."""
     return re.sub(r"(?<=\d{4})\b.*", "", figure.source)
-
-
-def _needs(figure: PublishedFigure) -> str:
-    return listing(figure.needs)
 
 
 def _decimals(value: float) -> int:
