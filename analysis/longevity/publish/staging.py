@@ -30,7 +30,7 @@ def stage(document: Document, sources: Path, run: Path, project: Path) -> None:
         )
     generated = {
         "_chapters.qmd": "".join(map(markdown.chapter, document.parts)),
-        "_warnings.qmd": markdown.bullets(document.warnings),
+        "_warnings.qmd": markdown.notice(markdown.bullets(document.warnings)),
     }
     generated |= {f"passages/{k}.md": markdown.paragraphs(v) for k, v in document.passages.items()}
     for label, item in document.exhibits.items():
