@@ -11,10 +11,10 @@ from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, LongevityError
 from longevity.models.comparison import LikelihoodRatio, likelihood_ratio
-from longevity.models.family import MODELS
+from longevity.models.family import LI_LEE, MODELS
 from longevity.models.model_fit import ModelFit
 from longevity.models.paths import ModelPaths
-from longevity.models.recipe import LI_LEE, Paths, Recipe
+from longevity.models.recipe import Paths, Recipe
 from longevity.models.simulation import Fit
 from longevity.models.specification import Specification
 

@@ -12,6 +12,7 @@ from longevity.core.arrays import Floats
 from longevity.core.errors import ComputationError, InputError
 from longevity.models.cells import cohort_positions, cohorts_of
 from longevity.models.design import Design
+from longevity.models.family import LEAST_SQUARES, LI_LEE
 from longevity.models.li_lee import LiLeeFit
 from longevity.models.model_fit import ModelFit
 from longevity.models.newton import linear_curvature
@@ -101,7 +102,7 @@ def _cells(fit: Fit) -> list[Floats]:
 def _name(fit: Fit) -> str:
     if isinstance(fit, ModelFit):
         return fit.model.name
-    return "li-lee" if isinstance(fit, LiLeeFit) else "lee-carter"
+    return LI_LEE if isinstance(fit, LiLeeFit) else LEAST_SQUARES
 
 
 def _require_same_cells(first: Fit, second: Fit) -> None:

@@ -12,6 +12,10 @@ from longevity.models.specification import AgeFactor, Constraint, Link, Specific
 Model: TypeAlias = str | Specification | Mapping[str, Any]
 """A name, a specification, or the plain data of one."""
 
+LEAST_SQUARES, LI_LEE = "lee-carter", "li-lee"
+NOT_SPECIFICATIONS = (LEAST_SQUARES, LI_LEE)
+"""The models that have a fitter of their own."""
+
 M8_PIVOT = 110.0
 """The age at which the cohort effect of M8 has worn off."""
 

@@ -10,13 +10,12 @@ from longevity.core.arrays import runs
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.cells import checked_weights
-from longevity.models.family import Model, specification
+from longevity.models.family import LI_LEE, NOT_SPECIFICATIONS, Model, specification
 from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
 from longevity.models.li_lee import LiLeeFit, fit_li_lee
 from longevity.models.model_fit import ModelFit
 
-_OTHER_MODELS = ("lee-carter", "li-lee")
 Weights: TypeAlias = ArrayLike | Mapping[int, float]
 
 
@@ -39,8 +38,8 @@ def fit(
 
     A model that the data do not identify, or that has no maximum, raises a ComputationError.
     """
-    chosen = None if model in _OTHER_MODELS else specification(model, also=_OTHER_MODELS)
-    if references and model != "li-lee":
+    chosen = None if model in NOT_SPECIFICATIONS else specification(model, also=NOT_SPECIFICATIONS)
+    if references and model != LI_LEE:
         raise InputError("Only li-lee takes reference populations.")
     if isinstance(weights, Mapping):
         if absent := set(weights) - set(counts.years.tolist()):
@@ -55,7 +54,7 @@ def fit(
         return fit_model(chosen, counts, weights=weights, clip_cohorts=clip_cohorts)
     if last_cohort is not None:
         raise InputError(f"The model {model} has no cohort effect to leave out.")
-    if model == "li-lee":
+    if model == LI_LEE:
         return fit_li_lee(counts, references, weights=weights, clip_cohorts=clip_cohorts)
     if clip_cohorts or np.ndim(0 if weights is None else weights) > 1:
         raise InputError(

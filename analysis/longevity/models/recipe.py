@@ -12,7 +12,7 @@ from longevity.core.counts import MortalityCounts
 from longevity.models import lee_carter_paths, year_weights
 from longevity.models.cells import cohort_positions
 from longevity.models.dynamics import Dynamics, DynamicsKind
-from longevity.models.family import specification
+from longevity.models.family import LEAST_SQUARES, NOT_SPECIFICATIONS, specification
 from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
 from longevity.models.lee_carter_paths import JumpOff, LeeCarterPaths
@@ -24,9 +24,6 @@ from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 
 Paths: TypeAlias = LeeCarterPaths | ModelPaths
-
-LEAST_SQUARES, LI_LEE = "lee-carter", "li-lee"
-NOT_SPECIFICATIONS = (LEAST_SQUARES, LI_LEE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio
 from longevity.core.table import LifeTable
 from longevity.experience.comparison import shared_period
+from longevity.models.family import LEAST_SQUARES
 from longevity.models.lee_carter import FEWEST_YEARS
-from longevity.models.recipe import LEAST_SQUARES
 from longevity.readers.directory import Entry
 from longevity.study.curves import date_warning
 from longevity.study.schema import Study

@@ -11,8 +11,8 @@ from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.closure import CLOSURES, Closure
-from longevity.models.family import MODELS, specification
-from longevity.models.recipe import LEAST_SQUARES, NOT_SPECIFICATIONS, Recipe
+from longevity.models.family import LEAST_SQUARES, MODELS, NOT_SPECIFICATIONS, specification
+from longevity.models.recipe import Recipe
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 from longevity.models.start_years import default_start_years
