@@ -179,3 +179,10 @@ def test_a_study_named_by_its_folder_has_its_own_sources_in_it(check, tmp_path):
     check()
     outcome = longevity("run", tmp_path, "--own-sources", "--out", tmp_path / "run")
     assert f"{tmp_path} holds no notebooks/" in outcome.err
+
+
+def test_a_run_is_never_written_into_its_previous_run(check, tmp_path):
+    check(settings="review: {previous_run: old}")
+    outcome = longevity("run", tmp_path, "--out", tmp_path / "old" / "new")
+    assert "previous run, or in it" in outcome.err
+    assert not (tmp_path / "old").exists()

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
-from longevity.study.load import load_study, to_yaml
-from longevity.study.yaml_text import from_yaml
+from longevity.study.load import load_study
+from longevity.study.yaml_text import from_yaml, to_yaml
 
 STUDY = """\
 valuation_date: 2024-12-31

@@ -25,8 +25,8 @@ from longevity.pipeline.sources import Sources, copy_files
 from longevity.pipeline.workspace import Workspace, write_text
 from longevity.publish.engines import EngineName, choose_engine
 from longevity.study.inputs import Inputs
-from longevity.study.load import to_yaml
 from longevity.study.schema import Study
+from longevity.study.yaml_text import to_yaml
 
 RUNS = Path("runs")
 
@@ -60,8 +60,10 @@ def run_study(
     `own_sources` is a folder with a reviewer's `notebooks/` or `report/`, whose code is run.
     """
     if out:
-        if (previous := study.review.previous_run) and previous.resolve() == out.resolve():
-            raise InputError(f"{out} is the study's previous run. Choose another --out.")
+        if (previous := study.review.previous_run) and out.resolve().is_relative_to(
+            previous.resolve()
+        ):
+            raise InputError(f"{out} is the study's previous run, or in it. Choose another --out.")
         placing.check_place(out)
     if scheduler:
         workers.check_scheduler(scheduler)

@@ -15,9 +15,7 @@ from longevity.readers.account import InputProblems
 from longevity.study.explanations import explain
 from longevity.study.overrides import apply_overrides
 from longevity.study.schema import Study
-from longevity.study.yaml_text import read_yaml, to_yaml
-
-__all__ = ["Loaded", "load_study", "salvage_study", "to_yaml"]
+from longevity.study.yaml_text import read_yaml
 
 FORMAT: int = max(get_args(Study.model_fields["format"].annotation))
 _STAND_IN_DATE = "2099-12-31"

@@ -15,7 +15,6 @@ def mortality_basis(*, own_table: bool, experience: bool, projected: bool) -> Fi
     projection = f"the projection for the {'portfolio' if experience else 'population'}"
     found.result("best_estimate", "the study's own life table" if own_table else projection)
     found.phrase("projection", projection)
-    found.flag("own_table", own_table)
     found.flag("simulated", projected)
     if projected and not experience:
         what = "The simulated capital uses" if own_table else "The best estimate and the SCR use"

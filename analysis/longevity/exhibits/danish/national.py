@@ -27,7 +27,7 @@ def national_model(model: NationalModel) -> Findings:
         inside = (lower <= counts.rates[s]) & (counts.rates[s] <= upper)
         figures = [model.drift[s], model.volatility[s], model.kappa[s, -1]]
         rows.append([PEOPLE[sex].capitalize(), *figures, inside[counts.observed[s]].mean()])
-    names = ("Drift", "Standard deviation", f"Index in {counts.years[-1]}")
+    names = ("Drift", "Volatility", f"Index in {counts.years[-1]}")
     columns = [("Sex", TEXT), *((name, number(2)) for name in names)]
     columns.append(("Rates within their 95% interval", percent(1)))
     found.show("index", Table("The national mortality index and its yearly step.", columns, rows))

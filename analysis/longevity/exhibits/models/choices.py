@@ -55,8 +55,7 @@ def within_model(
     rows = [("As compared", base), *((_LABELS[each.name], each) for each in outcomes)]
     for each in outcomes:
         if each.run_off_scr:
-            value = each.run_off_scr.value
-            found.amount(f"variation.{each.name}.run_off_scr", value, currency)
+            found.amount(f"variation.{each.name}.run_off_scr", each.run_off_scr.value, currency)
         for sex, interval in (each.intervals or {}).items():
             found.result(
                 f"variation.{each.name}.width.{sex}", interval.upper - interval.lower, YEARS

@@ -39,7 +39,6 @@ def data(counts: MortalityCounts, year: int) -> Findings:
     found.result("deaths", np.nansum(counts.deaths), COUNT)
     found.phrase("people", formats.listing(PEOPLE[sex] for sex in counts.sexes))
     found.flag("both_sexes", len(counts.sexes) == 2)
-    found.flag("gap", year > last + 1)
     if year - last - 1 > _STALE_YEARS:
         found.warn(
             f"The population data ends in {last}, {year - last - 1} years before the valuation "

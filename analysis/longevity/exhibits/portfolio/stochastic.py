@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from longevity.core.arrays import Floats
+from longevity.core.quantiles import DEVIATIONS_95
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
@@ -40,7 +41,7 @@ def stochastic_factors(factors: PortfolioFactors) -> Findings:
             )
     columns = [("Sex", TEXT), ("Closing age", PLAIN), ("Mean μ", number(3))]
     columns += [("Standard error", number(3)), ("Persistence ρ", number(2)), ("p of ρ", P_VALUE)]
-    columns += [("Deviation of η", number(3)), ("Correlation with index", number(2))]
+    columns += [("Volatility", number(3)), ("Correlation with index", number(2))]
     period = formats.span(process.years)
     note = "A persistence of zero is white noise. The p-value tests it on that sex alone."
     found.show("process", Table(f"The stochastic factors' process, {period}.", columns, rows, note))
@@ -60,7 +61,7 @@ def _yearly(process: FactorProcess) -> Chart:
     for n, sex in enumerate(process.sexes):
         decay: Floats = process.persistence[n] ** (ahead - 1)
         central = process.mean[n] + start[n] * process.persistence[n] * decay
-        half = 1.959964 * process.innovations.deviation[n] * np.sqrt(np.cumsum(decay**2))
+        half = DEVIATIONS_95 * process.innovations.deviation[n] * np.sqrt(np.cumsum(decay**2))
         panel = chart.panel_for(sex)
         panel.points(process.years, process.history[n], "Yearly estimate", 3)
         panel.band(years, central - half, central + half, "95% interval")
