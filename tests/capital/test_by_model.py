@@ -39,7 +39,7 @@ def population():
 
 @pytest.fixture(scope="module")
 def basis(population):
-    return by_model.Basis.of(population, {}, BOOK, year=2024, age=65, paths=256)
+    return by_model.ModelValuer.of(population, {}, BOOK, year=2024, age=65, paths=256)
 
 
 def test_a_failed_model_gives_no_figure_and_the_rest_go_on(candidates, basis, population):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longevity import Curve, LifeTable, Portfolio, Terms
-from longevity.capital.change import Basis, Stage, Walk, attribute
+from longevity.capital.change import Position, Stage, Walk, attribute
 from longevity.exhibits.change.walk import movements
 
 
@@ -14,7 +14,7 @@ def table(first_age):
     return LifeTable(("male",), ages, np.array([2020]), np.full((1, len(ages), 1), 0.5), True)
 
 
-OLD = Basis(
+OLD = Position(
     Portfolio.of("male", 65, 100), table(65), Curve.flat(0.0), 2020, Terms(), "eu-2016", 0.2
 )
 LARGER = replace(OLD, portfolio=Portfolio.of("male", 65, 200))

@@ -6,7 +6,7 @@ import pytest
 
 from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
-from longevity.capital.methods import Basis
+from longevity.capital.methods import Valuer
 from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
 from longevity.capital.sensitivities import Valuation, sensitivities
 from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, shifted
@@ -21,7 +21,7 @@ from tests.support import plain
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
 MIXED = plain.mixed_portfolio()
 POINTS = ModelPoints.within([TABLE], TERMS)
-BASIS = Basis(MIXED, CURVE, 2020, TERMS, POINTS)
+BASIS = Valuer(MIXED, CURVE, 2020, TERMS, POINTS)
 PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=128, horizon=72)
 
 

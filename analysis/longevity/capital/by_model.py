@@ -46,7 +46,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class ModelValuer:
     """What all models share: the draws, the closure, the portfolio's `relations` and the ages.
 
     `population` is the study's best estimate, modelled up to the age `seam`. It fills the ages
@@ -73,7 +73,7 @@ class Basis:
         year: int,
         age: int,
         paths: int,
-    ) -> Basis:
+    ) -> ModelValuer:
         """The basis of the study's `population`; each model is closed from its own oldest ages."""
         table, seam = population.best_estimate, int(population.simulator.ages[-1])
         years = cohorts.horizon(book.portfolio, table, book.terms) if book else 0
@@ -104,7 +104,7 @@ class Book:
 
 
 def project(
-    basis: Basis,
+    basis: ModelValuer,
     name: str,
     simulator: Simulator | None,
     failure: str = "",
@@ -131,20 +131,20 @@ def project(
     return Outcome(name, table, expectancy, intervals, projection.with_mean(table))
 
 
-def under_closures(basis: Basis, population: Projection) -> tuple[Outcome, ...]:
+def under_closures(basis: ModelValuer, population: Projection) -> tuple[Outcome, ...]:
     """The study's model under its own closure, then under the other."""
     own, ages = population.closure, getattr(population.closure, "ages", None)
     kinds = sorted(CLOSURES.items(), key=lambda item: not isinstance(own, item[1]))
     return tuple(project(basis, name, population.simulator, "", kind(ages)) for name, kind in kinds)
 
 
-def from_study(basis: Basis, name: str, projection: Projection, like: Outcome) -> Outcome:
+def from_study(basis: ModelValuer, name: str, projection: Projection, like: Outcome) -> Outcome:
     """The study's own `projection`, with the intervals of `like`, a smaller run of it."""
     table = projection.best_estimate
     return Outcome(name, table, _expectancy(basis, table), like.intervals, projection)
 
 
-def from_table(basis: Basis, name: str, table: LifeTable | str) -> Outcome:
+def from_table(basis: ModelValuer, name: str, table: LifeTable | str) -> Outcome:
     """A table of the population, or the reason why there is none, on the common basis.
 
     Under portfolio factors the table's oldest ages are closed anew, as a model's are.
@@ -194,14 +194,14 @@ def valued(outcome: Outcome, book: Book | None) -> Outcome:
     return replace(outcome, bel=formula.bel, standard_scr=formula.scr, run_off_scr=scr)
 
 
-def _expectancy(basis: Basis, table: LifeTable) -> dict[Sex, float]:
+def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:
     return {
         sex: table.life_expectancy(sex, age=basis.age, year=basis.year, kind="cohort")
         for sex in table.sexes
     }
 
 
-def _for_portfolio(basis: Basis, table: LifeTable) -> LifeTable:
+def _for_portfolio(basis: ModelValuer, table: LifeTable) -> LifeTable:
     first = max(table.ages[0], basis.population.ages[0])
     ages = np.arange(first, min(basis.seam, table.ages[-1] - 1) + 1)
     if not ages.size:

@@ -33,7 +33,7 @@ class EarlierRun:
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class Position:
     """All that the standard formula takes."""
 
     portfolio: Portfolio
@@ -64,7 +64,7 @@ class Stage:
 
     cause: str
     changed: bool
-    basis: Basis | None = None
+    basis: Position | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ class Walk:
 
     old: Floats
     new: Floats
-    basis: Basis | None
+    basis: Position | None
     stages: tuple[Stage, ...]
 
 
@@ -106,7 +106,7 @@ def attribute(walk: Walk) -> list[Step]:
     return [*steps, Step(_with_code(waiting), left + (walk.new - before))]
 
 
-def _value(basis: Basis | None) -> Floats | None:
+def _value(basis: Position | None) -> Floats | None:
     try:
         return basis.value() if basis else None
     except InputError:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from longevity.capital.change import Basis, Stage, Walk
+from longevity.capital.change import Position, Stage, Walk
 from longevity.core.errors import ComputationError, InputError
 from longevity.core.table import LifeTable
 from longevity.pipeline import store
@@ -61,7 +61,7 @@ def prepare_walk(taken: Snapshot, workspace: Workspace, builder: Builder, scratc
     new = _Mixture(taken.study, taken.inputs.values)
     tables = {new.projection_key(): _best_estimate(workspace)}
 
-    def basis(mixture: _Mixture, cause: str) -> Basis | None:
+    def basis(mixture: _Mixture, cause: str) -> Position | None:
         table, study = mixture.inputs.get("table"), mixture.study
         if table is None:
             if (key := mixture.projection_key()) not in tables:
@@ -70,7 +70,7 @@ def prepare_walk(taken: Snapshot, workspace: Workspace, builder: Builder, scratc
         if table is None:
             return None
         rules = study.valuation
-        return Basis(
+        return Position(
             mixture.inputs["portfolio"],
             table,
             mixture.inputs["curve"],

@@ -105,14 +105,13 @@ def individual(
         [size.lives, *vars(size.individual).values(), *vars(size.combined).values()]
         for size in risk.sizes
     ]
-    columns = [("Members", COUNT), ("Individual risk alone", style), ("Its error", style)]
+    columns = [("Members", COUNT), ("Individual risk alone", style), (formats.ERROR, style)]
     found.show(
         "sizes",
         Table(
             "One-year capital as a share of the best estimate, by number of members.",
-            [*columns, ("With trend risk", style), ("Its error", style)],
+            [*columns, ("With trend risk", style), (formats.ERROR, style)],
             [*rows, ["No limit", 0.0, None, risk.trend.value, risk.trend.error]],
-            "Errors are Monte Carlo standard errors.",
         ),
     )
     chart = Chart(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from longevity.capital.by_model import Basis, Outcome
+from longevity.capital.by_model import ModelValuer, Outcome
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, percent
@@ -45,7 +45,7 @@ def within_model(
     outcomes: Sequence[Outcome],
     variations: Sequence[Variation],
     replicates: int,
-    basis: Basis,
+    basis: ModelValuer,
     currency: str,
 ) -> Findings:
     """The model examined under each kind of dynamics and of parameter risk."""
@@ -73,7 +73,7 @@ def within_model(
     return found
 
 
-def closures(outcomes: Sequence[Outcome], basis: Basis, currency: str) -> Findings:
+def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> Findings:
     """The study's model under each closure, its own first."""
     found, (own, other) = Findings(), outcomes
     rows = [(_LABELS[each.name], each) for each in outcomes]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 
-from longevity.capital.by_model import Basis, Book, Outcome
+from longevity.capital.by_model import Book, ModelValuer, Outcome
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
@@ -19,7 +19,7 @@ def answer(
     models: Sequence[Outcome],
     backtests: Sequence[Backtest],
     doubtful: Collection[str],
-    basis: Basis,
+    basis: ModelValuer,
     book: Book | None,
     currency: str,
 ) -> Findings:

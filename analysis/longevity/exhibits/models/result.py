@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from longevity.capital.by_model import Basis, Outcome
+from longevity.capital.by_model import ModelValuer, Outcome
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
@@ -25,7 +25,7 @@ def by_model(
     models: Sequence[Outcome],
     tables: Sequence[Outcome],
     doubtful: Collection[str],
-    basis: Basis,
+    basis: ModelValuer,
     currency: str,
 ) -> Findings:
     """One table and one figure, and the reason for each failure."""
@@ -52,7 +52,7 @@ def outcome_table(
     caption: str,
     heading: str,
     rows: Sequence[tuple[str, Outcome]],
-    basis: Basis,
+    basis: ModelValuer,
     currency: str,
 ) -> Table:
     """Life expectancies with money where there is any, else with their intervals.
