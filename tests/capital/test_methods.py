@@ -6,9 +6,9 @@ import pytest
 
 from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
-from longevity.capital.methods import Valuer
+from longevity.capital.methods import MethodValuer
 from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
-from longevity.capital.sensitivities import Valuation, sensitivities
+from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, shifted
 from longevity.core.margin import REGIMES
 from longevity.core.quantiles import Estimate
@@ -21,7 +21,7 @@ from tests.support import plain
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
 MIXED = plain.mixed_portfolio()
 POINTS = ModelPoints.within([TABLE], TERMS)
-BASIS = Valuer(MIXED, CURVE, 2020, TERMS, POINTS)
+BASIS = MethodValuer(MIXED, CURVE, 2020, TERMS, POINTS)
 PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=128, horizon=72)
 
 
@@ -95,7 +95,7 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
     windows = {1980: PROJECTION.simulator, 1990: steeper}
     cases = curve_cases(CURVE, 0.005)
     cases += mortality_cases(PROJECTION, PROJECTION, windows, None)
-    valuation = Valuation(pension, 2020, TERMS, "uk", 0.2, 0.9)
+    valuation = CaseValuer(pension, 2020, TERMS, "uk", 0.2, 0.9)
     found, missing = sensitivities(cases, valuation, TABLE, CURVE, PROJECTION, 128)
     lower, _, same, other, kannisto, wider = found
     assert not missing

@@ -46,7 +46,7 @@ class Method:
 
 
 @dataclass(frozen=True, eq=False)
-class Valuer:
+class MethodValuer:
     """What all methods share: the portfolio, its valuation, and the model points."""
 
     portfolio: Portfolio

@@ -41,7 +41,7 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation:
+class CaseValuer:
     """The portfolio and the rules by which every case is valued."""
 
     portfolio: Portfolio
@@ -66,7 +66,7 @@ class Valuation:
 
 def sensitivities(
     cases: Sequence[Case],
-    valuation: Valuation,
+    valuation: CaseValuer,
     table: LifeTable,
     curve: Curve,
     projection: Projection | None,

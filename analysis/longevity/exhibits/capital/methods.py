@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints
-from longevity.capital.methods import Method, Valuer
+from longevity.capital.methods import Method, MethodValuer
 from longevity.core.margin import REGIMES, Regime, RegimeName
 from longevity.core.wording import REGIME_NAMES, in_prose, rules_of
 from longevity.exhibits import formats
@@ -22,7 +22,7 @@ def side_by_side(
     own: Sequence[Method],
     stresses: Sequence[Method],
     left_out: Sequence[str],
-    basis: Valuer,
+    basis: MethodValuer,
     regime: RegimeName,
     currency: str,
 ) -> Findings:

@@ -9,7 +9,7 @@ from longevity.capital.simulated import Scenarios, SimulatedCapital
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PLAIN, amount, exact_percent, percent
+from longevity.exhibits.formats import COUNT, ERROR, PLAIN, amount, exact_percent, percent
 from longevity.exhibits.tables import Table
 from longevity.experience.combined import Related
 from longevity.models.one_year import OneYear
@@ -105,12 +105,12 @@ def individual(
         [size.lives, *vars(size.individual).values(), *vars(size.combined).values()]
         for size in risk.sizes
     ]
-    columns = [("Members", COUNT), ("Individual risk alone", style), (formats.ERROR, style)]
+    columns = [("Members", COUNT), ("Individual risk alone", style), (ERROR, style)]
     found.show(
         "sizes",
         Table(
             "One-year capital as a share of the best estimate, by number of members.",
-            [*columns, ("With trend risk", style), (formats.ERROR, style)],
+            [*columns, ("With trend risk", style), (ERROR, style)],
             [*rows, ["No limit", 0.0, None, risk.trend.value, risk.trend.error]],
         ),
     )
