@@ -19,13 +19,13 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/python -m longevity.study.reference
 
-# The peers need an older statsmodels, so the benchmarks have an environment of their own.
+# The peers need an older pandas and statsmodels, so the benchmarks have an environment of their own.
 benchmark: .venv-benchmark/.installed
 	.venv-benchmark/bin/python -m benchmarks $(ARGS)
 
 .venv-benchmark/.installed: requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv-benchmark
-	grep -v '^statsmodels==' requirements.lock > .venv-benchmark/constraints.txt
+	grep -Ev '^(pandas|statsmodels)==' requirements.lock > .venv-benchmark/constraints.txt
 	.venv-benchmark/bin/python -m pip install --quiet --constraint .venv-benchmark/constraints.txt \
 		--editable '.[benchmark]'
 	touch $@
