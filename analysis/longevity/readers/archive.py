@@ -13,7 +13,7 @@ from longevity.readers import limits
 
 _CELL = re.compile(rb' r="([A-Z]{1,7})(\d{1,10})"[^<>]{0,80}(?<!/)>')
 # A sheet with no cell this far to the right or down is within the limit of cells.
-_FAR = re.compile(rb' r="(?:[A-Z]{3}|[A-Z]{2}\d{6}|[A-Z]\d{7})')
+_FAR = re.compile(rb' r="[A-Z](?:[A-Z]|[7-9]\d{6}|\d{8})')
 
 
 def require_workbook(path: Path, name: str) -> None:

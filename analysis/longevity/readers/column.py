@@ -67,7 +67,11 @@ class Column:
     @cached_property
     def missing(self) -> Bools:
         """Cells that are empty, or hold a usual sign for a missing value."""
-        return self.matches(_MISSING)
+        # Most cells end in a digit, which is far cheaper to see.
+        rows = np.flatnonzero(~truths(pc.ascii_is_decimal(pc.utf8_slice_codeunits(self.text, -1))))
+        missing = np.zeros(len(self), np.bool_)
+        missing[rows] = matches(self.text.take(positions(rows)), _MISSING)
+        return missing
 
     @cached_property
     def distinct(self) -> tuple[Ints, list[str]]:

@@ -6,6 +6,8 @@ import codecs
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from longevity.core.errors import InputError
 
 _MARKED = (
@@ -80,6 +82,10 @@ def _narrow(data: bytes) -> tuple[str, str, str]:
         return data.decode(), "UTF-8", ""
     except UnicodeDecodeError:
         pass
+    accented = np.frombuffer(data, np.uint8) >= 0x80
+    if not (accented[1:] & accented[:-1]).any():
+        # No two such bytes in a row: neither UTF-8 in part, nor another script.
+        return data.decode("cp1252", "replace"), "Windows-1252", ""
     # Western words have few accented letters in a row; other scripts have little else.
     if alien := re.search(rb"[\x80-\xff]{4}", data):
         sample = data[max(alien.start() - 2000, 0) : alien.end() + 2000]
