@@ -47,6 +47,7 @@
 #show table.cell: it => if it.x > 0 and it.align == left { pad(left: 5pt, it) } else { it }
 #show table.cell.where(y: 0): set text(weight: "semibold")
 #show table.cell.where(y: 0): it => align(bottom, it)
+#show figure.where(kind: table, caption: none): set figure(numbering: none)
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.caption: it => block(width: 100%, sticky: it.position == top, align(left, {
   set text(font: (sans, "Libertinus Serif"), size: 9pt)

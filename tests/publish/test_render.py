@@ -25,6 +25,10 @@ CHAPTER = """\
 Value {{< var one.value >}} end. See @fig-one-a, @tbl-one-b, @eq-one and [Chapter @sec-two].
 As in @vanwijk2012. [Shown.]{.content-visible when-meta="flags.one.yes"}
 
+| Without a caption | so without a number |
+|---|---|
+| a | b |
+
 $$
 \\sum_x b_x = 1
 $$ {#eq-one}

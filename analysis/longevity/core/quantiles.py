@@ -53,9 +53,8 @@ def thin_tail_warning(draws: int, level: float, what: str) -> str | None:
     if draws * tail >= FEWEST_BEYOND - 1e-9:
         return None
     return (
-        f"The {100 * level:.4g}% quantile of {what} rests on {draws:,} simulations, of which "
-        f"about {draws * tail:.2g} lie beyond it. Use at least "
-        f"{int(np.ceil(FEWEST_BEYOND / tail - 1e-6)):,}."
+        f"The {100 * level:.4g}% quantile of {what} rests on {draws:,} simulations. "
+        f"Use at least {int(np.ceil(FEWEST_BEYOND / tail - 1e-6)):,}."
     )
 
 

@@ -157,7 +157,7 @@ def factors(groups: Groups) -> Findings:
             "their projection holds the differences constant."
         )
     lead = [("Sex", TEXT), ("Class", TEXT)]
-    columns = [*lead, *((name, number(3)) for name in ("Mean δ", "Lower 95%", "Upper 95%"))]
+    columns = [*lead, *((name, number(3)) for name in ("Mean μ", "Lower 95%", "Upper 95%"))]
     columns += [("Volatility", number(3)), ("Correlation with index", number(2))]
     columns.append(("Actual / fitted", percent(1)))
     found.show("process", Table("The process of each class's factor.", columns, process, grouped=1))
