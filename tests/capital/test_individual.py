@@ -9,9 +9,10 @@ from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
-from longevity.core.valuation import first_year_outcomes, present_value
+from longevity.core.valuation import first_year_outcomes
 from longevity.models.lee_carter import fit_lee_carter
 from tests.support import plain
+from tests.support.plain import present_value
 
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
 PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=4000, horizon=45)

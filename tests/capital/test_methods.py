@@ -13,10 +13,11 @@ from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, sh
 from longevity.core.margin import REGIMES
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
-from longevity.core.valuation import present_value, stress_run_off
+from longevity.core.valuation import stress_run_off
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.study.settings.valuation import ValuationSettings
 from tests.support import plain
+from tests.support.plain import present_value
 
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
 MIXED = plain.mixed_portfolio()

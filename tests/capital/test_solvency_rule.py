@@ -15,7 +15,7 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
-from longevity.core.valuation import present_value
+from tests.support.plain import present_value
 
 AGES = np.arange(50, 101)
 GOMPERTZ = np.stack([0.004 * 1.1 ** (AGES - 50), 0.003 * 1.1 ** (AGES - 50)])[:, :, None]

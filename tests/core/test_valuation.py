@@ -4,8 +4,14 @@ import pytest
 from longevity import Curve, InputError, LifeTable, Portfolio, Terms
 from longevity.core.arrays import SEXES
 from longevity.core.path_values import Liabilities
-from longevity.core.valuation import cash_flows, present_value, stress_run_off
-from tests.support.plain import gompertz_table, lookup, mixed_portfolio, values_by_state
+from longevity.core.valuation import cash_flows, stress_run_off
+from tests.support.plain import (
+    gompertz_table,
+    lookup,
+    mixed_portfolio,
+    present_value,
+    values_by_state,
+)
 
 TABLE = gompertz_table()
 CURVE = Curve.from_rates([1, 10, 30], [-0.005, 0.02, 0.03])

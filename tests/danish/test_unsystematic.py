@@ -7,7 +7,6 @@ from longevity.core import blocks
 from longevity.core.curve import Curve
 from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.valuation import present_value
 from longevity.danish.calibration import Calibration
 from longevity.danish.company import compare_company
 from longevity.danish.company_updates import Retest, exposed_lives, simulate_company
@@ -16,6 +15,7 @@ from longevity.danish.stresses import named_stresses, stress_costs
 from longevity.danish.unsystematic import Rule, formulas, unsystematic_stress
 from longevity.exhibits.danish.unsystematic import by_size
 from tests.support.danish import BENCHMARK, company_counts
+from tests.support.plain import present_value
 
 CURVE, TERMS = Curve.flat(0.03), Terms()
 PENSIONS = Portfolio.of(["male", "female"], [50, 75], 1000, partner_amount=[700, 0])

@@ -8,7 +8,6 @@ from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.valuation import present_value
 from longevity.models.projection import Projection
 from longevity.models.recipe import Recipe
 from longevity.pricing.calibration import calibrate, illustrative_quotes, plat_model
@@ -17,6 +16,7 @@ from longevity.pricing.risk_neutral import market_values
 from longevity.readers.mortality import read_population
 from longevity.study.settings.prices import PriceSettings
 from tests.support.needs import ROOT
+from tests.support.plain import present_value
 
 YEAR, AGES = 2014, (45, 55, 65, 75)
 DRAWS = {"paths": 1000, "seed": 1}

@@ -6,6 +6,7 @@ from longevity.core.arrays import SEXES
 from longevity.core.counts import MortalityCounts
 from longevity.core.portfolio import Portfolio
 from longevity.core.table import LifeTable
+from longevity.core.valuation import cash_flows
 
 
 def gompertz_table(first_year=2020, years=70, ages=(40, 110), seed=0):
@@ -43,6 +44,12 @@ def lee_carter_counts(exposure=1e7, years=40, seed=0):
         SEXES, ages, 1980 + np.arange(years), deaths, np.full(rates.shape, exposure)
     )
     return counts, a, b, kappa
+
+
+def present_value(portfolio, table, curve, year, terms):
+    """The expected payments of each year, discounted one by one."""
+    flows = cash_flows(portfolio, table, year, terms)
+    return float(flows @ curve.discount(np.arange(1, len(flows) + 1)))
 
 
 def policy_states(q_before, q_after, policy, date, terms, years):

@@ -38,14 +38,6 @@ def cash_flows(portfolio: Portfolio, table: LifeTable, year: int, terms: Terms) 
     return paid * cohorts.index_growth(terms, years)
 
 
-def present_value(
-    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
-) -> float:
-    """The best estimate of liabilities at the start of `year`."""
-    flows = cash_flows(portfolio, table, year, terms)
-    return float(flows @ curve.discount(np.arange(1, len(flows) + 1)))
-
-
 def unit_values(
     portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
 ) -> Floats:
