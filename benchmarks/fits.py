@@ -14,10 +14,10 @@ import numpy as np
 
 from benchmarks.measure import DATA, Measurement, best_time
 from longevity.core.counts import MortalityCounts
-from longevity.models.bootstrap import bootstrap
-from longevity.models.fitter import fit_model
 from longevity.models.lee_carter import fit_lee_carter
-from longevity.models.lee_carter_paths import bootstrap_paths
+from longevity.models.maximum_likelihood import fit_model
+from longevity.projection.family.bootstrap import bootstrap
+from longevity.projection.family.lee_carter_paths import bootstrap_paths
 from longevity.replication.task import hmd_files, read_hmd
 
 REPLICATES = 1024

@@ -9,8 +9,8 @@ import longevity
 from benchmarks.measure import Measurement, best_time, time_and_memory
 from longevity.capital.run_off_model import run_off_capital
 from longevity.capital.variants import variants
-from longevity.models.projection import Projection
 from longevity.pipeline.resources import EXAMPLE
+from longevity.projection.scenarios import Projection
 
 CELLS = 1.8e9
 TERMS = longevity.Terms()

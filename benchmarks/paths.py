@@ -16,9 +16,9 @@ from benchmarks.fits import against, peer_fit
 from benchmarks.measure import DATA, ROOT, Measurement, best_time, time_and_memory
 from longevity.core.blocks import split
 from longevity.core.counts import MortalityCounts
-from longevity.models.fitter import fit_model
-from longevity.models.projection import BLOCK_PATHS
-from longevity.models.simulation import simulator_of
+from longevity.models.maximum_likelihood import fit_model
+from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.scenarios import BLOCK_PATHS
 from longevity.replication.task import hmd_files, read_hmd
 
 PATHS, YEARS = 5000, 50

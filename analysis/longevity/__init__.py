@@ -7,21 +7,21 @@ imported on first use, so that the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from longevity.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from longevity.capital.standard import standard_formula
+    from longevity.api.fitting import fit
     from longevity.core.counts import MortalityCounts
     from longevity.core.curve import Curve
     from longevity.core.errors import ComputationError, InputError, LongevityError
     from longevity.core.portfolio import Portfolio, Terms
     from longevity.core.table import LifeTable
-    from longevity.models.fitting import fit
     from longevity.readers.account import InputWarning
-    from longevity.readers.curves import read_curve
-    from longevity.readers.mortality import read_experience, read_population, read_table
-    from longevity.readers.portfolio import read_portfolio
+    from longevity.readers.kinds.curves import read_curve
+    from longevity.readers.kinds.mortality import read_experience, read_population, read_table
+    from longevity.readers.kinds.portfolio import read_portfolio
     from longevity.readers.source import Source
-
-__version__ = "0.1.0"
+    from longevity.valuation.standard import standard_formula
 
 _HOMES = {
     "ComputationError": "core.errors",
@@ -34,13 +34,13 @@ _HOMES = {
     "Portfolio": "core.portfolio",
     "Source": "readers.source",
     "Terms": "core.portfolio",
-    "fit": "models.fitting",
-    "read_curve": "readers.curves",
-    "read_experience": "readers.mortality",
-    "read_population": "readers.mortality",
-    "read_portfolio": "readers.portfolio",
-    "read_table": "readers.mortality",
-    "standard_formula": "capital.standard",
+    "fit": "api.fitting",
+    "read_curve": "readers.kinds.curves",
+    "read_experience": "readers.kinds.mortality",
+    "read_population": "readers.kinds.mortality",
+    "read_portfolio": "readers.kinds.portfolio",
+    "read_table": "readers.kinds.mortality",
+    "standard_formula": "valuation.standard",
 }
 __all__ = [
     "ComputationError",

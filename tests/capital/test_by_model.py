@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from longevity.assessment.candidates import fit_candidates, nested_tests
+from longevity.assessment.plausibility import plausibility
 from longevity.capital import by_model
 from longevity.capital.run_off_model import run_off_capital
-from longevity.capital.standard import standard_formula
+from longevity.chapters.models import comparison, outcomes, result
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.exhibits.models import comparison, outcomes, result
 from longevity.experience.relations import Relation
-from longevity.models.candidates import fit_candidates, nested_tests
-from longevity.models.closure import Kannisto
-from longevity.models.plausibility import plausibility
-from longevity.models.projection import Projection
-from longevity.models.recipe import Recipe
+from longevity.projection.closure import Kannisto
+from longevity.projection.recipe import Recipe
+from longevity.projection.scenarios import Projection
 from longevity.study.settings.models import ModelSettings
 from longevity.study.settings.population import PopulationSettings
+from longevity.valuation.standard import standard_formula
 from tests.support import trends
 
 COUNTS, ADULT, OLD = trends.population(), (55, 90), (65, 90)

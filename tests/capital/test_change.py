@@ -5,7 +5,7 @@ import pytest
 
 from longevity import Curve, LifeTable, Portfolio, Terms
 from longevity.capital.change import Position, Stage, Walk, attribute
-from longevity.exhibits.change.walk import movements
+from longevity.chapters.change.walk import movements
 
 
 def table(first_age):

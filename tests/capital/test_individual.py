@@ -5,17 +5,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
-from longevity.core.valuation import first_year_outcomes
-from longevity.models.lee_carter import fit_lee_carter
+from longevity.valuation.table_values import first_year_outcomes
 from tests.support import plain
 from tests.support.plain import present_value
 
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
-PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=4000, horizon=45)
+PROJECTION = longevity.fit("lee-carter", plain.lee_carter_counts()[0]).project(
+    seed=1, paths=4000, horizon=45
+)
 
 
 def losses(lives, at_risk, q, variation=0.0, paths=40_000):

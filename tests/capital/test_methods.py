@@ -4,18 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.methods import MethodValuer
 from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, shifted
-from longevity.core.margin import REGIMES
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
-from longevity.core.valuation import stress_run_off
-from longevity.models.lee_carter import fit_lee_carter
 from longevity.study.settings.valuation import ValuationSettings
+from longevity.valuation.margin import REGIMES
+from longevity.valuation.table_values import stress_run_off
 from tests.support import plain
 from tests.support.plain import present_value
 
@@ -23,7 +23,9 @@ TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()
 MIXED = plain.mixed_portfolio()
 POINTS = ModelPoints.within([TABLE], TERMS)
 BASIS = MethodValuer(MIXED, CURVE, 2020, TERMS, POINTS)
-PROJECTION = fit_lee_carter(plain.lee_carter_counts()[0]).project(seed=1, paths=128, horizon=72)
+PROJECTION = longevity.fit("lee-carter", plain.lee_carter_counts()[0]).project(
+    seed=1, paths=128, horizon=72
+)
 
 
 def test_a_uniform_stress_is_equal_to_itself_at_every_age():

@@ -12,12 +12,12 @@ from longevity.core.blocks import Block
 from longevity.core.errors import ComputationError
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
-from longevity.models.one_year import draw_next_year, refit_next_year
-from longevity.models.one_year_refits import Window, without_log_bias
-from longevity.models.projection import Projection
-from longevity.models.recipe import Recipe
 from longevity.models.smoothing import Smoothing
 from longevity.pipeline import store
+from longevity.projection.next_year import draw_next_year, refit_next_year
+from longevity.projection.next_year_refits import Window, without_log_bias
+from longevity.projection.recipe import Recipe
+from longevity.projection.scenarios import Projection
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
 
 COUNTS = lee_carter_counts(exposure=2e5)[0]

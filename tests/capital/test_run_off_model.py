@@ -6,10 +6,10 @@ import pytest
 from longevity import Curve, InputError, Portfolio, Terms, standard_formula
 from longevity.capital.run_off_model import run_off_capital
 from longevity.core.blocks import Block
-from longevity.core.path_values import Liabilities
 from longevity.models.lee_carter import fit_lee_carter
-from longevity.models.lee_carter_paths import fitted_paths
-from longevity.models.projection import Projection
+from longevity.projection.family.lee_carter_paths import fitted_paths
+from longevity.projection.scenarios import Projection
+from longevity.valuation.scenario_values import Liabilities
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
 
 PATHS = fitted_paths(fit_lee_carter(lee_carter_counts()[0]))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from longevity import Curve, InputError
-from longevity.core.margin import regime_on, risk_margin
+from longevity.valuation.margin import regime_on, risk_margin
 
 CURVE = Curve.from_rates([1, 3], [0.01, 0.03])
 

@@ -3,7 +3,7 @@ import pytest
 
 from longevity import Curve, InputError, read_curve
 from longevity.core import extrapolation
-from longevity.readers.curves import read_vector
+from longevity.readers.kinds.curves import read_vector
 from tests.support.needs import reference_file
 
 BASIS_POINT = 1e-4

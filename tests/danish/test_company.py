@@ -5,10 +5,10 @@ import pytest
 import statsmodels.api as sm
 from scipy.stats import chi2
 
+from longevity.chapters.danish.company import benchmark_test
 from longevity.core.errors import InputError
 from longevity.danish.company import compare_company
 from longevity.danish.regression import last_accepted, regress, regressors, steps_taken
-from longevity.exhibits.danish.company import benchmark_test
 from tests.support.danish import BENCHMARK, company_counts
 
 YEARS = (2008, 2012)

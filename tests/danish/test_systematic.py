@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity.chapters.danish.systematic import calibration
 from longevity.core import blocks
 from longevity.core.errors import InputError
 from longevity.danish.calibration import STEP, calibrate, closest_stress, stress_gains
 from longevity.danish.national import fit_national
 from longevity.danish.stresses import expectancy_gains
 from longevity.danish.updates import Updater, simulate_gains
-from longevity.exhibits.danish.systematic import calibration
 from tests.support.danish import example, example_basis
 
 AGES = (30, 90)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity.chapters.danish.unsystematic import by_size
 from longevity.core import blocks
 from longevity.core.curve import Curve
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.danish.calibration import Calibration
 from longevity.danish.company import compare_company
@@ -13,7 +13,7 @@ from longevity.danish.company_updates import Retest, exposed_lives, simulate_com
 from longevity.danish.regression import factors
 from longevity.danish.stresses import named_stresses, stress_costs
 from longevity.danish.unsystematic import Rule, formulas, unsystematic_stress
-from longevity.exhibits.danish.unsystematic import by_size
+from longevity.valuation.scenario_values import Liabilities
 from tests.support.danish import BENCHMARK, company_counts
 from tests.support.plain import present_value
 

@@ -17,9 +17,9 @@ from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.experience.selection import Innovations
 from longevity.experience.uncertainty import relation_risks
-from longevity.models.certain import Certain
-from longevity.models.outlook import outlook
 from longevity.pipeline import store
+from longevity.projection.given_table import Certain
+from longevity.projection.outlook import outlook
 from tests.support.experience import AGES, experience, population, projection
 
 BLOCK = Block(9, 0, 4000)

@@ -12,7 +12,7 @@ from longevity.core.errors import ComputationError, InputError
 from longevity.experience.comparison import compare
 from longevity.experience.factors import fit_factors
 from longevity.experience.relations import FORMS, Relation, fit_relation
-from longevity.models.normality import normality_p
+from longevity.series.normality import normality_p
 from tests.support import needs
 from tests.support.experience import AGES, experience, population, scaled
 

@@ -10,7 +10,7 @@ from longevity.experience.factors import fit_factors
 from longevity.experience.index import Index
 from longevity.experience.process import MOST_PERSISTENCE, fit_process
 from longevity.experience.stochastic import yearly_factor
-from longevity.models.seemingly_unrelated import seemingly_unrelated
+from longevity.series.seemingly_unrelated import seemingly_unrelated
 from tests.support.experience import AGES, YEARS, experience, population, scaled
 
 INDEX = Index.of(population(), {"male": (30, 98)}, (1981, 2020))

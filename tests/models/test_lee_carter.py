@@ -7,8 +7,8 @@ from scipy import optimize, stats
 from longevity import InputError
 from longevity.models import smoothing
 from longevity.models.lee_carter import fit_lee_carter, refit_terms
-from longevity.models.normality import normality
 from longevity.models.smoothing import Smoothing
+from longevity.series.normality import normality
 from tests.support.plain import lee_carter_counts
 
 COUNTS, A, B, KAPPA = lee_carter_counts()

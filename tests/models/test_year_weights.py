@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity.chapters.population.pandemic import treatment
 from longevity.core.blocks import Block
 from longevity.core.errors import InputError
-from longevity.exhibits.population.pandemic import treatment
 from longevity.models import year_weights
-from longevity.models.excess import with_fading_excess
 from longevity.models.lee_carter import fit_lee_carter
-from longevity.models.lee_carter_paths import random_walk
-from longevity.models.recipe import Recipe
 from longevity.models.smoothing import Smoothing
+from longevity.projection.excess import with_fading_excess
+from longevity.projection.family.lee_carter_paths import random_walk
+from longevity.projection.recipe import Recipe
 from tests.support import trends
 
 CALM = trends.population()

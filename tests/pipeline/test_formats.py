@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from longevity import read_curve, read_portfolio, read_table, standard_formula
-from longevity.pipeline import snapshot
+from longevity.pipeline.execution import snapshot
 from longevity.pipeline.hashes import folder_hashes
 from longevity.study.load import load_study
 from tests.support.commands import longevity, results

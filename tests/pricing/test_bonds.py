@@ -3,11 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longevity.chapters.prices import bonds as exhibits
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.exhibits.prices import bonds as exhibits
-from longevity.models.lee_carter_paths import LeeCarterPaths
-from longevity.models.projection import Projection
 from longevity.pricing.bonds import (
     Bonds,
     cross_subsidy,
@@ -16,6 +14,8 @@ from longevity.pricing.bonds import (
     price_classes,
     price_whole,
 )
+from longevity.projection.family.lee_carter_paths import LeeCarterPaths
+from longevity.projection.scenarios import Projection
 from tests.support.experience import equal_classes
 
 AGES = np.arange(60, 91)

@@ -8,12 +8,12 @@ from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.models.projection import Projection
-from longevity.models.recipe import Recipe
 from longevity.pricing.calibration import calibrate, illustrative_quotes, plat_model
 from longevity.pricing.q_forwards import Quote, forward_rate, solve_exactly, solve_least_squares
 from longevity.pricing.risk_neutral import market_values
-from longevity.readers.mortality import read_population
+from longevity.projection.recipe import Recipe
+from longevity.projection.scenarios import Projection
+from longevity.readers.kinds.mortality import read_population
 from longevity.study.settings.prices import PriceSettings
 from tests.support.needs import ROOT
 from tests.support.plain import present_value

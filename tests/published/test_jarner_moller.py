@@ -7,7 +7,7 @@ from longevity.danish.calibration import calibrate
 from longevity.danish.construction import build_benchmark, trend_window
 from longevity.danish.national import fit_national
 from longevity.danish.updates import simulate_gains
-from longevity.readers.benchmark import read_benchmark
+from longevity.readers.kinds.benchmark import read_benchmark
 from longevity.replication.jarner_moller import REPLICATIONS, TREND_2012
 from tests.support.needs import DATA, hmd, published, reference_file
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from longevity.capital.gamma_learning import GammaLaw
-from longevity.capital.learning_cohort import Cohort, cohort_capital
 from longevity.core.curve import Curve
-from longevity.readers.mortality import read_table
+from longevity.learning.cohort import Cohort, cohort_capital
+from longevity.learning.poisson_gamma import GammaLaw
+from longevity.readers.kinds.mortality import read_table
 from longevity.replication.olivieri import REPLICATIONS
 from tests.support.needs import DATA, published, reference_file
 

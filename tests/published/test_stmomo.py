@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import longevity
-from longevity.models.comparison import likelihood_ratio
-from longevity.models.newton import curvature_at
+from longevity.assessment.comparison import likelihood_ratio
+from longevity.models.solver.newton import curvature_at
 from tests.support.needs import hmd
 
 pytestmark = pytest.mark.xdist_group("stmomo")

@@ -12,11 +12,16 @@ import xlsxwriter
 import xlwt
 
 from longevity.readers.account import recording
-from longevity.readers.benchmark import read_benchmark
-from longevity.readers.curves import read_curve, read_quotes, read_vector
-from longevity.readers.mortality import read_experience, read_groups, read_population, read_table
-from longevity.readers.panel import read_panel
-from longevity.readers.portfolio import read_portfolio
+from longevity.readers.kinds.benchmark import read_benchmark
+from longevity.readers.kinds.curves import read_curve, read_quotes, read_vector
+from longevity.readers.kinds.mortality import (
+    read_experience,
+    read_groups,
+    read_population,
+    read_table,
+)
+from longevity.readers.kinds.panel import read_panel
+from longevity.readers.kinds.portfolio import read_portfolio
 
 SEXES = ("male", "female")
 CELLS = [(t, x, s) for t in (2019, 2020) for x in (64, 65, 66) for s in SEXES]

@@ -6,8 +6,8 @@ import pytest
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
-from longevity.readers.curves import read_curve
-from longevity.readers.mortality import read_experience, read_population
+from longevity.readers.kinds.curves import read_curve
+from longevity.readers.kinds.mortality import read_experience, read_population
 from tests.readers.forms import TABLES, delimited, parquet, saved, xls, xlsx
 
 ROWS = TABLES["population"]

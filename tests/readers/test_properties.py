@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from longevity.core.errors import InputError
 from longevity.readers.account import recording
-from longevity.readers.delimited import ragged_body, regular_columns
+from longevity.readers.files.delimited import ragged_body, regular_columns
 from longevity.readers.source import Source
 from tests.readers.forms import READERS, TABLES, delimited, parquet, saved, xls, xlsx
 

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from longevity.exhibits.validation.figures import replication
+from longevity.chapters.validation.figures import replication
 from longevity.replication import catalogue
 from longevity.replication.task import Replication
 from tests.support.commands import longevity, run

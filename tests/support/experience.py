@@ -9,8 +9,8 @@ from longevity.experience.groups.paths import ClassProcess, ClassProjection
 from longevity.experience.index import Index, SimulatedIndex
 from longevity.experience.selection import Innovations
 from longevity.models.lee_carter import fit_lee_carter
-from longevity.models.lee_carter_paths import fitted_paths
-from longevity.models.projection import Projection
+from longevity.projection.family.lee_carter_paths import fitted_paths
+from longevity.projection.scenarios import Projection
 
 AGES, YEARS = np.arange(30, 99), np.arange(1981, 2021)
 

@@ -6,7 +6,7 @@ from longevity.core.arrays import SEXES
 from longevity.core.counts import MortalityCounts
 from longevity.core.portfolio import Portfolio
 from longevity.core.table import LifeTable
-from longevity.core.valuation import cash_flows
+from longevity.valuation.table_values import cash_flows
 
 
 def gompertz_table(first_year=2020, years=70, ages=(40, 110), seed=0):

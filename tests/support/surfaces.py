@@ -4,7 +4,7 @@ import numpy as np
 
 from longevity.core.counts import MortalityCounts
 from longevity.models.family import specification
-from longevity.models.model_fit import Parameters
+from longevity.models.parameters import Parameters
 
 AGES, YEARS = np.arange(60, 74), np.arange(2000, 2016)
 

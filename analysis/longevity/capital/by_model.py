@@ -9,8 +9,6 @@ from statistics import NormalDist
 import numpy as np
 
 from longevity.capital.run_off_model import run_off_capital
-from longevity.capital.standard import standard_formula
-from longevity.core import cohorts
 from longevity.core.arrays import LAST_AGE, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError, LongevityError
@@ -19,11 +17,13 @@ from longevity.core.quantiles import Estimate
 from longevity.core.table import LifeTable
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
-from longevity.models.certain import Certain
-from longevity.models.closure import CLOSURES, Closure
-from longevity.models.outlook import Interval, outlook
-from longevity.models.projection import Projection, Simulator
-from longevity.models.splice import Spliced
+from longevity.projection.closure import CLOSURES, Closure
+from longevity.projection.given_table import Certain
+from longevity.projection.outlook import Interval, outlook
+from longevity.projection.scenarios import Projection, Simulator
+from longevity.projection.splice import Spliced
+from longevity.valuation import cohorts
+from longevity.valuation.standard import standard_formula
 
 
 @dataclass(frozen=True, eq=False)

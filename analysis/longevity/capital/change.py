@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longevity.capital.standard import standard_formula
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import Regime, RegimeName
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
+from longevity.valuation.margin import Regime, RegimeName
+from longevity.valuation.standard import standard_formula
 
 FIGURES = ("bel", "scr", "risk_margin")
 """The order of the figures in every array here."""

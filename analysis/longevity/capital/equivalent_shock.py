@@ -9,11 +9,11 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.curve import Curve
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.core.table import LifeTable
-from longevity.core.valuation import stress_run_off
+from longevity.valuation.scenario_values import Liabilities
+from longevity.valuation.table_values import stress_run_off
 
 _AGES = np.arange(25, 96, 5)
 _SHOCKS = np.linspace(0.0, 1.0, 201)

@@ -21,7 +21,7 @@ from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE, Estimate, quantile
 from longevity.core.table import LifeTable
-from longevity.core.valuation import first_year_outcomes
+from longevity.valuation.table_values import first_year_outcomes
 
 _LISTED_LIVES = 100
 

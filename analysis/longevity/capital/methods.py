@@ -9,16 +9,16 @@ import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
-from longevity.capital.standard import StandardFormula
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import REGIMES, Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE, Estimate
 from longevity.core.stress import NamedStress
 from longevity.core.table import LifeTable
-from longevity.core.valuation import RunOff, stress_run_off
+from longevity.valuation.margin import REGIMES, Regime, RegimeName, risk_margin
+from longevity.valuation.standard import StandardFormula
+from longevity.valuation.table_values import RunOff, stress_run_off
 
 
 @dataclass(frozen=True, eq=False)

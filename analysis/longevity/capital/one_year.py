@@ -13,8 +13,8 @@ from dataclasses import replace
 from longevity.capital.simulated import Scenarios
 from longevity.core.blocks import Block
 from longevity.experience.combined import Related
-from longevity.models.one_year import OneYear
-from longevity.models.projection import Projection, Simulator
+from longevity.projection.next_year import OneYear
+from longevity.projection.scenarios import Projection, Simulator
 
 
 def one_year_scenarios(refits: OneYear, projection: Projection, year: int, seed: int) -> Scenarios:

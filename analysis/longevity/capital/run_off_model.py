@@ -9,7 +9,7 @@ from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, si
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE
-from longevity.models.projection import Projection
+from longevity.projection.scenarios import Projection
 
 
 def run_off_scenarios(projection: Projection, year: int, paths: int) -> Scenarios:

@@ -14,18 +14,18 @@ import numpy as np
 
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.sensitivity_cases import Case
-from longevity.capital.standard import StandardFormula, standard_formula
 from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
-from longevity.core.margin import Regime, RegimeName
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
-from longevity.models.projection import Projection
+from longevity.projection.scenarios import Projection
+from longevity.valuation.margin import Regime, RegimeName
+from longevity.valuation.scenario_values import Liabilities
+from longevity.valuation.standard import StandardFormula, standard_formula
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from longevity.core.curve import Curve
 from longevity.experience.combined import Related, for_portfolio
 from longevity.experience.factors import PortfolioFactors
 from longevity.experience.relations import FORMS
-from longevity.models.closure import Closure, DenuitGoderniaux, Kannisto
-from longevity.models.excess import WithExcess
-from longevity.models.projection import Projection, Simulator
+from longevity.projection.closure import Closure, DenuitGoderniaux, Kannisto
+from longevity.projection.excess import WithExcess
+from longevity.projection.scenarios import Projection, Simulator
 
 CURVE, WINDOW, CLOSURE, FACTORS = "Curve", "Fitting window", "Closure", "Portfolio factors"
 

@@ -20,13 +20,13 @@ from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.core.margin import Regime, RegimeName, margin_weights
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE, Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
-from longevity.core.valuation import RunOff
-from longevity.models.projection import Projection
+from longevity.projection.scenarios import Projection
+from longevity.valuation.margin import Regime, RegimeName, margin_weights
+from longevity.valuation.scenario_values import Liabilities
+from longevity.valuation.table_values import RunOff
 
 Result = TypeVar("Result")
 

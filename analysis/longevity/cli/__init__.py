@@ -13,8 +13,8 @@ from typing import Annotated
 
 import typer
 
-import longevity
 from longevity.core.errors import InputError, LongevityError
+from longevity.core.version import __version__
 
 _FIRST = ("run", "init", "check", "verify", "diff", "replicate", "fit", "value", "curve")
 
@@ -48,7 +48,7 @@ def _application() -> typer.Typer:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(longevity.__version__)
+        print(__version__)
         raise typer.Exit
 
 

@@ -12,7 +12,7 @@ def cache(
     as_json: AsJson = False,
 ) -> None:
     """Show where the cache is and how large, or clear it. LONGEVITY_CACHE moves it."""
-    from longevity.pipeline.cache import Cache
+    from longevity.pipeline.cache.disk import Cache
 
     found = Cache.of_user()
     if clear:

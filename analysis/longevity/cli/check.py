@@ -22,8 +22,8 @@ def check(
     """Read and check every input, say how each was understood, and list all problems."""
     from dataclasses import asdict
 
-    from longevity.pipeline.declaration import plan
-    from longevity.pipeline.snapshot import obstacles
+    from longevity.chapters.plan import plan
+    from longevity.pipeline.execution.snapshot import obstacles
     from longevity.readers.directory import Directory
     from longevity.study.inputs import examine
     from longevity.study.load import salvage_study

@@ -24,7 +24,7 @@ def curve(
     as_json: AsJson = False,
 ) -> None:
     """Show a curve as it was read."""
-    from longevity.readers.curves import read_curve
+    from longevity.readers.kinds.curves import read_curve
 
     with reading({"curve": file}, options) as files:
         read = read_curve(

@@ -12,7 +12,7 @@ import typer
 from longevity.cli.output import AsJson, print_columns, print_json, print_notes
 
 if TYPE_CHECKING:
-    from longevity.pipeline.diff import Change
+    from longevity.pipeline.runs.diff import Change
 
 
 def diff(
@@ -22,7 +22,7 @@ def diff(
 ) -> None:
     """List the inputs, settings and results that differ, the largest change first."""
     from longevity.pipeline import manifest
-    from longevity.pipeline.diff import diff_runs, software_changes
+    from longevity.pipeline.runs.diff import diff_runs, software_changes
 
     found, software = diff_runs(run_a, run_b), software_changes(run_a, run_b)
     for run in dict.fromkeys((run_a, run_b)):

@@ -15,7 +15,7 @@ from longevity.core.errors import InputError
 
 if TYPE_CHECKING:
     from longevity.core.counts import MortalityCounts
-    from longevity.models.family import Model
+    from longevity.models.family import ModelChoice
 
 _MODELS = (
     "lee-carter (least squares), poisson-lee-carter, renshaw-haberman, renshaw-haberman-simple "
@@ -53,8 +53,8 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit one mortality model."""
-    from longevity.models import fitting
-    from longevity.readers.mortality import read_population
+    from longevity.api import fitting
+    from longevity.readers.kinds.mortality import read_population
 
     spans, chosen = (_span(ages, "--ages"), _span(years, "--years")), _model(model)
     with reading({"data": data, "deaths": deaths, "exposures": exposures}, options) as files:
@@ -89,7 +89,7 @@ def _notes(model: str, counts: MortalityCounts) -> Iterator[str]:
         yield f"{rule} in: {counts.name_cells(empty, most=50)}."
 
 
-def _model(text: str) -> Model:
+def _model(text: str) -> ModelChoice:
     if Path(text).suffix.lower() not in (".yml", ".yaml", ".json"):
         return text
     from longevity.study.yaml_text import read_yaml
@@ -101,7 +101,7 @@ def _model(text: str) -> Model:
 
 
 def _reference(text: str) -> MortalityCounts:
-    from longevity.readers.mortality import read_population
+    from longevity.readers.kinds.mortality import read_population
 
     deaths, comma, exposures = text.partition(",")
     if not comma or Path(text).exists():

@@ -30,7 +30,7 @@ def replicate(
     from threadpoolctl import threadpool_limits
 
     from longevity.core import blocks
-    from longevity.pipeline import workers
+    from longevity.pipeline.execution import workers
     from longevity.replication import catalogue
 
     if markdown and not markdown.parent.is_dir():
@@ -64,15 +64,14 @@ def _print(figures: list[PublishedFigure]) -> None:
 
 
 def _write_page(figures: list[PublishedFigure], data: Path | None, path: Path) -> None:
-    import longevity
-    from longevity.exhibits.validation.page import markdown
+    from longevity.chapters.validation.page import markdown
     from longevity.pipeline import environment
     from longevity.pipeline.hashes import file_hash
     from longevity.pipeline.workspace import write_text
     from longevity.replication import catalogue
 
     files = {name: file_hash(data / name) for name in catalogue.data_files(data)} if data else {}
-    software = {"longevity-report": longevity.__version__}
+    software = {"longevity-report": __version__}
     software |= {name: environment.versions()[name] for name in ("python", "numpy", "scipy")}
     write_text(path, markdown(figures, catalogue.known_differences(), files, software))
 

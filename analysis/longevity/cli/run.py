@@ -40,7 +40,7 @@ def run(
 ) -> None:
     """Build the report."""
     from longevity.pipeline import resources
-    from longevity.pipeline.run import run_study
+    from longevity.pipeline.runs.run import run_study
     from longevity.study.load import load_study
 
     if own_sources and study is None:

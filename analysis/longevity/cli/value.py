@@ -38,11 +38,11 @@ def value(
     import datetime
     from dataclasses import replace
 
-    from longevity.capital.standard import standard_formula
-    from longevity.readers.curves import read_curve
-    from longevity.readers.mortality import read_table
-    from longevity.readers.portfolio import read_portfolio
+    from longevity.readers.kinds.curves import read_curve
+    from longevity.readers.kinds.mortality import read_table
+    from longevity.readers.kinds.portfolio import read_portfolio
     from longevity.study.curves import date_warning
+    from longevity.valuation.standard import standard_formula
 
     tables = table or []
     if not (tables or male_table or female_table):

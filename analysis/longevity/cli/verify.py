@@ -47,7 +47,7 @@ def verify(
 
 
 def _recompute(run: Path, tolerance: float, own_sources: bool, jobs: int | None) -> None:
-    from longevity.pipeline.verify import recompute
+    from longevity.pipeline.runs.verify import recompute
 
     with tidy_exit():
         outcome = recompute(

@@ -9,12 +9,12 @@ import numpy as np
 from longevity.core import blocks, quantiles
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.company import Company
 from longevity.danish.regression import KNOTS, factors, regress
+from longevity.valuation.scenario_values import Liabilities
 
 _BLOCK = 500
 _VALUED_TOGETHER = 32

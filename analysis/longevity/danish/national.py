@@ -9,7 +9,7 @@ import numpy as np
 from longevity.core.arrays import Floats, Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.fitter import fit_model
+from longevity.models.maximum_likelihood import fit_model
 
 OLDEST_MODELLED = 105
 _OLD = 90

@@ -9,14 +9,14 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
-from longevity.core.margin import Regime, RegimeName, risk_margin
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.stress import STANDARD_SHOCK, NamedStress
 from longevity.core.table import LifeTable
-from longevity.core.valuation import stress_run_off
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import PUBLISHED, Calibration
 from longevity.danish.company import Company
+from longevity.valuation.margin import Regime, RegimeName, risk_margin
+from longevity.valuation.table_values import stress_run_off
 
 OWN, PAPER, STANDARD = "danish-own", "danish-published", "danish-standard"
 

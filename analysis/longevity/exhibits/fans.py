@@ -3,7 +3,7 @@
 from longevity.core.arrays import Floats, Ints
 from longevity.exhibits.charts import Axis, Panel
 from longevity.exhibits.formats import PLAIN, YEARS
-from longevity.models.outlook import Fan
+from longevity.projection.outlook import Fan
 
 AGE = Axis("Age", PLAIN)
 YEAR = Axis("Year", PLAIN)

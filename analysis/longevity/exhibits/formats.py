@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from longevity.core.arrays import Ints
-from longevity.core.wording import PEOPLE as PEOPLE
-from longevity.core.wording import long_date as long_date
+from longevity.valuation.wording import PEOPLE as PEOPLE
+from longevity.valuation.wording import long_date as long_date
 
 MISSING = "–"
 _SCALES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))

@@ -12,7 +12,7 @@ from longevity.core.blocks import Block
 from longevity.experience.index import SimulatedIndex
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
-from longevity.models.projection import Adjusted, Projection
+from longevity.projection.scenarios import Adjusted, Projection
 
 
 @dataclass(frozen=True, eq=False)

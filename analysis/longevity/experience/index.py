@@ -14,7 +14,7 @@ import numpy as np
 from longevity.core.arrays import Floats, Ints, Sex, Span, sex_index, span_slice
 from longevity.core.blocks import Block, split
 from longevity.core.counts import MortalityCounts
-from longevity.models.projection import BLOCK_PATHS, Simulator
+from longevity.projection.scenarios import BLOCK_PATHS, Simulator
 
 _PILOT_PATHS, _PILOT_SEED = 1024, 0
 _NO_SPREAD = 1e-7

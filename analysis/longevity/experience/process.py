@@ -17,7 +17,7 @@ from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.experience.index import Index
 from longevity.experience.selection import Innovations
-from longevity.models.seemingly_unrelated import seemingly_unrelated
+from longevity.series.seemingly_unrelated import seemingly_unrelated
 
 FactorDynamics: TypeAlias = Literal["ar1", "white-noise"]
 

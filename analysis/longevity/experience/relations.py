@@ -25,7 +25,7 @@ from longevity.core.errors import ComputationError, InputError
 from longevity.core.quantiles import DEVIATIONS_95
 from longevity.experience.comparison import Comparison
 from longevity.experience.selection import wearing_off
-from longevity.models.normality import normality_p
+from longevity.series.normality import normality_p
 
 Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial", "stochastic"]
 FORMS: tuple[Form, ...] = get_args(Form)

@@ -11,9 +11,9 @@ from longevity.core.blocks import Block
 from longevity.experience.combined import Related
 from longevity.experience.process import FactorProcess
 from longevity.experience.relations import Relation
-from longevity.models.certain import Certain
-from longevity.models.outlook import Outlook, outlook
-from longevity.models.projection import Adjusted, Projection, Simulator
+from longevity.projection.given_table import Certain
+from longevity.projection.outlook import Outlook, outlook
+from longevity.projection.scenarios import Adjusted, Projection, Simulator
 
 MOST_PATHS = 5000
 

@@ -1,1 +1,1 @@
-"""Population mortality models: fit, bootstrap, project."""
+"""Mortality models and their fits. A fit knows nothing of projecting."""

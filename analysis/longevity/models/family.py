@@ -9,7 +9,7 @@ from longevity.core.errors import InputError
 from longevity.models.own_model import own_model
 from longevity.models.specification import AgeFactor, Constraint, Link, Specification
 
-Model: TypeAlias = str | Specification | Mapping[str, Any]
+ModelChoice: TypeAlias = str | Specification | Mapping[str, Any]
 """A name, a specification, or the plain data of one."""
 
 LEAST_SQUARES, LI_LEE = "lee-carter", "li-lee"
@@ -65,7 +65,7 @@ The detrended forms add the restriction of Hunt and Villegas (2015): no linear t
 """
 
 
-def specification(model: Model, also: Sequence[str] = ()) -> Specification:
+def specification(model: ModelChoice, also: Sequence[str] = ()) -> Specification:
     """The specification that `model` stands for. An error lists the names in `also` as well.
 
     >>> specification("plat-to-1945").last_cohort

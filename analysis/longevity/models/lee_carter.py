@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,11 +12,9 @@ from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, InputError
 from longevity.models import smoothing as smooth
 from longevity.models import year_weights
+from longevity.models.family import LEAST_SQUARES
 from longevity.models.smoothing import Smoothing
 from longevity.models.statistics import FitStatistics
-
-if TYPE_CHECKING:
-    from longevity.models.projection import Projection
 
 DEATHS_IN_EMPTY_CELL = 0.5
 """A cell without deaths has no log rate, so least squares counts this many in it."""
@@ -45,6 +43,7 @@ class LeeCarterFit:
     smoothing: Smoothing
     penalty: Floats
     weights: Floats
+    model: ClassVar[str] = LEAST_SQUARES
 
     @property
     def fitted_log_rates(self) -> Floats:
@@ -76,16 +75,6 @@ class LeeCarterFit:
         cells = self.counts.deaths, self.counts.exposure, self.fitted_log_rates
         deaths, exposure, fitted = (each.ravel() for each in cells)
         return FitStatistics.of("log", deaths, exposure, fitted, parameters)
-
-    def project(
-        self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0
-    ) -> Projection:
-        """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too."""
-        from longevity.models.lee_carter_paths import bootstrap_paths, fitted_paths
-        from longevity.models.projection import Projection
-
-        simulator = bootstrap_paths(self, bootstraps, seed) if bootstraps else fitted_paths(self)
-        return Projection(simulator, seed, paths, horizon)
 
     def _squares(self, surface: Floats) -> Floats:
         return np.asarray((surface**2 * self.weights).sum(axis=(1, 2)))

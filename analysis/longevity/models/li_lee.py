@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,12 +20,10 @@ from longevity.core.arrays import Floats
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.cells import cell_weights
-from longevity.models.fitter import fit_model
-from longevity.models.model_fit import ModelFit, Parameters
+from longevity.models.family import LI_LEE
+from longevity.models.maximum_likelihood import fit_model
+from longevity.models.parameters import ModelFit, Parameters
 from longevity.models.statistics import FitStatistics
-
-if TYPE_CHECKING:
-    from longevity.models.projection import Projection
 
 MOST_YEARS_BEHIND = 5
 """A reference may end this much earlier; the common index then goes on along its drift."""
@@ -39,6 +37,7 @@ class LiLeeFit:
     references: tuple[str, ...]
     common: ModelFit
     own: ModelFit
+    model: ClassVar[str] = LI_LEE
 
     @property
     def parameters(self) -> Parameters:
@@ -75,15 +74,6 @@ class LiLeeFit:
     def statistics(self) -> FitStatistics:
         """The statistics of all sexes together."""
         return FitStatistics.total(self.by_sex)
-
-    def project(
-        self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0, **more: Any
-    ) -> Projection:
-        """Scenarios for `horizon` years; `bootstraps` refits of the own part add parameter risk."""
-        from longevity.models.projection import Projection
-        from longevity.models.simulation import bootstrapped
-
-        return Projection(bootstrapped(self, bootstraps, seed, **more), seed, paths, horizon)
 
 
 def fit_li_lee(

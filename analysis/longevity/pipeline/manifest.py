@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import longevity
 from longevity.core.errors import InputError
+from longevity.core.version import __version__
 from longevity.pipeline import environment
 from longevity.pipeline.hashes import file_hash, folder_hashes, hash_of
 from longevity.pipeline.workspace import json_text, write_json
@@ -61,7 +61,7 @@ def write(
         "id": run_id,
         "seed": seed,
         "only": only,
-        "code": {"version": longevity.__version__, "hash": code},
+        "code": {"version": __version__, "hash": code},
         "own_sources": own_sources,
         "python": platform.python_version(),
         "platform": environment.machine(),
@@ -132,7 +132,7 @@ def _read(folder: Path, name: str, shape: dict[str, type]) -> dict[str, Any]:
     if isinstance(number, int) and number > FORMAT:
         raise InputError(
             f"{path} has format {number}, so a newer release wrote it. This one "
-            f"({longevity.__version__}) reads format {FORMAT}. Please upgrade."
+            f"({__version__}) reads format {FORMAT}. Please upgrade."
         )
     if number != FORMAT or not all(isinstance(content.get(k), t) for k, t in shape.items()):
         raise Damaged(f"{path} is damaged, or is not a run's.")

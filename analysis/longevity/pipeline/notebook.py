@@ -8,10 +8,12 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
+from longevity.chapters.plan import declared
 from longevity.core import blocks, seeds
 from longevity.exhibits.findings import Findings
-from longevity.pipeline import memo, store, workers
-from longevity.pipeline.declaration import declared
+from longevity.pipeline import store
+from longevity.pipeline.cache import memo
+from longevity.pipeline.execution import workers
 from longevity.pipeline.record import Record
 from longevity.pipeline.workspace import Workspace
 
@@ -125,7 +127,7 @@ def open_chapter(
     if workspace is not None:
         return OpenChapter(name, Workspace(Path(workspace)))
 
-    from longevity.pipeline.standalone import prepare
+    from longevity.pipeline.execution.standalone import prepare
 
     scratch = tempfile.TemporaryDirectory(prefix="longevity-")
     chapter = OpenChapter(name, prepare(name, study, Path(scratch.name), quick=quick))

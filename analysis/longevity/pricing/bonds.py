@@ -15,8 +15,8 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.quantiles import CONFIDENCE
 from longevity.experience.groups.paths import ClassProjection, CohortPaths
-from longevity.models.projection import Projection
 from longevity.pricing.cost_of_capital import FEWEST_PATHS, StateBasis, forward_prices, yearly_bases
+from longevity.projection.scenarios import Projection
 
 _BATCHES = 10
 _BLOCK_REPLICATES = 25

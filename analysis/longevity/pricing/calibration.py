@@ -17,13 +17,13 @@ from longevity.core.arrays import Bools, Floats, Ints, Sex, sex_index
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.model_fit import ModelFit
-from longevity.models.paths import ModelPaths
-from longevity.models.projection import BLOCK_PATHS
-from longevity.models.recipe import Recipe
-from longevity.models.simulation import simulator_of
+from longevity.models.parameters import ModelFit
 from longevity.pricing import q_forwards
 from longevity.pricing.q_forwards import Quote
+from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.family.paths import ModelPaths
+from longevity.projection.recipe import Recipe
+from longevity.projection.scenarios import BLOCK_PATHS
 
 Method: TypeAlias = Literal["exact", "least_squares"]
 METHODS: tuple[Method, ...] = get_args(Method)

@@ -12,15 +12,15 @@ from longevity.core import quantiles
 from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
-from longevity.core.path_values import Liabilities
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
-from longevity.models.paths import ModelPaths
-from longevity.models.projection import Projection
-from longevity.models.splice import Spliced
 from longevity.pricing.calibration import Calibration, Method
+from longevity.projection.family.paths import ModelPaths
+from longevity.projection.scenarios import Projection
+from longevity.projection.splice import Spliced
+from longevity.valuation.scenario_values import Liabilities
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from longevity.danish.construction import trend_window
 from longevity.danish.national import fit_national
 from longevity.danish.stresses import expectancy_gains
 from longevity.danish.unsystematic import ALPHAS, SIZES, Rule, chance_estimate_is_worse
-from longevity.readers.benchmark import read_benchmark
+from longevity.readers.kinds.benchmark import read_benchmark
 from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 LEVEL_2012 = "danish_fsa/Benchmark_doedelighed2012.csv"

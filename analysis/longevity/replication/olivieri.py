@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from longevity.capital.gamma_learning import GammaLaw
+from longevity.learning.poisson_gamma import GammaLaw
 from longevity.replication.task import KnownDifference, Replication
 
 

@@ -8,10 +8,10 @@ are weaker evidence than the others; `KNOWN_DIFFERENCES` names those that fail u
 from functools import partial
 from pathlib import Path
 
-from longevity.models.comparison import likelihood_ratio
+from longevity.assessment.comparison import likelihood_ratio
 from longevity.models.family import specification
-from longevity.models.fitter import fit_model
-from longevity.models.model_fit import ModelFit
+from longevity.models.maximum_likelihood import fit_model
+from longevity.models.parameters import ModelFit
 from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 WINDOWS = {

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from longevity.core.counts import MortalityCounts
 from longevity.core.published import KnownDifference
-from longevity.readers.mortality import read_population
+from longevity.readers.kinds.mortality import read_population
 
 __all__ = ["KnownDifference", "Replication", "hmd_files", "read_hmd"]
 

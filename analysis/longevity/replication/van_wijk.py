@@ -6,10 +6,10 @@ from longevity.core.arrays import SEXES, Sex
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.models.lee_carter import LeeCarterFit
-from longevity.models.outlook import observed_table, outlook
-from longevity.models.projection import Projection
-from longevity.models.recipe import Recipe
-from longevity.models.start_years import fit_windows
+from longevity.projection.outlook import observed_table, outlook
+from longevity.projection.recipe import Recipe
+from longevity.projection.scenarios import Projection
+from longevity.projection.start_years import fit_windows
 from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 _START_YEARS = (1970, 1975, 1980, 1985, 1990)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from longevity.core.wording import rules_of
 from longevity.study.schema import Study
+from longevity.valuation.wording import rules_of
 
 Assumption: TypeAlias = tuple[str, str, str]
 """The subject, what the study assumes, and why that is reasonable."""

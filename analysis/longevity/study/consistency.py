@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from longevity.core import cohorts
 from longevity.core.arrays import LAST_AGE, runs
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
@@ -21,6 +20,7 @@ from longevity.models.lee_carter import FEWEST_YEARS
 from longevity.readers.directory import Entry
 from longevity.study.curves import date_warning
 from longevity.study.schema import Study
+from longevity.valuation import cohorts
 
 
 @dataclass(eq=False)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from longevity.core import extrapolation
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
-from longevity.readers.curves import read_curve, read_quotes, read_vector
+from longevity.readers.kinds.curves import read_curve, read_quotes, read_vector
 from longevity.study.settings.curve import CurveInput
 
 NEAR_DAYS = 45

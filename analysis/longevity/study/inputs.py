@@ -10,18 +10,23 @@ from typing import Any
 
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError, LongevityError
-from longevity.core.wording import in_prose
 from longevity.readers.account import Account, InputProblems, problems_of, recording
-from longevity.readers.benchmark import read_benchmark
 from longevity.readers.directory import Completeness, Directory, Entry, coverage
-from longevity.readers.mortality import read_experience, read_groups, read_population, read_table
-from longevity.readers.panel import read_panel
-from longevity.readers.portfolio import read_portfolio
+from longevity.readers.kinds.benchmark import read_benchmark
+from longevity.readers.kinds.mortality import (
+    read_experience,
+    read_groups,
+    read_population,
+    read_table,
+)
+from longevity.readers.kinds.panel import read_panel
+from longevity.readers.kinds.portfolio import read_portfolio
 from longevity.study.consistency import Verdict, cross_check
 from longevity.study.curves import build_curve, curve_processing
 from longevity.study.schema import Study
 from longevity.study.settings.curve import CurveInput
 from longevity.study.settings.files import CountsInput, InputFile
+from longevity.valuation.wording import in_prose
 
 DIRECTORY = "directory"
 """The name under which chapters get the `Directory`, as if it were an input."""

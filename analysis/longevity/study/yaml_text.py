@@ -13,7 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
-from longevity.readers.decoding import decode
+from longevity.readers.files.decoding import decode
 from longevity.study.settings.base import WrittenFloat, WrittenInt
 
 MOST_BYTES = 1_000_000

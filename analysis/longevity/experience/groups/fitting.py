@@ -22,7 +22,7 @@ from longevity.experience.groups.paths import ClassProcess, ClassProjection
 from longevity.experience.groups.resampling import Cells, Histories, Resampler
 from longevity.experience.index import Index, SimulatedIndex
 from longevity.experience.selection import wearing_off
-from longevity.models.projection import Projection
+from longevity.projection.scenarios import Projection
 
 USUAL_AGES = (30, 89)
 """Outside these ages, the log odds of dying are far from a straight line."""

@@ -13,7 +13,7 @@ from longevity.core.blocks import Block
 from longevity.core.table import remaining_life
 from longevity.experience.groups.paths import ClassProcess, ClassProjection, Draws
 from longevity.experience.selection import wearing_off
-from longevity.models.outlook import Fan
+from longevity.projection.outlook import Fan
 
 _YEARS_SHOWN = 25
 

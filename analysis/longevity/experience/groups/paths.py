@@ -18,7 +18,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
 from longevity.experience.index import SimulatedIndex
 from longevity.experience.selection import Innovations, wearing_off
-from longevity.models.projection import BLOCK_PATHS, Projection
+from longevity.projection.scenarios import BLOCK_PATHS, Projection
 
 Result = TypeVar("Result")
 

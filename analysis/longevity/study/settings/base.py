@@ -17,7 +17,7 @@ from pydantic import (
     field_validator,
 )
 
-from longevity.readers import dates
+from longevity.readers.sheets import dates
 
 MOST_SIMULATIONS = 10_000_000
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from longevity.capital.gamma_learning import GammaLaw
-from longevity.capital.learning_cohort import Cohort
 from longevity.core.table import LifeTable
+from longevity.learning.cohort import Cohort
+from longevity.learning.poisson_gamma import GammaLaw
 from longevity.study.settings.base import Section, simulations
 
 COHORT_AGE = 65

@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from longevity.core.arrays import LAST_AGE, SEXES, Span
 from longevity.core.counts import MortalityCounts
 from longevity.models.family import LEAST_SQUARES, LI_LEE
-from longevity.models.practice import Published
 from longevity.models.specification import Specification
+from longevity.projection.dutch_practice import Published
 from longevity.study.settings.base import Range, Section, Text, simulations
 from longevity.study.settings.population import ModelChoice, resolved
 

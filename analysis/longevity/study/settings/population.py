@@ -10,12 +10,12 @@ from pydantic import AfterValidator, Field
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.closure import CLOSURES, Closure
 from longevity.models.family import LEAST_SQUARES, MODELS, NOT_SPECIFICATIONS, specification
-from longevity.models.recipe import Recipe
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
-from longevity.models.start_years import default_start_years
+from longevity.projection.closure import CLOSURES, Closure
+from longevity.projection.recipe import Recipe
+from longevity.projection.start_years import default_start_years
 from longevity.study.settings.base import Range, Section, simulations
 
 OLDEST_FITTED_AGE = 98

@@ -8,10 +8,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from longevity.core.arrays import LAST_AGE, Ints, Sex
-from longevity.core.margin import Regime
 from longevity.pricing.bonds import Bonds
 from longevity.pricing.q_forwards import Quote
 from longevity.study.settings.base import Section, simulations
+from longevity.valuation.margin import Regime
 
 BOND_AGE = 40
 BOND_MATURITIES = range(5, 36, 5)

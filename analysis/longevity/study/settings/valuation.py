@@ -8,9 +8,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from longevity.core.margin import REGIMES, Regime, RegimeName, regime_on
 from longevity.core.portfolio import Terms
 from longevity.study.settings.base import Section
+from longevity.valuation.margin import REGIMES, Regime, RegimeName, regime_on
 
 
 class MarginRules(Section):

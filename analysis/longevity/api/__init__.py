@@ -1,0 +1,1 @@
+"""The public library: what `import longevity` gives, on top of the floors below."""

@@ -1,0 +1,1 @@
+"""How good a model is: fit, backtests, robustness and plausibility."""

@@ -1,0 +1,119 @@
+"""A field of models fitted to the same cells, in which a failure is a finding."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from longevity.assessment.comparison import LikelihoodRatio, likelihood_ratio
+from longevity.core.arrays import Span
+from longevity.core.counts import MortalityCounts
+from longevity.core.errors import ComputationError, LongevityError
+from longevity.models.family import LI_LEE, MODELS
+from longevity.models.parameters import ModelFit
+from longevity.models.specification import Specification
+from longevity.projection.family.from_fit import Fit
+from longevity.projection.family.paths import ModelPaths
+from longevity.projection.recipe import Paths, Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A model with its `fit` to the `ages` it is meant for and its `paths`, or else a `failure`.
+
+    `other_fit` is its fit to the other range of ages, where there is one. It serves only to rank,
+    and so does a `fit` that could not be projected.
+    """
+
+    recipe: Recipe
+    ages: Span
+    fit: Fit | None = None
+    paths: Paths | None = None
+    other_fit: Fit | None = None
+    failure: str = ""
+
+    @property
+    def name(self) -> str:
+        """The model's name."""
+        return self.recipe.name
+
+    @property
+    def forced_to_revert(self) -> bool:
+        """Whether the model has a cohort effect that reverts only because it is made to."""
+        return isinstance(self.paths, ModelPaths) and self.paths.forced_to_revert
+
+    def fit_to(self, ages: Span) -> Fit | None:
+        """The fit to one of the two ranges of ages."""
+        return self.fit if ages == self.ages else self.other_fit
+
+
+def fit_candidates(
+    like: Recipe,
+    models: Sequence[str | Specification],
+    counts: MortalityCounts,
+    adult: Span,
+    old: Span,
+    references: dict[str, MortalityCounts] | None = None,
+) -> tuple[Candidate, ...]:
+    """Fit each of `models` with the choices of `like`, under its authors' dynamics.
+
+    Models without an age pattern, and Plat's reduced one, are meant for the `old` ages, and the
+    others for the `adult` ones. A Renshaw-Haberman model that fails is followed by its
+    detrended form.
+    """
+    waiting, found = list(models), []
+    while waiting:
+        model = waiting.pop(0)
+        own = references if model == LI_LEE else None
+        recipe = replace(like, model=model, dynamics="auto", clip_all=True, references=own)
+        ages, other = (old, adult) if _for_old_ages(recipe) else (adult, old)
+        fit = None
+        try:
+            fit = recipe.fit(counts.select(ages=ages))
+            paths = recipe.simulator(fit)
+        except LongevityError as error:
+            found.append(Candidate(recipe, ages, fit, failure=str(error)))
+            instead = f"{recipe.name}-detrended"
+            if isinstance(error, ComputationError) and instead in MODELS and instead not in models:
+                waiting.insert(0, instead)
+            continue
+        other_fit = None
+        if other != ages and _ranked_twice(recipe):
+            with suppress(LongevityError):
+                other_fit = recipe.fit(counts.select(ages=other))
+        found.append(Candidate(recipe, ages, fit, paths, other_fit))
+    return tuple(found)
+
+
+def named(candidates: Sequence[Candidate], name: str) -> Candidate:
+    """The candidate `name`; if it failed, the detrended form that stands in for it, if any."""
+    by_name = {each.name: each for each in candidates}
+    own = by_name[name]
+    return by_name.get(f"{name}-detrended", own) if own.failure else own
+
+
+def nested_tests(candidates: Sequence[Candidate]) -> tuple[tuple[Span, LikelihoodRatio], ...]:
+    """A likelihood-ratio test for each nested pair, on the ages of the more general model.
+
+    A pair whose general model has found only a local maximum is passed over.
+    """
+    tests = []
+    for general, nested in permutations(candidates, 2):
+        small, large = nested.fit_to(general.ages), general.fit
+        if isinstance(small, ModelFit) and isinstance(large, ModelFit):
+            with suppress(LongevityError):
+                tests.append((general.ages, likelihood_ratio(small, large)))
+    return tuple(tests)
+
+
+def _for_old_ages(recipe: Recipe) -> bool:
+    model = recipe.specification
+    return model is not None and (not model.age_term or model.name.startswith("plat-reduced"))
+
+
+def _ranked_twice(recipe: Recipe) -> bool:
+    """On few ages, a free age response beside a cohort effect seldom has a maximum."""
+    model = recipe.specification
+    return model is not None and (model.linear or model.cohort is None)

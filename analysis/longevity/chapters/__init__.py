@@ -1,0 +1,1 @@
+"""One package for each chapter: its declaration and its exhibits."""

@@ -1,0 +1,133 @@
+"""The one-year value-at-risk, and individual risk on top of it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from longevity.capital.individual import IndividualRisk
+from longevity.capital.simulated import Scenarios, SimulatedCapital
+from longevity.core.quantiles import thin_tail_warning
+from longevity.exhibits.charts import Axis, Chart
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import COUNT, ERROR, PLAIN, amount, exact_percent, percent
+from longevity.exhibits.tables import Table
+from longevity.experience.combined import Related
+from longevity.projection.next_year import OneYear
+
+_LARGE_MEAN = 0.1
+"""A mean loss above this share of the SCR earns a warning."""
+
+
+def value_at_risk(
+    capital: SimulatedCapital,
+    refits: OneYear,
+    scenarios: Scenarios,
+    run_off: SimulatedCapital,
+    *,
+    windows: int,
+    step: int,
+    confidence: float,
+    currency: str,
+) -> Findings:
+    """How the one-year loss was simulated, and its distribution beside the run-off's."""
+    found, excess, simulator = Findings(), capital.mean_loss, scenarios.projection.simulator
+    found.result("one_year.refits", capital.paths, COUNT)
+    found.result("one_year.mean_loss", excess.value, amount(currency, excess.value))
+    found.result("one_year.mean_loss_error", excess.error, amount(currency, excess.error))
+    found.phrase("mean_share", percent(2)(excess.value / capital.bel))
+    net = capital.scr.value - excess.value
+    found.phrase("without_mean", amount(currency, net)(net))
+    found.flag("log_scale", refits.log_scale)
+    found.phrase("new_data_year", PLAIN(simulator.last_year + 1))
+    found.phrase("date_step", PLAIN(step))
+    found.flag("refitted", True)
+    found.flag("indices_only", refits.indices_only)
+    found.flag("every_date", step == 1)
+    found.flag("pooled", windows > 1)
+    found.flag("data_gap", scenarios.skipped)
+    related = isinstance(simulator, Related)
+    drawn = isinstance(simulator, Related) and bool(simulator.uncertain or simulator.process)
+    found.flag("fixed_factors", related and not drawn)
+    found.flag("drawn_factors", drawn)
+    found.flag("below_run_off", capital.scr.value < run_off.scr.value)
+    found.warn(thin_tail_warning(capital.paths, confidence, "the one-year loss"))
+    if refits.redrawn:
+        found.warn(
+            f"In {refits.redrawn:,} of {refits.paths:,} one-year scenarios a refit had no maximum, "
+            "and the deaths were drawn again."
+        )
+    if abs(excess.value) > max(_LARGE_MEAN * capital.scr.value, 3 * excess.error):
+        found.warn(
+            "Refitting with one more simulated year moves the liabilities by "
+            f"{percent(2, signed=True)(excess.value / capital.bel)} on average, where a best "
+            "estimate should not move. The one-year SCR includes that mean loss."
+        )
+    found.show(
+        "losses", _losses({"One-year VaR": capital, "Run-off quantile": run_off}, confidence)
+    )
+    return found
+
+
+def _losses(capitals: dict[str, SimulatedCapital], confidence: float) -> Chart:
+    level = exact_percent(confidence)(confidence)
+    chart = Chart(
+        f"The chance of a larger loss, over one year and over the run-off. The SCR is where a "
+        f"curve crosses the thin line, at the {level} quantile.",
+        "Probability of exceeding a loss, on a logarithmic scale, for both simulated methods.",
+        Axis("Loss / BEL", percent()),
+        Axis("Chance of a larger loss", percent(), log=True),
+        height=2.1,
+    )
+    panel = chart.panel()
+    for style, (label, capital) in enumerate(capitals.items(), start=1):
+        chances = np.geomspace(0.5, min(0.5 * (1.0 - confidence), 0.001), 60)
+        panel.line(np.quantile(capital.losses, 1.0 - chances) / capital.bel, chances, label, style)
+    panel.rule(y=1.0 - confidence)
+    return chart
+
+
+def individual(
+    risk: IndividualRisk | None, bel: float, variation: float, currency: str
+) -> Findings:
+    """Capital against the number of members; `risk` is None if that number is unknown."""
+    found = Findings()
+    found.flag("individual", risk)
+    if risk is None:
+        return found
+    for name, figure in (("alone", risk.own.individual), ("scr", risk.own.combined)):
+        for key, value in ((name, figure.value * bel), (f"{name}_error", figure.error * bel)):
+            found.result(f"individual.{key}", value, amount(currency, value))
+    found.phrase("members", COUNT(risk.own.lives))
+    found.phrase("variation", exact_percent(variation)(variation))
+    found.flag("grouped", risk.grouped)
+    style = percent(3)
+    rows = [
+        [size.lives, *vars(size.individual).values(), *vars(size.combined).values()]
+        for size in risk.sizes
+    ]
+    columns = [("Members", COUNT), ("Individual risk alone", style), (ERROR, style)]
+    found.show(
+        "sizes",
+        Table(
+            "One-year capital as a share of the best estimate, by number of members.",
+            [*columns, ("With trend risk", style), (ERROR, style)],
+            [*rows, ["No limit", 0.0, None, risk.trend.value, risk.trend.error]],
+        ),
+    )
+    chart = Chart(
+        "One-year capital against the size of the portfolio.",
+        "Capital over best estimate against the number of members, with and without trend risk.",
+        Axis("Members", COUNT, log=True),
+        Axis("SCR / BEL", percent(), limits=(0.0, None)),
+        height=2.1,
+    )
+    panel, lives = chart.panel(), [size.lives for size in risk.sizes]
+    for label, values in (
+        ("Trend and individual risk", [size.combined.value for size in risk.sizes]),
+        ("Individual risk alone", [size.individual.value for size in risk.sizes]),
+    ):
+        panel.line(lives, values, label)
+        panel.points(lives, values, label)
+    panel.line(lives, risk.trend.value, "Trend risk alone")
+    found.show("size", chart)
+    return found

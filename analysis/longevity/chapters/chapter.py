@@ -1,0 +1,28 @@
+"""What a chapter declares."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from longevity.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A chapter: `notebooks/NAME.ipynb`, `report/NAME.qmd`, and all that the notebook reads.
+
+    The notebook can reach only the `inputs`, the top-level `settings` and the objects of the
+    chapters in `needs` that are listed here; any of them may be absent from a study. The chapter
+    is left out unless the study has one input of each group in `requires`, or if `unless` gives
+    a reason. `order` is its place in the report. A `foundation` sets the best estimate of the
+    others, so a study cannot ask to leave it out.
+    """
+
+    name: str
+    title: str
+    order: int
+    requires: tuple[tuple[str, ...], ...] = ()
+    inputs: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    unless: Callable[[Study, Collection[str]], str | None] | None = None
+    foundation: bool = False

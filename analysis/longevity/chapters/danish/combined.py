@@ -1,0 +1,124 @@
+"""The whole stress, in years of life and in capital: the paper's tables 1 and 3 and figure 2."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longevity.chapters.danish.systematic import GAIN, STRESS, draw_gain, draw_uniform
+from longevity.core.arrays import Floats
+from longevity.danish.benchmark import Benchmark
+from longevity.danish.calibration import PUBLISHED, Calibration
+from longevity.danish.stresses import OWN, PAPER, STANDARD, StressCost, expectancy_gains
+from longevity.danish.unsystematic import Rule, Unsystematic
+from longevity.exhibits import formats
+from longevity.exhibits.charts import Chart
+from longevity.exhibits.fans import AGE
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import ERROR, PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.tables import Table, Value
+from longevity.valuation.margin import REGIMES, Regime
+from longevity.valuation.wording import rules_of
+
+_AGES = (20, 40, 60, 80)
+_KEYS = {OWN: "own", PAPER: "published", STANDARD: "standard"}
+
+
+def whole_stress(
+    benchmark: Benchmark, fitted: Calibration, own: Unsystematic | None, rule: Rule, *, unisex: bool
+) -> Findings:
+    """The parts of the stress, and what they add to life expectancy on the benchmark."""
+    found = Findings()
+    poisson = own.ratio.stress if own else None
+    names = [f"Own calibration, {PEOPLE[sex]}" for sex in benchmark.sexes]
+    parts = (
+        {"Own calibration": fitted.unisex}
+        if unisex
+        else dict(zip(names, fitted.stress, strict=True))
+    )
+    rows: list[list[Value]] = [[name, *part, poisson] for name, part in parts.items()]
+    rows.append(["Published", PUBLISHED, PUBLISHED, poisson])
+    columns = [("Stress", TEXT), *((name, STRESS) for name in ("Level", "Trend", "Unsystematic"))]
+    found.show("parts", Table("The three parts of the stress.", columns, rows))
+
+    systematic = fitted.unisex if unisex else fitted.stress.T
+    found.show("gains", _table(benchmark, systematic, poisson, rule))
+    found.show("gains-by-size", _chart(benchmark, systematic, rule))
+    return found
+
+
+def _table(benchmark: Benchmark, systematic: Floats, poisson: float | None, rule: Rule) -> Table:
+    level, trend = systematic
+    figures = {
+        "Life expectancy": benchmark.expectancies(),
+        "Uniform 20%": expectancy_gains(benchmark, 0.2),
+        "Published, systematic": expectancy_gains(benchmark, PUBLISHED, PUBLISHED),
+        "Own, systematic": expectancy_gains(benchmark, level, trend),
+        "Own, H\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}5,000": expectancy_gains(
+            benchmark, level, trend, rule.stress(5000)
+        ),
+        "Own, H\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}500": expectancy_gains(
+            benchmark, level, trend, rule.stress(500)
+        ),
+    }
+    if poisson is not None:
+        figures["Own, this company"] = expectancy_gains(benchmark, level, trend, poisson)
+    rows = [
+        [PEOPLE[sex].capitalize(), benchmark.ages[x], *(each[s, x] for each in figures.values())]
+        for s, sex in enumerate(benchmark.sexes)
+        for x in np.flatnonzero(np.isin(benchmark.ages, _AGES))
+    ]
+    return Table(
+        f"Cohort life expectancy in {benchmark.year + 1} on the benchmark, and its gain under "
+        "each stress, in years.",
+        [("Sex", TEXT), ("Age", PLAIN), *((name, number(2)) for name in figures)],
+        rows,
+        grouped=1,
+    )
+
+
+def _chart(benchmark: Benchmark, systematic: Floats, rule: Rule) -> Chart:
+    chart = Chart(
+        "The gain in cohort life expectancy under the study's own calibration, alone and with the "
+        "unsystematic stress of three portfolios.",
+        "Gains in life expectancy against age for three sizes of portfolio, for each sex.",
+        AGE,
+        GAIN,
+        height=2.5,
+    )
+    level, trend = systematic
+    sizes = {f"With {n:,} deaths a year": rule.stress(n * rule.window) for n in (1000, 100, 10)}
+    for s, sex in enumerate(benchmark.sexes):
+        panel = chart.panel_for(sex)
+        draw_uniform(panel, benchmark, s)
+        for style, (label, poisson) in enumerate(({"Systematic alone": 0.0} | sizes).items()):
+            gain = expectancy_gains(benchmark, level, trend, poisson)[s]
+            draw_gain(panel, benchmark, gain, label, style)
+    return chart
+
+
+def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findings:
+    """The portfolio under each stress."""
+    found, bel = Findings(), costs[0].bel
+    found.flag("valued", True)
+    found.phrase("best_estimate", costs[0].best_estimate)
+    found.amount("bel", bel, currency)
+    rows: list[list[Value]] = []
+    for cost in costs:
+        for name in ("scr", "risk_margin"):
+            value = getattr(cost, name)
+            found.amount(f"{_KEYS[cost.key]}.{name}", value, currency)
+        rows.append(
+            [cost.name, cost.scr, cost.error, formats.share(cost.scr, bel), cost.risk_margin]
+        )
+    money = formats.money(currency, [value for c in costs for value in (c.scr, c.risk_margin)])
+    columns = [("Stress", TEXT), ("SCR", money), (ERROR, money)]
+    columns += [("SCR / BEL", percent(2)), ("Risk margin", money)]
+    rules = next((rules_of(n) for n in REGIMES if n == regime.name), "the study's own rules")
+    note = (
+        "The Monte Carlo error is that of the calibration, before rounding to its "
+        f"grid. The risk margin is longevity's contribution under {rules}."
+    )
+    found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))
+    return found

@@ -1,0 +1,13 @@
+"""Model risk."""
+
+from longevity.chapters.chapter import Chapter
+
+CHAPTER = Chapter(
+    "models",
+    "Model risk",
+    order=50,
+    requires=(("population",),),
+    inputs=("population", "references", "comparators", "portfolio", "curve"),
+    settings=("valuation_date", "seed", "currency", "valuation", "capital", "models"),
+    needs=("population", "portfolio"),
+)

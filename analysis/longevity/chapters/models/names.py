@@ -1,0 +1,94 @@
+"""Models in words."""
+
+from __future__ import annotations
+
+import re
+
+from longevity.exhibits import formats
+from longevity.models.specification import AgeFactor, Specification
+from longevity.valuation.wording import in_prose
+
+_TITLES = {
+    "lee-carter": "Lee–Carter, least squares",
+    "poisson-lee-carter": "Lee–Carter, Poisson",
+    "li-lee": "Li–Lee",
+    "renshaw-haberman": "Renshaw–Haberman",
+    "renshaw-haberman-simple": "Simple RH",
+    "renshaw-haberman-detrended": "RH, detrended",
+    "renshaw-haberman-simple-detrended": "Simple RH, detrended",
+    "apc": "APC",
+    "cbd": "CBD",
+    "m6": "M6",
+    "m7": "M7",
+    "m8": "M8",
+    "plat": "Plat",
+    "plat-reduced": "Plat, reduced",
+}
+
+
+def title(name: str) -> str:
+    """A model's name as the report prints it.
+
+    >>> title("plat-to-1945")
+    'Plat, cohorts to 1945'
+    """
+    stem, cut, year = name.rpartition("-to-")
+    if cut and stem in _TITLES:
+        return f"{_TITLES[stem]}, cohorts to {year}"
+    return _TITLES.get(name, name)
+
+
+def in_words(message: str) -> str:
+    """An error's message with the report's names for the models and the sexes.
+
+    >>> in_words("apc for females is not identified")
+    'APC for women is not identified'
+    """
+    names = "|".join(sorted(_TITLES, key=len, reverse=True))
+    message = re.sub(rf"(?<![\w-])({names})(-to-\d+)?(?![\w-])", lambda m: title(m[0]), message)
+    return in_prose(message)
+
+
+def some_of(part: int, whole: int) -> str:
+    """A count in words.
+
+    >>> some_of(2, 5), some_of(5, 5), some_of(0, 5)
+    ('2 of the 5', 'all 5', 'none of the 5')
+    """
+    return f"all {whole}" if part == whole > 1 else f"{part or 'none'} of the {whole}"
+
+
+def index_name(k: int) -> str:
+    """The symbol of the period index at position `k`."""
+    return f"κ{formats.subscript(k + 1)}"
+
+
+def formula(model: Specification) -> str:
+    """The model's equation as plain text, with x̄ for the mean age.
+
+    >>> from longevity.models.family import MODELS
+    >>> formula(MODELS["m6"])
+    'logit q = κ₁ + (x − x̄) κ₂ + γ'
+    """
+    terms = ["a"] if model.age_term else []
+    terms += [_factor(factor, k + 1) + index_name(k) for k, factor in enumerate(model.periods)]
+    if model.cohort:
+        terms.append(_factor(model.cohort, 0) + "γ")
+    return f"{'ln m' if model.link == 'log' else 'logit q'} = {' + '.join(terms)}"
+
+
+def _factor(factor: AgeFactor, number: int) -> str:
+    p = (
+        "x̄"
+        if factor.pivot is None
+        else formats.number(0 if factor.pivot % 1 == 0 else 1)(factor.pivot)
+    )
+    shapes = {
+        "constant": "",
+        "rising": f"(x − {p}) ",
+        "falling": f"({p} − x) ",
+        "young": f"max({p} − x, 0) ",
+        "old": f"max(x − {p}, 0) ",
+        "quadratic": f"((x − {p})² − σ²) ",
+    }
+    return shapes.get(factor.shape, f"b{formats.subscript(number)} ")

@@ -1,0 +1,85 @@
+"""The answer: how far life expectancy, best estimate and capital move between models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+
+from longevity.assessment.backtest import Backtest
+from longevity.capital.by_model import Book, ModelValuer, Outcome
+from longevity.chapters.models.names import title
+from longevity.chapters.models.validation import by_error
+from longevity.core.quantiles import thin_tail_warning
+from longevity.exhibits import formats
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, YEARS, YEARS_IN_PROSE, percent
+
+
+def answer(
+    study: Outcome,
+    models: Sequence[Outcome],
+    backtests: Sequence[Backtest],
+    doubtful: Collection[str],
+    basis: ModelValuer,
+    book: Book | None,
+    currency: str,
+) -> Findings:
+    """The spread over the plausible models, and over their better half in the backtests."""
+    found, sound = Findings(), [each for each in models if not each.failure]
+    found.result("compared", len(sound), COUNT)
+    found.result("failed", len(models) - len(sound), COUNT)
+    found.result("paths", basis.paths, COUNT)
+    found.phrase("age", str(basis.age))
+    found.flag("answered", sound)
+    found.flag("factors", basis.relations)
+    found.flag("valued", book and sound)
+    found.warn(thin_tail_warning(basis.paths, 0.975, "each model's life expectancy"))
+    if not sound:
+        found.warn("No model compared could be fitted, so model risk is not measured.")
+        return found
+    plausible = [each for each in sound if each.name not in doubtful]
+    found.result("plausible", len(plausible), COUNT)
+    found.phrase("counted", str(len(plausible or sound)))
+    found.flag("set_aside", 0 < len(plausible) < len(sound))
+    found.phrase("set_aside", str(len(sound) - len(plausible)))
+    if not plausible:
+        found.warn("No model compared projects plausibly, so the ranges cover all of them.")
+        plausible = sound
+    ranked = [each.name for each in by_error(backtests) if each.name in {p.name for p in plausible}]
+    better = [each for each in sound if each.name in ranked[: (len(ranked) + 1) // 2]]
+    found.flag("shortlist", 1 < len(better) < len(plausible))
+    found.phrase("shortlisted", str(len(better)))
+    for each in sound:
+        for sex, years in (each.expectancy or {}).items():
+            found.result(f"model.{each.name}.expectancy.{sex}", years, YEARS)
+    spans = []
+    for sex in basis.population.sexes:
+        own = [each.expectancy[sex] for each in plausible if each.expectancy]
+        spans.append(f"{formats.interval(min(own), max(own), YEARS_IN_PROSE)} for {PEOPLE[sex]}")
+    found.phrase("all_expectancies", " and ".join(spans))
+    if book is None:
+        return found
+    found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
+    found.phrase("capital_paths", COUNT(book.paths))
+    found.phrase("confidence", formats.percent_text(book.confidence))
+    measures: dict[str, Callable[[Outcome], float]] = {
+        "bel": lambda each: each.bel or 0.0,
+        "standard_scr": lambda each: each.standard_scr or 0.0,
+        "run_off_scr": lambda each: each.run_off_scr.value if each.run_off_scr else 0.0,
+    }
+    for name, measure in measures.items():
+        for each in sound:
+            value = measure(each)
+            found.amount(f"model.{each.name}.{name}", value, currency)
+        found.phrase(f"own_{name}", formats.amount_text(currency, measure(study)))
+        for end, pick in (("lowest", min), ("highest", max)):
+            value = pick(map(measure, plausible))
+            found.amount(f"{end}.{name}", value, currency)
+        for key, group in (("all", plausible), ("better", better or plausible)):
+            changes = [formats.share(measure(each), measure(study)) - 1.0 for each in group]
+            style = CHANGE if name == "bel" else percent(0, signed=True)
+            found.phrase(f"{key}_{name}", formats.interval(min(changes), max(changes), style))
+    highest = max(plausible, key=measures["bel"])
+    excess = measures["bel"](highest) - measures["bel"](study)
+    found.flag("beyond_capital", excess > measures["standard_scr"](study))
+    found.phrase("dearest", title(highest.name))
+    return found

@@ -1,0 +1,13 @@
+"""The population projection."""
+
+from longevity.chapters.chapter import Chapter
+
+CHAPTER = Chapter(
+    "population",
+    "Population projection",
+    order=20,
+    requires=(("population",),),
+    inputs=("population", "references"),
+    settings=("valuation_date", "seed", "population"),
+    foundation=True,
+)

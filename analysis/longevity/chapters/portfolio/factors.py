@@ -1,0 +1,195 @@
+"""The portfolio's experience, and the relations fitted to it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from longevity.core.arrays import Sex
+from longevity.exhibits import formats
+from longevity.exhibits.charts import Axis, Chart
+from longevity.exhibits.fans import AGE
+from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, Format, number, percent
+from longevity.exhibits.tables import Cell, Table, Value
+from longevity.experience.comparison import Comparison
+from longevity.experience.factors import PortfolioFactors
+from longevity.experience.relations import Form
+from longevity.valuation.wording import in_prose
+
+FORM_NAMES: dict[Form, str] = {
+    "log-linear": "Log-linear",
+    "age-effect": "Age effect",
+    "polynomial": "Polynomial factors",
+    "stochastic": "Stochastic factors",
+}
+_SYMBOLS: dict[Form, str] = {
+    "log-linear": "θ",
+    "age-effect": "f",
+    "polynomial": "φ",
+    "stochastic": "β",
+}
+_STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
+_INTERVAL = Format()
+_FEW_DEATHS = 1000
+
+
+def experience(
+    comparisons: list[Comparison], factors: PortfolioFactors, threshold: float, currency: str
+) -> Findings:
+    """The size of the experience, and actual against expected on each basis."""
+    found = Findings()
+    first = next(iter(factors.sexes.values())).observed
+    by_amounts = first.basis == "amounts"
+    found.phrase("period", formats.span(first.period))
+    found.flag("by_amounts", by_amounts)
+    found.result("basis", first.basis)
+    found.result(
+        "threshold", threshold, formats.amount(currency, threshold) if by_amounts else COUNT
+    )
+    rows: list[list[Value]] = []
+    for data in comparisons:
+        ratio, lower, upper = data.actual_to_expected()
+        if data.period == first.period:
+            found.result(f"actual_to_expected.{data.sex}.{data.basis}", ratio, percent(1))
+        lead = [PEOPLE[data.sex].capitalize(), data.basis.capitalize(), formats.span(data.period)]
+        rows.append([*lead, data.lives_lost.sum(), ratio, lower, upper])
+    columns = [("Sex", TEXT), ("Counted by", TEXT), ("Period", TEXT), ("Deaths", COUNT)]
+    columns += [(name, percent(1)) for name in ("Actual / expected", "Lower 95%", "Upper 95%")]
+    caption = "The portfolio's deaths against those expected on population mortality."
+    found.show("experience", Table(caption, columns, rows, grouped=2))
+
+    ratios = []
+    for sex, fits in factors.sexes.items():
+        deaths = fits.observed.lives_lost.sum()
+        found.result(f"deaths.{sex}", deaths, COUNT)
+        ratios.append(f"{percent(0)(fits.observed.actual_to_expected()[0])} for {PEOPLE[sex]}")
+        if deaths < _FEW_DEATHS:
+            found.warn(f"The factors for {PEOPLE[sex]} rest on only {COUNT(deaths)} deaths.")
+    found.phrase("ratios", formats.listing(ratios))
+    return found
+
+
+def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
+    """The forms compared, and the chosen one by period. `sexes` are the population's."""
+    found = Findings()
+    found.result("relation", factors.form)
+    found.phrase("relation_name", _adjective(factors.form))
+    found.warn(
+        *(
+            f"A fit shown only for comparison is missing. {in_prose(why)}"
+            for why in factors.not_fitted
+        )
+    )
+    for sex in sexes:
+        if sex not in factors.sexes:
+            found.warn(f"There is no experience for {PEOPLE[sex]}: they get population mortality.")
+    found.flag("weighted", factors.weights == "deaths")
+    found.show("forms", _forms(factors, found))
+    found.show("coefficients", _coefficients(factors, found))
+    found.show("scatter", _scatter(factors))
+    found.show("factors", _factors(factors))
+    found.show("rates", _rates(factors))
+    found.flag("sub_periods", any(fits.sub_periods for fits in factors.sexes.values()))
+    return found
+
+
+def _adjective(form: Form) -> str:
+    """The word that stands before "relation"."""
+    return FORM_NAMES[form].lower().removesuffix(" factors").replace(" ", "-")
+
+
+def _forms(factors: PortfolioFactors, found: Findings) -> Table:
+    rows: list[list[Value]] = []
+    for sex, fits in factors.sexes.items():
+        data = fits.credible
+        for form, fit in fits.forms.items():
+            ratio = data.actual_to_expected(fit.rates(data) * data.exposure)[0]
+            found.result(f"log_r_squared.{sex}.{form}", fit.log_r_squared(data), percent(1))
+            lead = [PEOPLE[sex].capitalize(), FORM_NAMES[form], formats.span(fit.relation.ages)]
+            quality = [fit.r_squared, fit.log_r_squared(data), ratio, fit.normality_p]
+            rows.append([*lead, len(fit.lower), *quality])
+    columns = [("Sex", TEXT), ("Relation", TEXT), ("Ages", TEXT), ("Coefficients", COUNT)]
+    columns += [("R², own scale", percent(1)), ("R², log rates", percent(1))]
+    columns += [("Actual / fitted", percent(1)), ("Normality p", P_VALUE)]
+    note = "Normality is D'Agostino's test of the residuals, given twenty ages or more."
+    if factors.stochastic:
+        note += " Stochastic factors are at their long-run mean, and end at their closing age."
+    if any(fit.r_squared < 0 for fits in factors.sexes.values() for fit in fits.forms.values()):
+        note += " A negative R² means that a constant would fit better."
+    return Table("The relations compared.", columns, rows, note, grouped=1)
+
+
+def _coefficients(factors: PortfolioFactors, found: Findings) -> Table:
+    rows: list[list[Value | Cell]] = []
+    for sex, fits in factors.sexes.items():
+        whole = fits.forms[factors.form]
+        for n, value in enumerate(whole.relation.coefficients, start=1):
+            found.result(f"coefficient.{sex}.{n}", value, number(4))
+        for fit in (whole, *fits.sub_periods):
+            lead = [PEOPLE[sex].capitalize(), formats.span(fit.data.period)]
+            lead.append(formats.span(fit.relation.ages))
+            for n, values in enumerate(
+                zip(fit.relation.coefficients, fit.lower, fit.upper, strict=True)
+            ):
+                # Each power of age makes a polynomial's coefficient a hundred times smaller.
+                style = number(3 + 2 * n if factors.form == "polynomial" else 3)
+                symbol = _SYMBOLS[factors.form] + formats.subscript(n + 1)
+                rows.append([*lead, symbol, *(Cell(value, style) for value in values)])
+    columns = [(name, TEXT) for name in ("Sex", "Period", "Ages", "Coefficient")]
+    columns += [(name, _INTERVAL) for name in ("Estimate", "Lower 95%", "Upper 95%")]
+    caption = f"Coefficients of the {_adjective(factors.form)} relation, by period."
+    return Table(caption, columns, rows, grouped=3)
+
+
+def _scatter(factors: PortfolioFactors) -> Chart:
+    chart = Chart(
+        "The portfolio's log death rates against the population's, with the chosen relation.",
+        "Scatter plots of log death rates with a fitted line for each period, by sex.",
+        Axis("Population's log death rate"),
+        Axis("Portfolio's log death rate"),
+        height=2.8,
+    )
+    for sex, fits in factors.sexes.items():
+        panel = chart.panel_for(sex)
+        ends = np.log(fits.credible.population_rates[[0, -1]])
+        for fit in (fits.forms[factors.form], *fits.sub_periods):
+            national, label = np.log(fit.data.population_rates), formats.span(fit.data.period)
+            panel.points(national, np.log(fit.data.rates), label)
+            panel.line(national, np.log(fit.rates(fit.data)), label)
+        panel.line(ends, ends, "Equal mortality", 7)
+    return chart
+
+
+def _factors(factors: PortfolioFactors) -> Chart:
+    chart = Chart(
+        "The portfolio's death probabilities as a share of the population's.",
+        "Observed and fitted portfolio factors against age, a panel for each sex.",
+        AGE,
+        Axis("Portfolio factor", percent()),
+    )
+    for sex, fits in factors.sexes.items():
+        panel, data = chart.panel_for(sex), fits.credible
+        panel.rule(y=1.0)
+        panel.points(data.ages, data.factors, "Observed", 3)
+        for form, fit in fits.forms.items():
+            panel.line(data.ages, fit.factors(data)[0], FORM_NAMES[form], _STYLES[form])
+        _, lower, upper = fits.forms[factors.form].factors(data)
+        label = f"95% band, {FORM_NAMES[factors.form].lower()}"
+        panel.band(data.ages, lower, upper, label, _STYLES[factors.form])
+    return chart
+
+
+def _rates(factors: PortfolioFactors) -> Chart:
+    chart = Chart(
+        "Death probabilities over the whole period: the portfolio's and the population's.",
+        "Observed, fitted and population death probabilities against age, by sex.",
+        AGE,
+        Axis("Death probability (log scale)", percent(), log=True),
+    )
+    for sex, fits in factors.sexes.items():
+        panel, data = chart.panel_for(sex), fits.credible
+        panel.points(data.ages, -np.expm1(-data.rates), "Portfolio, observed", 3)
+        fitted = fits.forms[factors.form].rates(data)
+        panel.line(data.ages, -np.expm1(-fitted), "Portfolio, fitted", 0)
+        panel.line(data.ages, -np.expm1(-data.population_rates), "Population", 1)
+    return chart

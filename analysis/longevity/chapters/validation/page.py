@@ -1,0 +1,66 @@
+"""The full result of a replication as a page of the documentation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from longevity.chapters.validation import figures as tables
+from longevity.core.published import KnownDifference, PublishedFigure
+from longevity.exhibits.formats import listing
+from longevity.exhibits.tables import Table
+
+_INTRODUCTION = """\
+# Validation
+
+The figures that the source papers publish, beside the same figures from the library code that the
+report's chapters use. A figure has `passed` if it lies within its tolerance of the published one.
+This page is written by the following command; do not edit it.
+
+    longevity replicate --data DIR --markdown docs/validation.md
+
+The command exits with 1 if a figure fails. `--json` gives the rows to a script. A row whose data is
+absent is `skipped`. To get the same table in a report, name DIR in `review.validation_data`.
+"""
+_DATA = """\
+The data belongs to third parties and is not part of this project. Files under `hmd/` are the Human
+Mortality Database's period deaths and exposures by single age and year; those under `danish_fsa/`
+are Finanstilsynet's benchmark tables. The database revises its series, which can move the last
+digits. For a whole report in the thesis's Dutch setting: `longevity init DIR --thesis`.
+"""
+
+
+def markdown(
+    figures: Sequence[PublishedFigure],
+    known: Sequence[KnownDifference],
+    files: Mapping[str, str],
+    software: Mapping[str, str],
+) -> str:
+    """The page. `files` holds the hash of each data file read, `software` versions by name."""
+    versions = listing(f"{name} {version}" for name, version in software.items())
+    parts = [_INTRODUCTION, f"Computed with {versions}.\n", _table(tables.by_paper(figures))]
+    for paper in dict.fromkeys(map(tables.paper, figures)):
+        own = [figure for figure in figures if tables.paper(figure) == paper]
+        table = tables.recomputed(own)
+        rows = [
+            [f"`{figure.id}`", figure.source.removeprefix(paper).strip(), *row[1:]]
+            for figure, row in zip(own, table.printed(), strict=True)
+        ]
+        headers = ["Id", "Place", *table.headers[1:]]
+        parts += [f"## {paper}\n", _pipes(headers, [False, *table.numeric], rows)]
+    if any(figure.status == "skipped" for figure in figures):
+        parts += ["## Skipped\n", _table(tables.skipped(figures))]
+    parts += ["## Known differences\n", _table(tables.differences(known)), "## Data\n", _DATA]
+    if files:
+        rows = [[f"`{name}`", f"`{hashed[:16]}`"] for name, hashed in files.items()]
+        parts.append(_pipes(["File in DIR", "SHA-256, first digits"], [False, False], rows))
+    return "\n".join(parts)
+
+
+def _table(table: Table) -> str:
+    return _pipes(table.headers, table.numeric, table.printed())
+
+
+def _pipes(headers: Sequence[str], numeric: Sequence[bool], rows: Sequence[Sequence[str]]) -> str:
+    lines = [headers, ["--:" if right else "---" for right in numeric], *rows]
+    escaped = ([cell.replace("|", "\\|") for cell in line] for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n" for line in escaped)

@@ -1,0 +1,1 @@
+"""Capital that learns from experience, after Olivieri (2009)."""

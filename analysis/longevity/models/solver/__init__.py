@@ -1,0 +1,1 @@
+"""The numerical search for the maximum of a likelihood."""

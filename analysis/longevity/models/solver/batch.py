@@ -1,0 +1,190 @@
+"""Many refits of one design side by side, from one maximum and one factorisation.
+
+Arrays here are [entry or cell, replicate], so that every inner loop runs over replicates and
+vectorises. The search is limited-memory BFGS, whose first guess of the inverse Hessian is the
+exact one of the original fit. It stops at the tolerance of Newton's method.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longevity.core import compiled
+from longevity.core.arrays import Bools, Floats, Ints
+from longevity.models.solver import newton
+from longevity.models.solver.design import Design
+
+_MOST_STEPS, _MOST_RETREATS = 80, 4
+_FAR = 4.0
+_MEMORY, _LONG_MEMORY = 5, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """Weighted deaths and exposure [row, replicate] of the cells that differ from the design's.
+
+    `row` gives each cell's row, or -1. Poisson exposure never differs, and has no rows.
+    """
+
+    row: Ints
+    deaths: Floats
+    exposure: Floats
+
+    def take(self, replicates: Ints) -> Surfaces:
+        """Some of the replicates."""
+        deaths, exposure = (part.take(replicates, axis=1) for part in (self.deaths, self.exposure))
+        return Surfaces(self.row, deaths, exposure)
+
+
+def climb(
+    design: Design, start: Floats, inverse: Floats, surfaces: Surfaces
+) -> tuple[Floats, Bools]:
+    """The maxima [entry, replicate], and which of them were reached."""
+    given, count = surfaces, surfaces.deaths.shape[1]
+    free = np.flatnonzero(design.free)
+    # A last entry of 1 is the partner of the age term.
+    vectors = np.repeat(np.append(start, 1.0)[:, None], count, axis=1)
+    found, converged = vectors.copy(), np.zeros(count, bool)
+    lanes, going = np.arange(count), np.ones(count, bool)
+    memory = _LONG_MEMORY if design.model.has_ridge else _MEMORY
+    moves, changes = np.zeros((2, memory, len(free), count))
+    with np.errstate(all="ignore"):
+        score = scores(design, vectors, surfaces)[free]
+        for n in range(_MOST_STEPS):
+            recent = np.arange(n - 1, max(n - 1 - memory, -1), -1) % memory
+            step = _bfgs_step(inverse, score, moves, changes, recent)
+            decrement = _dots(score, step) / design.unit
+            vectors[free] += step
+            done = going & (np.abs(decrement) < newton.TOLERANCE)
+            found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
+            going &= ~done & np.isfinite(decrement)
+            if not going.any():
+                break
+            if 2 * going.sum() <= len(going):
+                keep = np.flatnonzero(going)
+                lanes, going, surfaces = lanes[keep], going[keep], surfaces.take(keep)
+                vectors, score, step, moves, changes = (
+                    each.take(keep, axis=-1) for each in (vectors, score, step, moves, changes)
+                )
+            for retreats in range(_MOST_RETREATS + 1):
+                after = scores(design, vectors, surfaces)[free]
+                # A step overshot if the slope along it now falls more steeply than it rose.
+                slopes = _dots(after, step) / _dots(score, step)
+                overshot = going & ~(slopes > -1.0)
+                if retreats == _MOST_RETREATS or not overshot.any():
+                    break
+                back = step * np.where(overshot, np.fmin(slopes / (slopes - 1.0), 0.8), 0.0)
+                vectors[free] -= back
+                step -= back
+            going &= ~overshot
+            moves[n % memory], changes[n % memory], score = step, score - after, after
+    return found[:-1], converged & ~_sunk(design, np.append(start, 1.0), found, given)
+
+
+def _sunk(design: Design, start: Floats, found: Floats, surfaces: Surfaces) -> Bools:
+    """Replicates that drove a cell without deaths, or without survivors, far from the start.
+
+    The likelihood may rise there for ever, with a score that vanishes all the same.
+    """
+    extreme = (surfaces.deaths <= 0).any(axis=1)
+    if len(surfaces.exposure):
+        extreme |= (surfaces.deaths >= surfaces.exposure).any(axis=1)
+    cells = np.where(surfaces.row < 0, design.deaths <= 0, np.append(extreme, False)[surfaces.row])
+    index, factor = design.products[0][cells].T
+    moves = (found[index] * found[factor] - (start[index] * start[factor])[..., None]).sum(axis=0)
+    return np.asarray((np.abs(moves) > _FAR).any(axis=0))
+
+
+def scores(design: Design, vectors: Floats, surfaces: Surfaces) -> Floats:
+    """The gradient [entry, replicate] at `vectors`, which end in an entry of 1."""
+    total = np.zeros_like(vectors)
+    _add_scores(
+        vectors,
+        *design.products,
+        design.deaths,
+        design.exposure,
+        surfaces.row,
+        surfaces.deaths,
+        surfaces.exposure,
+        total,
+    )
+    return total
+
+
+@compiled.loop
+def _add_scores(
+    vectors: Floats,
+    pairs: Ints,
+    bilinear: Bools,
+    deaths: Floats,
+    exposure: Floats,
+    row: Ints,
+    own_deaths: Floats,
+    own_lives: Floats,
+    total: Floats,
+) -> None:
+    lanes, binomial = vectors.shape[1], len(own_lives) > 0
+    work = np.empty(lanes)
+    for cell in range(len(pairs)):
+        work[:] = 0.0
+        for term in range(len(bilinear)):
+            index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
+            for i in range(lanes):
+                work[i] += vectors[index, i] * vectors[factor, i]
+        for i in range(lanes):
+            work[i] = compiled.exp(work[i])
+        if binomial:
+            for i in range(lanes):
+                work[i] /= 1.0 + work[i]
+        own, dead, exposed = row[cell], deaths[cell], exposure[cell]
+        if own < 0:
+            for i in range(lanes):
+                work[i] = dead - exposed * work[i]
+        elif binomial:
+            for i in range(lanes):
+                work[i] = own_deaths[own, i] - own_lives[own, i] * work[i]
+        else:
+            for i in range(lanes):
+                work[i] = own_deaths[own, i] - exposed * work[i]
+        for term in range(len(bilinear)):
+            index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
+            for i in range(lanes):
+                total[index, i] += work[i] * vectors[factor, i]
+            if bilinear[term]:
+                for i in range(lanes):
+                    total[factor, i] += work[i] * vectors[index, i]
+
+
+def _bfgs_step(
+    inverse: Floats, score: Floats, moves: Floats, changes: Floats, recent: Ints
+) -> Floats:
+    """The two-loop recursion of limited-memory BFGS, over the `recent` pairs, the latest first."""
+    rest, shares = score.copy(), []
+    for k in recent:
+        curvature = _dots(moves[k], changes[k])
+        weight = np.where(curvature > 0, 1.0 / curvature, 0.0)
+        share = weight * _dots(moves[k], rest)
+        _add_multiples(rest, -share, changes[k])
+        shares.append((k, weight, share))
+    step = inverse @ rest
+    for k, weight, share in reversed(shares):
+        _add_multiples(step, share - weight * _dots(changes[k], step), moves[k])
+    return step
+
+
+@compiled.loop
+def _dots(first: Floats, second: Floats) -> Floats:
+    total = np.zeros(first.shape[1])
+    for entry in range(len(first)):
+        for i in range(len(total)):
+            total[i] += first[entry, i] * second[entry, i]
+    return total
+
+
+@compiled.loop
+def _add_multiples(target: Floats, multiples: Floats, source: Floats) -> None:
+    for entry in range(len(target)):
+        for i in range(len(multiples)):
+            target[entry, i] += multiples[i] * source[entry, i]

@@ -1,0 +1,1 @@
+"""Finished work, reused while all that it was made from stays the same."""

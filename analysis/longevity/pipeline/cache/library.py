@@ -1,0 +1,120 @@
+"""Which of the library's modules a piece of code can reach, and their hashes.
+
+Imports are read from the source, so those inside functions count too.
+"""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from longevity.pipeline import resources
+from longevity.pipeline.hashes import file_hash, hash_of
+
+_ROOT = "longevity"
+_DEAD_ENDS = frozenset(
+    f"{_ROOT}.{name}" for name in ("study.schema", "chapters.plan", "pipeline.execution.standalone")
+)
+"""These import every chapter's settings or declaration, but give a notebook only its own."""
+
+
+@dataclass(frozen=True)
+class Library:
+    """The hash of each module and the names it imports, as they were when they were read.
+
+    A package's hash covers the data files in its folder.
+    """
+
+    folder: str
+    hashes: dict[str, str]
+    imports: dict[str, list[str]]
+
+    @classmethod
+    def read(cls, folder: Path = resources.LIBRARY) -> Library:
+        """The library in `folder`."""
+        hashes, imports = {}, {}
+        for path in sorted(folder.rglob("*.py")):
+            parts = (_ROOT, *path.relative_to(folder).parts[:-1])
+            if all(part.isidentifier() for part in parts) and "_bundled" not in parts:
+                name = ".".join(parts if path.stem == "__init__" else (*parts, path.stem))
+                source = path.read_bytes()
+                hashes[name] = _module_hash(path, source)
+                imports[name] = _imports(source, ".".join(parts))
+        return cls(str(folder), hashes, imports)
+
+    def reach(self, names: Iterable[str]) -> dict[str, str]:
+        """The hash of every module that importing `names` can bring in."""
+        followed: set[str] = set()
+        waiting = {self._home(name) for name in names}
+        while waiting:
+            module = waiting.pop()
+            followed.add(module)
+            if module not in _DEAD_ENDS:
+                waiting |= {self._home(name) for name in self._imported(module)} - followed
+        # The root is run by every import, but its names load on first use.
+        return {name: self.hashes[name] for name in sorted(followed | {_ROOT})}
+
+    def is_current(self, modules: Iterable[str]) -> bool:
+        """Whether `modules` are still as they were. If not, results may be of other code."""
+        for module in modules:
+            stem = Path(self.folder, *module.split(".")[1:])
+            path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+            if not path.exists() or _module_hash(path, path.read_bytes()) != self.hashes[module]:
+                return False
+        return True
+
+    def _home(self, name: str) -> str:
+        """The module that a dotted name is, or is in."""
+        while name not in self.hashes:
+            name = name.rpartition(".")[0] or _ROOT
+        return name
+
+    def _imported(self, module: str) -> Iterator[str]:
+        if "." in (package := module.rpartition(".")[0]):
+            yield package
+        for name in self.imports[module]:
+            if name.endswith(".*"):
+                yield from (other for other in self.hashes if other.startswith(name[:-1]))
+            else:
+                yield name
+
+
+def notebook_imports(notebook: Path) -> list[str]:
+    """The library's names that a notebook imports."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return _imports(code.encode(), "")
+
+
+def _module_hash(path: Path, source: bytes) -> str:
+    hashed = hashlib.sha256(source).hexdigest()
+    if path.stem != "__init__":
+        return hashed
+    data = (f for f in path.parent.iterdir() if f.is_file() and f.suffix not in (".py", ".pyc"))
+    return hash_of([hashed, {f.name: file_hash(f) for f in data if not f.name.startswith(".")}])
+
+
+def _imports(source: bytes, package: str) -> list[str]:
+    """The library's names that `source` imports; `PACKAGE.*` if it looks for modules itself."""
+    names: set[str] = set()
+    for node in _statements(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = package.rsplit(".", node.level - 1)[0] if node.level else ""
+            origin = ".".join(part for part in (above, node.module) if part)
+            names.update(f"{origin}.{alias.name}" for alias in node.names)
+    if package and any(name.split(".")[0] == "pkgutil" for name in names):
+        names.add(f"{package}.*")
+    return sorted(name for name in names if name.split(".")[0] == _ROOT)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)

@@ -1,0 +1,65 @@
+"""Single steps of a notebook, reused when their arguments and code are the same."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from longevity.pipeline import store
+from longevity.pipeline.cache.disk import Cache
+from longevity.pipeline.cache.library import Library
+from longevity.pipeline.hashes import hash_of
+
+
+@dataclass(frozen=True)
+class Memo:
+    """What a run tells a notebook's process, so that it can use the cache for its steps."""
+
+    cache: str
+    library: Library
+    versions: dict[str, str]
+
+    @classmethod
+    def read(cls, path: Path) -> Memo | None:
+        """What `write` wrote, if anything."""
+        if not path.exists():
+            return None
+        fields = json.loads(path.read_bytes())
+        return cls(**fields | {"library": Library(**fields["library"])})
+
+    def write(self, path: Path) -> None:
+        """Write it for `read`."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(asdict(self)), encoding="utf-8")
+
+
+def call(
+    step: Callable[..., Any],
+    args: Sequence[object],
+    kwargs: Mapping[str, object],
+    memo: Memo | None,
+    scratch: Path,
+) -> tuple[Any, bool]:
+    """The step's result, and whether it came from the cache.
+
+    The result always passes through a file in `scratch`, so that it is the same either way.
+    """
+    with tempfile.TemporaryDirectory(dir=scratch) as temporary:
+        file = Path(temporary) / "step" / "value.npz"
+        if memo is None:
+            store.save(step(*args, **kwargs), file)
+            return store.load(file), False
+        content, modules = store.fingerprint(partial(step, *args, **kwargs))
+        code = memo.library.reach({*modules, __name__})
+        cache, key = Cache(Path(memo.cache)), hash_of([content, code, memo.versions])
+        reused = cache.restore("step", key, file.parent)
+        if not reused:
+            store.save(step(*args, **kwargs), file)
+            if memo.library.is_current(code):
+                cache.keep("step", key, file.parent)
+        return store.load(file), reused

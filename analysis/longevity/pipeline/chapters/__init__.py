@@ -1,1 +1,0 @@
-"""One module for each chapter, holding its declaration as `CHAPTER`."""

@@ -1,6 +1,0 @@
-"""The data directory, and the data's quality."""
-
-from longevity.pipeline.declaration import Chapter
-from longevity.study.inputs import DIRECTORY
-
-CHAPTER = Chapter("data", "Data", order=10, inputs=(DIRECTORY,))

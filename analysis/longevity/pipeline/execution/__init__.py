@@ -1,0 +1,1 @@
+"""Executing the chapters' notebooks on a private copy of a study."""

@@ -1,0 +1,103 @@
+"""A private copy of a study's files. It is what a run hashes, reads and keeps."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from longevity.core.errors import InputError
+from longevity.pipeline.execution.logo import require_printable
+from longevity.pipeline.execution.previous import PREVIOUS, VALIDATION, Previous, take_previous
+from longevity.pipeline.sources import copy_files
+from longevity.study.inputs import Inputs, read_inputs
+from longevity.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A study whose paths are all `inputs/...`, those files' hashes, and what they hold."""
+
+    study: Study
+    hashes: dict[str, str]
+    inputs: Inputs
+    previous: Previous | None
+
+
+def take(study: Study, folder: Path) -> Snapshot:
+    """Copy the study's files to `folder`/inputs, and read the copies."""
+    settings, files = _portable(study)
+    _check_logo(study)
+    # On one thread, or the last digits of a fitted curve would depend on the number of cores.
+    with threadpool_limits(1):
+        try:
+            hashes = copy_files(files, folder)
+            inputs = read_inputs(Study.model_validate(settings, context={"folder": folder}))
+        except (InputError, OSError):
+            read_inputs(study)  # The same complaint, but about the user's own files.
+            raise
+        previous, values = None, dict(inputs.values)
+        if run := study.review.previous_run:
+            previous, copies = take_previous(run, folder / PREVIOUS, study.currency)
+            hashes |= {f"{PREVIOUS}/{name}": value for name, value in copies.items()}
+            settings["review"]["previous_run"], values["previous_run"] = PREVIOUS, previous.run
+    if data := study.review.validation_data:
+        copies = copy_files(_validation_files(data), folder / VALIDATION)
+        hashes |= {f"{VALIDATION}/{name}": value for name, value in copies.items()}
+        settings["review"]["validation_data"], values["validation_data"] = VALIDATION, copies
+    return Snapshot(
+        Study.model_validate(settings), hashes, replace(inputs, values=values), previous
+    )
+
+
+def obstacles(study: Study) -> Iterator[str]:
+    """All that `take` would refuse, other than the study's tables."""
+    with tempfile.TemporaryDirectory(prefix="longevity-") as scratch:
+        checks: list[Callable[[], object]] = [lambda: _check_logo(study)]
+        if run := study.review.previous_run:
+            checks.append(lambda: take_previous(run, Path(scratch), study.currency))
+        if data := study.review.validation_data:
+            checks.append(lambda: _validation_files(data))
+        for check in checks:
+            try:
+                check()
+            except InputError as error:
+                yield str(error)
+
+
+def _check_logo(study: Study) -> None:
+    if study.report.logo and study.report.logo.path:
+        require_printable(study.report.logo.path)
+
+
+def _validation_files(folder: Path) -> dict[str, Path]:
+    from longevity.replication.catalogue import data_files
+
+    if not folder.is_dir():
+        raise InputError(f"review.validation_data: there is no folder {folder}.")
+    if not (names := data_files(folder)):
+        raise InputError(
+            f"review.validation_data: {folder} holds none of the files that the published figures "
+            "need. `longevity replicate` lists them."
+        )
+    return {name: folder / name for name in names}
+
+
+def _portable(study: Study) -> tuple[dict[str, Any], dict[str, Path]]:
+    """The settings with every file under `inputs/`, and the files by that name."""
+    settings, names = study.model_dump(mode="json"), dict[Path, str]()
+    for number, (keys, located) in enumerate(study.files().items()):
+        assert located.path is not None
+        name = f"inputs/{located.path.name}"
+        # A run may be opened on a system that ignores case.
+        if name.casefold() in map(str.casefold, (PREVIOUS, VALIDATION, *names.values())):
+            name = f"inputs/{number}/{located.path.name}"
+        place: Any = settings
+        for key in keys:
+            place = place[key]
+        place["path"] = names.setdefault(located.path.resolve(), name)
+    return settings, {name: path for path, name in names.items()}

@@ -1,0 +1,1 @@
+"""From a fit to scenarios: dynamics, parameter risk, closure and next year's revision."""

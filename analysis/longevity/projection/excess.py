@@ -1,0 +1,53 @@
+"""Excess mortality that fades, as in the Dutch tables AG2022 and AG2024."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.blocks import Block
+from longevity.core.counts import MortalityCounts
+from longevity.projection.recipe import Paths
+from longevity.projection.scenarios import Adjusted, Simulator
+
+BANDWIDTH = 5.0
+"""The standard deviation, in years of age, of the kernel that smooths the excess."""
+
+
+@dataclass(frozen=True, eq=False)
+class WithExcess(Adjusted):
+    """The rates of `population` plus a log `excess` [sex, age] that falls by `fade` a year."""
+
+    excess: Floats
+    fade: float
+
+    def offsets(self, horizon: int) -> Floats:
+        """What is added to the log rates [sex, age, year]."""
+        return np.asarray(self.excess[:, :, None] * (1.0 - self.fade) ** np.arange(1, horizon + 1))
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        log_rates = self.population.log_rates(block, horizon)
+        log_rates += self.offsets(horizon)[..., None]
+        return log_rates
+
+
+def with_fading_excess(paths: Paths, counts: MortalityCounts, fade: float | None) -> Simulator:
+    """With a `fade`, add what the last year of `counts` lay above the jump-off of `paths`."""
+    if fade is None:
+        return paths
+    return WithExcess(paths, last_excess(counts, paths.jump_off.mean(axis=0)), fade)
+
+
+def last_excess(counts: MortalityCounts, underlying: Floats) -> Floats:
+    """The log of the last year's deaths over those at the `underlying` log rates [sex, age].
+
+    Both are first summed over neighbouring ages, so that chance is not taken for excess.
+    """
+    seen = counts.observed[:, :, -1]
+    kernel = np.exp(-0.5 * ((counts.ages[:, None] - counts.ages) / BANDWIDTH) ** 2)
+    deaths = np.where(seen, counts.deaths[:, :, -1], 0.0) @ kernel
+    expected = np.where(seen, counts.exposure[:, :, -1] * np.exp(underlying), 0.0) @ kernel
+    known = (deaths > 0) & (expected > 0)
+    return np.asarray(np.log(np.divide(deaths, expected, out=np.ones_like(deaths), where=known)))

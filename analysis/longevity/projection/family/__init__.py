@@ -1,0 +1,1 @@
+"""Projections of the age-period-cohort family, Lee-Carter and Li-Lee."""

@@ -1,0 +1,169 @@
+"""What a projection says of life expectancy, with intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, sex_index
+from longevity.core.blocks import Block
+from longevity.core.counts import MortalityCounts
+from longevity.core.errors import InputError
+from longevity.core.quantiles import quantile_with_error
+from longevity.core.table import Kind, LifeTable, life_expectancy, remaining_life
+from longevity.models.lee_carter import log_rates_with_rule
+from longevity.projection.closure import Closure
+from longevity.projection.scenarios import Projection
+
+LEVELS = (0.025, 0.1, 0.25, 0.75, 0.9, 0.975)
+"""The quantiles kept: the 95%, 80% and 50% intervals."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A best estimate and its 95% interval; `error` is the larger Monte Carlo error of the two."""
+
+    best: float
+    lower: float
+    upper: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """A best estimate [sex, age, year] and its quantiles and their errors, by `LEVELS` first."""
+
+    years: Ints
+    best: Floats
+    quantiles: Floats
+    errors: Floats
+
+    @classmethod
+    def of(cls, years: Ints, best: Floats, draws: Floats) -> Fan:
+        """Summarise `draws`, whose last axis is the path."""
+        values, errors = zip(*(quantile_with_error(draws, level) for level in LEVELS), strict=True)
+        return cls(years, best, np.stack(values), np.stack(errors))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A projection's best estimate, and its life expectancies and q at a few ages."""
+
+    best_estimate: LifeTable
+    paths: int
+    ages: tuple[int, ...]
+    period: Fan
+    cohort: Fan
+    q: Fan
+
+    def life_expectancy(self, sex: Sex, *, age: int, year: int, kind: Kind = "period") -> Interval:
+        """One of the life expectancies that were summarised."""
+        fan = self.period if kind == "period" else self.cohort
+        if age not in self.ages or year not in fan.years:
+            raise InputError(f"The {kind} life expectancy at {age} in {year} was not summarised.")
+        cell = (
+            sex_index(self.best_estimate.sexes, sex, "The projection"),
+            self.ages.index(age),
+            fan.years.tolist().index(year),
+        )
+        bounds, errors = fan.quantiles[:, *cell], fan.errors[:, *cell]
+        return Interval(
+            float(fan.best[cell]), float(bounds[0]), float(bounds[-1]), float(errors[[0, -1]].max())
+        )
+
+
+def outlook(
+    projection: Projection,
+    *,
+    ages: Sequence[int],
+    years: Sequence[int],
+    cohort_years: Sequence[int] = (),
+) -> Outlook:
+    """Summarise a projection in one pass, which also gives its best estimate.
+
+    A best-estimate life expectancy is that of the best-estimate table. Period figures are taken
+    in `years`, and cohort figures in `cohort_years`.
+    """
+    first, last = int(projection.years[0]), int(projection.years[-1])
+    if min(ages) < projection.ages[0]:
+        raise InputError(f"The projection starts at age {projection.ages[0]}, not {min(ages)}.")
+    needed = [*years, *cohort_years, *(year + LAST_AGE - 1 - min(ages) for year in cohort_years)]
+    if not first <= min(needed) <= max(needed) <= last:
+        raise InputError(
+            f"The projection covers {first}-{last}, but {min(needed)}-{max(needed)} are needed."
+        )
+    measure = partial(
+        _measure,
+        np.array(ages) - projection.ages[0],
+        np.array(years, dtype=np.int64) - first,
+        np.array(cohort_years, dtype=np.int64) - first,
+    )
+    figures = 2 * len(years) + len(cohort_years)
+    draws = np.empty((len(projection.sexes), len(ages), figures, projection.paths))
+    total, done = np.zeros(()), 0
+    for part, measures in projection.map(partial(_total_and_measures, measure)):
+        total = total + part
+        draws[..., done : done + measures.shape[3]] = measures
+        done += measures.shape[3]
+    table = projection.table(total / projection.paths)
+    cuts = [len(years), 2 * len(years)]
+    period, q, cohort = (
+        Fan.of(np.array(when, dtype=np.int64), best, sample)
+        for when, best, sample in zip(
+            (years, years, cohort_years),
+            np.split(measure(table.q), cuts, axis=2),
+            np.split(draws, cuts, axis=2),
+            strict=True,
+        )
+    )
+    return Outlook(table, projection.paths, tuple(ages), period, cohort, q)
+
+
+def reported_ages(fitted: Ints) -> list[int]:
+    """The first fitted age, and 65 if that lies above it."""
+    return sorted({int(fitted[0]), max(int(fitted[0]), 65)})
+
+
+def reported_years(last_year: int, *wanted: int) -> list[int]:
+    """The first projected years, every fifth year, and those `wanted`: enough to draw a fan."""
+    years = range(last_year + 1, max(wanted))
+    return sorted({y for y in years if y <= last_year + 3 or y % 5 == 0} | set(wanted))
+
+
+def observed_table(
+    counts: MortalityCounts, closure: Closure, fitted_log_rates: Floats | None = None
+) -> LifeTable:
+    """The observed rates of each year, closed like the projected ones.
+
+    Missing cells take the `fitted_log_rates`.
+    """
+    if fitted_log_rates is not None:
+        counts = replace(
+            counts,
+            deaths=np.where(counts.observed, counts.deaths, np.exp(fitted_log_rates)),
+            exposure=np.where(counts.observed, counts.exposure, 1.0),
+        )
+    q = closure.close(log_rates_with_rule(counts), counts.ages)
+    return LifeTable(counts.sexes, np.arange(counts.ages[0], LAST_AGE + 1), counts.years, q)
+
+
+def _measure(rows: Ints, columns: Ints, cohort_columns: Ints, q: Floats) -> Floats:
+    """[sex, age, figure, ...]: period expectancies, then death probabilities, then cohort ones."""
+    by_age = np.moveaxis(q, 0, 2)
+    chosen = by_age[:, columns]
+    figures = [
+        [
+            *remaining_life(chosen[row:]),
+            *chosen[row],
+            *(life_expectancy(by_age, row, column, "cohort") for column in cohort_columns),
+        ]
+        for row in rows
+    ]
+    return np.moveaxis(np.array(figures), 2, 0)
+
+
+def _total_and_measures(measure: partial[Floats], q: Floats, block: Block) -> tuple[Floats, Floats]:
+    return q.sum(axis=3), measure(q)

@@ -1,0 +1,141 @@
+"""Projections: seeded scenarios of closed life tables, from any simulator of death rates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
+from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.errors import InputError
+from longevity.core.table import LifeTable
+from longevity.projection.closure import Closure, DenuitGoderniaux
+
+Result = TypeVar("Result")
+
+BLOCK_PATHS = 64
+"""Paths in a block. The seeds depend on it, so changing it changes every simulated figure."""
+
+
+class Simulator(Protocol):
+    """A source of future central death rates."""
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]: ...
+
+    @property
+    def ages(self) -> Ints: ...
+
+    @property
+    def last_year(self) -> int:
+        """The last year of data; simulated years follow it."""
+        ...
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        """Log rates [sex, age, year, path]. A longer horizon continues the same paths."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Adjusted:
+    """The base of a simulator that changes the rates of `population`, and has its axes."""
+
+    population: Simulator
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        return self.population.sexes
+
+    @property
+    def ages(self) -> Ints:
+        return self.population.ages
+
+    @property
+    def last_year(self) -> int:
+        return self.population.last_year
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`paths` scenarios of death probabilities for `horizon` years after the data.
+
+    Scenarios are never stored: each block is drawn again from its seed when it is needed.
+    `mean` is their mean table, where that has been computed already.
+    """
+
+    simulator: Simulator
+    seed: int
+    paths: int
+    horizon: int
+    closure: Closure = field(default_factory=DenuitGoderniaux)
+    mean: LifeTable | None = None
+
+    def __post_init__(self) -> None:
+        if self.paths < 1 or self.horizon < 1:
+            raise InputError("A projection needs at least one path and one year.")
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        """The sexes projected."""
+        return self.simulator.sexes
+
+    @property
+    def ages(self) -> Ints:
+        """The ages of the closed tables."""
+        return np.arange(self.simulator.ages[0], LAST_AGE + 1)
+
+    @property
+    def years(self) -> Ints:
+        """The projected years."""
+        return self.simulator.last_year + 1 + np.arange(self.horizon)
+
+    def scenarios(self, block: Block, horizon: int | None = None) -> Floats:
+        """Death probabilities [sex, age, year, path] of one block."""
+        log_rates = self.simulator.log_rates(block, horizon or self.horizon)
+        return self.closure.close(log_rates, self.simulator.ages)
+
+    def map(
+        self,
+        work: Callable[[Floats, Block], Result],
+        *,
+        paths: int | None = None,
+        horizon: int | None = None,
+    ) -> Iterator[Result]:
+        """`work(scenarios, block)` for each block of the first `paths` paths, in order."""
+        blocks = split(paths or self.paths, BLOCK_PATHS, self.seed)
+        # The mean table is of no use to a worker, and large to send.
+        return map_blocks(partial(_on_scenarios, replace(self, mean=None), work, horizon), blocks)
+
+    @cached_property
+    def best_estimate(self) -> LifeTable:
+        """The mean of the simulated death probabilities."""
+        return self.mean or self.table(sum(self.map(_total), start=np.zeros(())) / self.paths)
+
+    def table(self, q: Floats) -> LifeTable:
+        """`q` [sex, age, year] as a life table with this projection's axes."""
+        return LifeTable(self.sexes, self.ages, self.years[: q.shape[2]], np.minimum(q, 1.0))
+
+    def with_mean(self, table: LifeTable) -> Projection:
+        """The same projection, told the best estimate that a pass over it has given."""
+        return replace(self, mean=table)
+
+    def with_simulator(self, simulator: Simulator) -> Projection:
+        """The same seed, size and closure on another simulator."""
+        return replace(self, simulator=simulator, mean=None)
+
+
+def _on_scenarios(
+    projection: Projection,
+    work: Callable[[Floats, Block], Result],
+    horizon: int | None,
+    block: Block,
+) -> Result:
+    return work(projection.scenarios(block, horizon), block)
+
+
+def _total(q: Floats, block: Block) -> Floats:
+    return np.asarray(q.sum(axis=3))

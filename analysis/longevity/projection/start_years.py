@@ -1,0 +1,72 @@
+"""A model on several fitting windows, pooled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar, cast
+
+from longevity.core import seeds
+from longevity.core.counts import MortalityCounts
+from longevity.core.errors import LongevityError
+from longevity.projection.family import lee_carter_paths, paths
+from longevity.projection.family.from_fit import Fit, ParameterRisk
+from longevity.projection.family.lee_carter_paths import LeeCarterPaths
+from longevity.projection.family.paths import ModelPaths
+from longevity.projection.recipe import Paths, Recipe
+
+FitKind = TypeVar("FitKind", bound=Fit, covariant=True)
+
+WINDOWS = (40, 35, 30, 25, 20)
+"""Lengths in years of the fitting windows of van Wijk (2012)."""
+
+
+def default_start_years(first: int, last: int) -> list[int]:
+    """The thesis's windows ending in `last`, cut off where the data begins."""
+    return sorted({max(first, last + 1 - length) for length in WINDOWS})
+
+
+@dataclass(frozen=True, eq=False)
+class StartYears(Generic[FitKind]):
+    """For each start year: the fit, its paths, and its paths with parameter risk."""
+
+    years: tuple[int, ...]
+    fits: tuple[FitKind, ...]
+    fitted: tuple[Paths, ...]
+    bootstrapped: tuple[Paths, ...]
+
+    @property
+    def middle(self) -> int:
+        """Position of the start year that stands for all where only one is shown."""
+        return (len(self.years) - 1) // 2
+
+    @property
+    def pooled(self) -> Paths:
+        """Process, parameter and start-year risk together."""
+        if isinstance(self.bootstrapped[0], LeeCarterPaths):
+            return lee_carter_paths.pool(cast(Sequence[LeeCarterPaths], self.bootstrapped))
+        return paths.pool(cast(Sequence[ModelPaths], self.bootstrapped))
+
+
+def fit_windows(
+    recipe: Recipe,
+    counts: MortalityCounts,
+    start_years: Sequence[int],
+    *,
+    seed: int,
+    bootstraps: int,
+    method: ParameterRisk = "residual",
+) -> StartYears[Fit]:
+    """Fit and bootstrap the model from each start year to the last year of `counts`."""
+    years, last = tuple(sorted(start_years)), int(counts.years[-1])
+    fits, fitted, bootstrapped = [], [], []
+    for year in years:
+        own_seed = seeds.derive(seed, "bootstrap", year)
+        try:
+            fits.append(recipe.fit(counts.select(years=(year, last))))
+            fitted.append(recipe.simulator(fits[-1]))
+            bootstrapped.append(recipe.simulator(fits[-1], bootstraps, own_seed, method))
+        except LongevityError as error:
+            error.args = (f"The fit to {year}-{last} failed. {error}",)
+            raise
+    return StartYears(years, tuple(fits), tuple(fitted), tuple(bootstrapped))

@@ -1,0 +1,1 @@
+"""From named columns to counts, tables, curves and portfolios."""

@@ -1,0 +1,101 @@
+"""Numbers as people write them: either decimal mark, thousands, currency and percent signs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from longevity.core.arrays import Bools, Floats
+from longevity.readers.files.column import Column, matches, positions, truths, view
+from longevity.readers.source import Mark
+
+_FORM = r"^[+-]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?$"
+_FORMS: dict[Mark, str] = {
+    "point": _FORM.format(group=",", mark="."),
+    "comma": _FORM.format(group=".", mark=","),
+}
+_CURRENCIES = {"EUR": r"€|euro?", "DKK": r"dkk|kr\.?", "USD": r"usd|(?:us)?\$", "GBP": r"gbp|£"}
+# No count or amount comes near this, and sums and ratios within it cannot overflow.
+_ABSURD = 1e18
+_SPACES = r"\s\x{a0}\x{202f}\x{2009}"
+_SPACED = rf"^[+-]?[1-9]\d{{0,2}}([{_SPACES}'’]\d{{3}})+([.,]\d*)?$"
+_DRESSED = r"[^0-9.,+e-]|[+-]$"
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A column's cells, stripped to signs, digits and marks.
+
+    `fits` says for each decimal mark which cells are a number under it. `open` marks those that
+    are another number under each, such as 1.234.
+    """
+
+    column: Column
+    bare: Any
+    fits: dict[Mark, Bools]
+    open: Bools
+    percent: Bools
+    currencies: tuple[str, ...]
+
+    def needing(self, mark: Mark) -> Bools:
+        """Cells that are a number under this decimal mark only."""
+        return self.fits[mark] & ~self.fits["comma" if mark == "point" else "point"]
+
+    @property
+    def marks(self) -> list[Mark]:
+        """The decimal marks that some cell needs."""
+        return [mark for mark in _FORMS if self.needing(mark).any()]
+
+    def values(self, mark: Mark) -> Floats:
+        """The numbers under this decimal mark, without regard to a percent sign; else NaN."""
+        stored = self.column.stored
+        values = np.full(len(self.column), np.nan) if stored is None else stored.copy()
+        rows = np.flatnonzero(self.fits[mark])
+        text = self.bare if len(rows) == len(values) else self.bare.take(positions(rows))
+        text = pc.replace_substring(text, "," if mark == "point" else ".", "")
+        if mark == "comma":
+            text = pc.replace_substring(text, ",", ".")
+        values[rows] = view(text.cast(pa.float64()), np.float64)
+        values[np.abs(values) >= _ABSURD] = np.nan
+        values[np.abs(values) < 1 / _ABSURD**2] = 0.0
+        return values
+
+
+def written(column: Column, *, money: bool = False, suffix: str = "") -> Written:
+    """Look at a column. Amounts of `money` may carry a currency, and any cell the `suffix`."""
+    typed = np.ones(len(column), bool) if column.stored is None else np.isnan(column.stored)
+    bare, none = column.text, np.zeros(len(column), bool)
+    if not typed.any():
+        return Written(column, bare, dict.fromkeys(_FORMS, none), none, none, ())
+    percent, currencies = none, []
+    if (odd := matches(bare, _DRESSED)).any() and (odd & ~column.missing).any():
+        bare = _replaced(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
+        bare = _replaced(bare, r"[\x{2212}\x{2013}]", "-")
+        percent = matches(bare, "%$")
+        bare = _replaced(bare, rf"[{_SPACES}]*(?:%|{suffix or '%'})$")
+        for code, sign in _CURRENCIES.items() if money else ():
+            if matches(bare, rf"^-?(?:{sign})|(?:{sign})$").any():
+                currencies.append(code)
+                bare = _replaced(bare, rf"^(?:{sign})[{_SPACES}]*")
+                bare = _replaced(bare, rf"^-(?:{sign})[{_SPACES}]*", "-")
+                bare = _replaced(bare, rf"[{_SPACES}]*(?:{sign})$")
+        # In 1.234,- the comma is the decimal mark.
+        bare = _replaced(bare, r"(\d[.,])-{1,2}$", r"\1")
+        spaced = pc.match_substring_regex(bare, _SPACED)
+        if truths(spaced).any():
+            bare = pc.if_else(spaced, _replaced(bare, rf"[{_SPACES}'’]"), bare)
+    fits = {mark: matches(bare, form) & typed for mark, form in _FORMS.items()}
+    both = fits["point"] & fits["comma"]
+    undecided = both & matches(bare, "[.,]") if both.any() else none
+    return Written(column, bare, fits, undecided, percent, tuple(currencies))
+
+
+def _replaced(text: Any, pattern: str, replacement: str = "") -> Any:
+    """Looking is several times cheaper than replacing, and most patterns occur in no cell."""
+    if not matches(text, pattern).any():
+        return text
+    return pc.replace_substring_regex(text, f"(?i){pattern}", replacement)

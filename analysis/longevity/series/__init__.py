@@ -1,0 +1,1 @@
+"""Time series: the processes that indices and factors follow."""

@@ -1,0 +1,1 @@
+"""Annuities and risk margins: what a portfolio is worth on given mortality."""

@@ -1,0 +1,78 @@
+"""The standard formula: a permanent fall in mortality (Delegated Regulation 2015/35, art. 138)."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+from longevity.core.curve import Curve
+from longevity.core.errors import InputError
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.stress import STANDARD_SHOCK
+from longevity.core.table import LifeTable
+from longevity.valuation import cohorts
+from longevity.valuation.margin import Regime, RegimeName, regime_on, risk_margin
+from longevity.valuation.table_values import RunOff, stress_run_off
+
+
+@dataclass(frozen=True, eq=False)
+class StandardFormula:
+    """The best estimate, the SCR, and longevity's contribution to the risk margin.
+
+    `risk_margin` shocks anew at each date of the run-off; `proportional_risk_margin` holds the
+    SCR at a fixed share of the best estimate. `notes` says where a table or curve was extended.
+    """
+
+    bel: float
+    scr: float
+    risk_margin: float
+    proportional_risk_margin: float
+    regime: str
+    run_off: RunOff
+    notes: tuple[str, ...]
+
+
+def standard_formula(
+    portfolio: Portfolio,
+    table: LifeTable,
+    curve: Curve,
+    *,
+    year: int | None = None,
+    terms: Terms | None = None,
+    regime: Regime | RegimeName | None = None,
+    shock: float = STANDARD_SHOCK,
+) -> StandardFormula:
+    """Value `portfolio` at the start of `year`, by default the table's first.
+
+    The default regime is the EU's on 1 January of that year.
+    """
+    if year is None:
+        if table.period:
+            raise InputError("A period table has no first year: give the year of the valuation.")
+        year = int(table.years[0])
+    terms = terms or Terms()
+    regime = regime or regime_on(datetime.date(year, 1, 1))
+    run_off = stress_run_off(portfolio, table, table.shocked(shock), curve, year, terms)
+    return StandardFormula(
+        bel=float(run_off.bel[0]),
+        scr=float(run_off.scr[0]),
+        risk_margin=risk_margin(run_off.scr, curve, regime),
+        proportional_risk_margin=risk_margin(run_off.proportional().scr, curve, regime),
+        regime=str(regime),
+        run_off=run_off,
+        notes=_extensions(table, curve, year, cohorts.horizon(portfolio, table, terms)),
+    )
+
+
+def _extensions(table: LifeTable, curve: Curve, year: int, years: int) -> tuple[str, ...]:
+    notes = []
+    if table.period:
+        notes.append("The life table is a period table: it allows for no future improvement.")
+    elif year + years - 2 > table.years[-1]:
+        notes.append(f"The life table ends in {table.years[-1]}; later years repeat that year.")
+    # A curve of one rate is flat by intent.
+    if len(curve.maturities) > 1 and years - 1 > curve.maturities[-1]:
+        notes.append(
+            f"The curve ends at {curve.maturities[-1]:g} years; its last spot rate holds beyond."
+        )
+    return tuple(notes)
