@@ -53,7 +53,7 @@ def test_its_inputs_still_mean_what_they_did():
 def test_a_later_format_is_refused_clearly(tmp_path, name, commands):
     run = shutil.copytree(RUN, tmp_path / "run")
     text = (run / name).read_text(encoding="utf-8")
-    later = text.replace('"format": 1', '"format": 2').replace("format: 1", "format: 2")
+    later = text.replace('"format": 1', '"format": 2').replace("format: 1", "format: 3")
     (run / name).write_text(later, encoding="utf-8")
     for command in commands:
         outcome = longevity(*(str(part).replace("{}", str(run)) for part in command))

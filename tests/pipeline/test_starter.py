@@ -18,6 +18,7 @@ from tests.support.studies import small_study
 def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     assert longevity("init", tmp_path).status == 0
     study = load_study(tmp_path / "study.yml")
+    assert study.format == 2
     assert all(file.path.is_relative_to(tmp_path) for file in study.files().values())
     assert {"population", "portfolio", "curve"} <= read_inputs(study).values.keys()
     assert not (tmp_path / "thesis").exists()

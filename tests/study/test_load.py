@@ -112,8 +112,8 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("  experience: {source: Us}", "inputs.experience: give the file's path"),
         ("title: '{{< env HOME >}}'", "Quarto would run"),
         (
-            "format: 2\nunheard_of: 1",
-            "^study.yml has format 2, so it was written by a newer release",
+            "format: 3\nunheard_of: 1",
+            "^study.yml has format 3, so it was written by a newer release",
         ),
         ("seed: 1\nseed: 2", "line 9: seed is set twice"),
         ("population:\n\tpaths: 5", "line 9: .*not tabs"),

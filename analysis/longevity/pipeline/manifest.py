@@ -16,6 +16,7 @@ from longevity.pipeline.hashes import file_hash, folder_hashes, hash_of
 from longevity.pipeline.workspace import json_text, write_json
 
 FORMAT = 1
+"""Of `manifest.json` and `results.json`. It numbers their layout, whatever the study's format."""
 NAME = "manifest.json"
 _SHAPE = {
     "id": str,

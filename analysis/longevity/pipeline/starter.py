@@ -1,11 +1,13 @@
 """Files for a user to start from: a study, and copies of the notebooks and report sources."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
 from longevity.pipeline.sources import copy_files, released_files
+from longevity.study.formats import LATEST
 
 _THESIS = resources.EXAMPLE / "thesis"
 _THESIS_SHARES = ("curve.csv", "portfolio.csv")
@@ -24,7 +26,10 @@ def write_starter(folder: Path, *, thesis: bool = False) -> Path:
     if thesis:
         files |= {name: resources.EXAMPLE / name for name in _THESIS_SHARES}
     _write(files, folder)
-    return folder / "study.yml"
+    study = folder / "study.yml"
+    text = study.read_text(encoding="utf-8")
+    study.write_text(re.sub(r"(?m)^format: \d+", f"format: {LATEST}", text), encoding="utf-8")
+    return study
 
 
 def write_sources(folder: Path) -> None:

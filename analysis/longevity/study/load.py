@@ -6,18 +6,18 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import ValidationError
 
 from longevity.core.errors import InputError
 from longevity.readers.account import InputProblems
 from longevity.study.explanations import explain
+from longevity.study.formats import LATEST
 from longevity.study.overrides import apply_overrides
 from longevity.study.schema import Study
 from longevity.study.yaml_text import read_yaml
 
-FORMAT: int = max(get_args(Study.model_fields["format"].annotation))
 _STAND_IN_DATE = "2099-12-31"
 
 
@@ -73,13 +73,13 @@ def salvage_study(path: Path, overrides: Sequence[str] = ()) -> Loaded:
 
 
 def _require_known_format(settings: dict[str, Any], name: str) -> None:
-    given = settings.get("format", FORMAT)
+    given = settings.get("format")
     if isinstance(given, str) and given.isdecimal() and len(given) < 9:
         given = settings["format"] = int(given)
-    if isinstance(given, int | float) and given > FORMAT:
+    if isinstance(given, int | float) and given > LATEST:
         raise InputError(
             f"{name} has format {given}, so it was written by a newer release of longevity-report. "
-            f"This one reads format {FORMAT}: upgrade it."
+            f"This one reads formats up to {LATEST}: install a newer one."
         )
 
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from longevity.core.errors import InputError
 from longevity.study import fields
+from longevity.study.settings.base import format_defaults
 from longevity.study.settings.files import Located, anchored
 from longevity.study.yaml_text import from_yaml
 
@@ -85,9 +86,13 @@ def _change(
 ) -> None:
     *parents, last = keys
     holder = fields.type_at(root, parents)
+    section = fields.section_in(holder)
+    field = section.model_fields.get(last) if section else None
+    # Null takes a setting away, unless it must overrule a format's default.
+    only_removes = value is None and kind is not Any and not (field and format_defaults(field))
     for depth, parent in enumerate(parents, start=1):
         present = settings.get(parent)
-        if present is None and value is None and kind is not Any:
+        if present is None and only_removes:
             return
         if isinstance(present, str) and _is_path(fields.type_at(root, parents[:depth])):
             present = {"path": present}

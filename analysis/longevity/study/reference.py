@@ -23,7 +23,10 @@ the schema beside a study and begin the study with
 
 `--set KEY=VALUE` changes a setting for one call, as in `--set population.paths=2000`.
 [Inputs](inputs.md) explains the files. "Draft" is the size to which `--quick` cuts a simulation.
+Where a default depends on the study's [format](compatibility.md), each format's is given; the
+schema lists them under `defaults`.
 """
+_ABOUT = ("description", "defaults")
 _WORDS = {"integer": "whole number", "boolean": "true or false", "string": "text"}
 _SHORT: dict[tuple[str, ...], str] = {("text", "number"): "text", ("pair", "text"): "first-last"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
@@ -38,9 +41,11 @@ def json_schema() -> Node:
     for section in (schema, *schema["$defs"].values()):
         for setting in section.get("properties", {}).values():
             setting.pop("title", None)
+            if defaults := setting.get("defaults"):
+                setting["defaults"] = {str(number): value for number, value in defaults.items()}
             if isinstance(setting.get("default"), dict):
                 # A section with nothing under it. Its defaults stand with its own settings.
-                shape = {key: setting.pop(key) for key in list(setting) if key != "description"}
+                shape = {key: setting.pop(key) for key in list(setting) if key not in _ABOUT}
                 del shape["default"]
                 setting |= {"anyOf": [shape, {"type": "null"}], "default": {}}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
@@ -99,16 +104,24 @@ def _text(node: Node) -> str:
 def _table(settings: Node, definitions: dict[str, Node], headings: dict[str, str]) -> str:
     lines = ["| Setting | Value | Default | Meaning |", "|---|---|---|---|"]
     for name, node in settings.items():
-        default = node.get("default")
-        shown = "" if default in (None, {}, []) else f"`{json.dumps(default, ensure_ascii=False)}`"
-        shown = shown if "default" in node else "required"
-        shown += f" (draft: {node['draft']})" if "draft" in node else ""
+        shown = _default(node) + (f" (draft: {node['draft']})" if "draft" in node else "")
         meaning = (
             _text(node) or re.split(r"(?<=\.) ", _text(definitions.get(_section(node), {})))[0]
         )
         cells = [f"`{name}`", _kind(node, definitions, headings), shown, meaning]
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"
+
+
+def _default(node: Node) -> str:
+    def shown(value: object) -> str:
+        return f"`{json.dumps(value, ensure_ascii=False)}`"
+
+    if "defaults" in node:
+        return "; ".join(f"format {n}: {shown(value)}" for n, value in node["defaults"].items())
+    if "default" not in node:
+        return "required"
+    return "" if node["default"] in (None, {}, []) else shown(node["default"])
 
 
 def _kind(node: Node, definitions: dict[str, Node], headings: dict[str, str]) -> str:

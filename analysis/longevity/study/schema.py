@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from longevity.core.dates import valuation_year
+from longevity.study.formats import FORMATS, Format, with_defaults
 from longevity.study.settings.base import Section, Text
 from longevity.study.settings.capital import CapitalSettings
 from longevity.study.settings.danish import DanishSettings
@@ -28,8 +29,9 @@ from longevity.study.settings.valuation import ValuationSettings
 class Study(Section):
     """One report: its inputs and settings."""
 
-    format: Literal[1] = 1
-    """The version of this file's format."""
+    format: Format = 1
+    """Fixes the defaults: format 1 keeps those of release 0.1 for good, and format 2 has those
+    that we recommend. `longevity upgrade` moves a study on without changing its results."""
     title: Text = "Longevity risk report"
     """The report's title."""
     version: Text = Field("1", coerce_numbers_to_str=True, min_length=1, max_length=60)
@@ -56,6 +58,13 @@ class Study(Section):
     prices: PriceSettings = PriceSettings()
     review: ReviewSettings = ReviewSettings()
     report: ReportSettings = ReportSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults_of_format(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (format := given.get("format", 1)) in FORMATS:
+            return with_defaults(cls, format, given)
+        return given
 
     @field_validator("valuation_date")
     @classmethod

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
 from longevity.pipeline import manifest
 from longevity.pipeline.hashes import folder_hashes, hash_of
+from longevity.study.schema import Study
 
 _FOLDERS = ("review.previous_run", "review.validation_data")
 
@@ -86,14 +88,14 @@ def _rank(change: Change) -> tuple[int, float]:
 
 
 def _study(run: Path) -> tuple[dict[str, dict[str, str]], dict[str, Any]]:
-    """A run's files and other settings, by dotted key, as it wrote them."""
+    """A run's files and other settings, by dotted key."""
     try:
         written = YAML(typ="safe", pure=True).load((run / "study.yml").read_text(encoding="utf-8"))
     except (ValueError, YAMLError):
         written = None
     if not isinstance(written, dict):
         raise manifest.Damaged(f"{run / 'study.yml'} is damaged.")
-    settings, files = dict(_flat(written, "")), {}
+    settings, files = _implied(written) | dict(_flat(written, "")), {}
     hashes = {f"inputs/{name}": value for name, value in folder_hashes(run / "inputs").items()}
     for key, name in list(settings.items()):
         if isinstance(name, str) and (key in _FOLDERS or key.endswith(".path")):
@@ -101,6 +103,14 @@ def _study(run: Path) -> tuple[dict[str, dict[str, str]], dict[str, Any]]:
             content = hashes.get(name) or hash_of(within)
             files[key.removesuffix(".path")] = {"file": settings.pop(key), "sha256": content}
     return files, settings
+
+
+def _implied(written: dict[str, Any]) -> dict[str, Any]:
+    """The settings with those that the run's release lacked, at the defaults of its format."""
+    try:
+        return dict(_flat(Study.model_validate(written).model_dump(mode="json"), ""))
+    except ValidationError:
+        return {}
 
 
 def _flat(value: Any, key: str) -> Iterator[tuple[str, Any]]:

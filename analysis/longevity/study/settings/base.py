@@ -5,7 +5,8 @@ from __future__ import annotations
 import datetime
 import re
 import unicodedata
-from typing import Annotated, Any, Self, get_args
+from collections.abc import Mapping
+from typing import Annotated, Any, Self, cast, get_args
 
 from pydantic import (
     AfterValidator,
@@ -16,6 +17,7 @@ from pydantic import (
     ValidationInfo,
     field_validator,
 )
+from pydantic.fields import FieldInfo
 
 from longevity.readers.sheets import dates
 
@@ -35,7 +37,7 @@ class Section(BaseModel):
         """A section whose lines are all commented out is empty; a date may be in any clear form."""
         field = cls.model_fields[info.field_name or ""]
         kinds = (field.annotation, *get_args(field.annotation))
-        if value is None and type(None) not in kinds and isinstance(field.default, Section | dict):
+        if means_default(field, value):
             return field.default
         if datetime.date in kinds and isinstance(value, str | int | float):
             return _date(str(value))
@@ -55,9 +57,33 @@ class Section(BaseModel):
         return self.model_copy(update=smaller)
 
 
-def simulations(default: int, *, draft: int, fewest: int = 2) -> Any:
-    """A number of draws, and what `--quick` cuts it to."""
-    return Field(default, ge=fewest, le=MOST_SIMULATIONS, json_schema_extra={"draft": draft})
+def by_format(defaults: Mapping[int, Any], **constraints: Any) -> Any:
+    """A setting whose default depends on the study's format: `by_format({1: "old", 2: "new"})`.
+
+    Each default is a plain value, as a study would write it, and holds until a later format
+    names another. `constraints` are those of pydantic's `Field`.
+    """
+    extra = {"defaults": dict(defaults)} if len(defaults) > 1 else {}
+    extra |= constraints.pop("json_schema_extra", {})
+    return Field(defaults[1], json_schema_extra=cast(Any, extra), **constraints)
+
+
+def simulations(default: int | Mapping[int, int], *, draft: int, fewest: int = 2) -> Any:
+    """A number of draws, or one for each format, and what `--quick` cuts it to."""
+    defaults = {1: default} if isinstance(default, int) else default
+    return by_format(defaults, ge=fewest, le=MOST_SIMULATIONS, json_schema_extra={"draft": draft})
+
+
+def format_defaults(field: FieldInfo) -> dict[int, Any]:
+    """What `by_format` was given; empty for a setting with one default."""
+    extra: Any = field.json_schema_extra
+    return dict(extra.get("defaults", {})) if isinstance(extra, dict) else {}
+
+
+def means_default(field: FieldInfo, value: object) -> bool:
+    """Whether `value` is a section or mapping with nothing under it."""
+    nullable = type(None) in get_args(field.annotation)
+    return value is None and not nullable and isinstance(field.default, Section | dict)
 
 
 class WrittenInt(int):
