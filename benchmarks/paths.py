@@ -17,7 +17,7 @@ from benchmarks.measure import DATA, ROOT, Measurement, best_time, time_and_memo
 from longevity.core.blocks import split
 from longevity.core.counts import MortalityCounts
 from longevity.models.maximum_likelihood import fit_model
-from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.family.models import simulator_of
 from longevity.projection.scenarios import BLOCK_PATHS
 from longevity.replication.task import hmd_files, read_hmd
 

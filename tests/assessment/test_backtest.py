@@ -6,8 +6,8 @@ import pytest
 from longevity.assessment.backtest import Backtest, backtest, rolling_origins
 from longevity.assessment.robustness import robustness
 from longevity.chapters.models.validation import own_model
-from longevity.projection.family.dynamics import Dynamics
-from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.dynamics import Dynamics
+from longevity.projection.family.models import simulator_of
 from longevity.projection.recipe import Recipe
 from tests.support import trends
 

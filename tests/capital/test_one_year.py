@@ -14,8 +14,8 @@ from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.models.smoothing import Smoothing
 from longevity.pipeline import store
+from longevity.projection.family.learners import LeastSquaresLearner, without_log_bias
 from longevity.projection.next_year import draw_next_year, refit_next_year
-from longevity.projection.next_year_refits import Window, without_log_bias
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
@@ -29,7 +29,7 @@ RELATIONS = {"male": Relation.log_linear(-0.1, 1.05)}
 def one_year(recipe, refits, starts=(1980,), counts=COUNTS):
     fits = [recipe.fit(counts.select(years=(start, 2019))) for start in starts]
     simulators = [recipe.simulator(fit) for fit in fits]
-    revised = refit_next_year(fits, simulators, refits=refits, seed=SEED, jump_off=recipe.jump_off)
+    revised = refit_next_year(recipe, fits, simulators, refits=refits, seed=SEED)
     return revised, simulators, Projection(simulators[0], 1, 256, HORIZON)
 
 
@@ -99,7 +99,9 @@ def test_losses_equal_those_of_refits_from_scratch(recipe, year):
 @pytest.mark.parametrize("model", ["lee-carter", "poisson-lee-carter"])
 def test_on_data_from_the_model_the_mean_loss_is_near_zero(model):
     counts = lee_carter_counts(exposure=1e7)[0]
-    revised, _, projection = one_year(Recipe(model, Smoothing("none")), 1024, counts=counts)
+    revised, _, projection = one_year(
+        Recipe(model, smoothing=Smoothing("none")), 1024, counts=counts
+    )
     found = capital(revised, projection, dates=1)
     assert abs(found.mean_loss.value) < 3 * found.mean_loss.error < 0.05 * found.scr.value
     (run_off,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, paths=256, dates=1)
@@ -163,13 +165,13 @@ def test_other_models_give_a_capital_and_their_refits_can_be_stored(recipe, tmp_
 
 
 def test_deaths_without_a_maximum_are_drawn_again_and_counted(monkeypatch):
-    refit, calls = Window.refit, []
+    refit, calls = LeastSquaresLearner.learn, []
 
     def failing(window, deaths, block):
         calls.append(deaths.copy())
-        return refit(window, deaths, block)[0], np.arange(64) != (3 if len(calls) != 2 else -1)
+        return refit(window, deaths, block) if len(calls) == 2 else np.arange(64) == 3
 
-    monkeypatch.setattr(Window, "refit", failing)
+    monkeypatch.setattr(LeastSquaresLearner, "learn", failing)
     assert one_year(Recipe(), 10)[0].redrawn == 1
     assert np.flatnonzero((calls[0] != calls[1]).any(axis=(1, 2))).tolist() == [3]
     with pytest.raises(ComputationError, match=r"capital\.refits"):

@@ -12,6 +12,7 @@ from longevity.models.smoothing import Smoothing
 from longevity.projection.excess import with_fading_excess
 from longevity.projection.family.lee_carter_paths import random_walk
 from longevity.projection.recipe import Recipe
+from longevity.projection.start_years import fit_windows
 from tests.support import trends
 
 CALM = trends.population()
@@ -90,15 +91,16 @@ def test_weighted_least_squares_solves_its_normal_equations():
 
 def test_an_excess_is_measured_and_fades():
     recipe, block = Recipe(year_weights=dict.fromkeys(YEARS, 0.0)), Block(1, 0, 2)
-    paths = recipe.simulator(recipe.fit(CALM))
-    calm, struck = (with_fading_excess(paths, counts, 0.25) for counts in (CALM, STRUCK))
-    gap = struck.log_rates(block, 3) - calm.log_rates(block, 3)
-    assert gap[1, 20, :, 0] == pytest.approx(np.log(1.15) * 0.75 ** np.arange(1, 4))
-    assert with_fading_excess(paths, STRUCK, 1.0).log_rates(block, 3) == pytest.approx(
-        paths.log_rates(block, 3)
+    calm, struck, plain = (
+        fit_windows(own, counts, counts.years[:1], seed=1, bootstraps=0)
+        for own, counts in ((recipe, CALM), (recipe, STRUCK), (Recipe(), STRUCK))
     )
-    plain = Recipe().simulator(Recipe().fit(STRUCK))
-    assert with_fading_excess(plain, STRUCK, 0.25).excess == pytest.approx(0.0)
+    low, high = (with_fading_excess(each, 0.25).log_rates(block, 3) for each in (calm, struck))
+    assert (high - low)[1, 20, :, 0] == pytest.approx(np.log(1.15) * 0.75 ** np.arange(1, 4))
+    assert with_fading_excess(struck, 1.0).log_rates(block, 3) == pytest.approx(
+        struck.pooled.log_rates(block, 3)
+    )
+    assert with_fading_excess(plain, 0.25).excess == pytest.approx(0.0)
 
 
 @pytest.mark.parametrize(

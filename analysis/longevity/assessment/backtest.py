@@ -14,7 +14,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import LongevityError
 from longevity.models.year_weights import last_full
-from longevity.projection.family.from_fit import Fit
+from longevity.projection.protocol import Fit
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import BLOCK_PATHS, Simulator
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import cast
 
 from longevity.assessment.comparison import LikelihoodRatio, likelihood_ratio
 from longevity.core.arrays import Span
@@ -14,9 +15,9 @@ from longevity.core.errors import ComputationError, LongevityError
 from longevity.models.family import LI_LEE, MODELS
 from longevity.models.parameters import ModelFit
 from longevity.models.specification import Specification
-from longevity.projection.family.from_fit import Fit
-from longevity.projection.family.paths import ModelPaths
-from longevity.projection.recipe import Paths, Recipe
+from longevity.projection.description import Processes
+from longevity.projection.protocol import Fit, Paths
+from longevity.projection.recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,24 @@ class Candidate:
         return self.recipe.name
 
     @property
+    def processes(self) -> Processes | None:
+        """The time series of the paths, if the model has any."""
+        if self.fit is None or self.paths is None:
+            return None
+        return self.recipe.describe(self.fit, self.paths).processes
+
+    @property
     def forced_to_revert(self) -> bool:
         """Whether the model has a cohort effect that reverts only because it is made to."""
-        return isinstance(self.paths, ModelPaths) and self.paths.forced_to_revert
+        return self.processes is not None and self.processes.forced_to_revert
 
     def fit_to(self, ages: Span) -> Fit | None:
         """The fit to one of the two ranges of ages."""
         return self.fit if ages == self.ages else self.other_fit
+
+    def maximum_at(self, ages: Span) -> ModelFit | None:
+        """That fit, if the model is a specification, so that its likelihood can be compared."""
+        return cast(ModelFit | None, self.fit_to(ages)) if self.recipe.specification else None
 
 
 def fit_candidates(
@@ -101,8 +113,8 @@ def nested_tests(candidates: Sequence[Candidate]) -> tuple[tuple[Span, Likelihoo
     """
     tests = []
     for general, nested in permutations(candidates, 2):
-        small, large = nested.fit_to(general.ages), general.fit
-        if isinstance(small, ModelFit) and isinstance(large, ModelFit):
+        small, large = nested.maximum_at(general.ages), general.maximum_at(general.ages)
+        if small and large:
             with suppress(LongevityError):
                 tests.append((general.ages, likelihood_ratio(small, large)))
     return tuple(tests)

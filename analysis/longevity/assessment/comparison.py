@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.errors import ComputationError, InputError
 from longevity.models.cells import cohort_positions, cohorts_of
-from longevity.models.family import LEAST_SQUARES, LI_LEE
+from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.li_lee import LiLeeFit
 from longevity.models.parameters import ModelFit
 from longevity.models.solver.design import Design
 from longevity.models.solver.newton import linear_curvature
 from longevity.models.solver.starting import arbitrary_point
-from longevity.projection.family.from_fit import Fit
 
+Fit: TypeAlias = LeeCarterFit | ModelFit | LiLeeFit
+"""The fits that have a likelihood with a count of parameters."""
 FitKind = TypeVar("FitKind", bound=Fit)
 
 
@@ -89,10 +90,7 @@ def residuals_by_cohort(fit: Fit) -> Floats:
 
 
 def _cells(fit: Fit) -> list[Floats]:
-    counts = fit.counts
-    own = fit.own if isinstance(fit, LiLeeFit) else fit
-    # Least squares reports the likelihood of all its cells, however its years were weighted.
-    weights = own.weights if isinstance(own, ModelFit) else counts.observed.astype(float)
+    counts, weights = fit.counts, fit.likelihood_weights
     s, x, t = np.nonzero(weights)
     male = np.array([sex == "male" for sex in counts.sexes])
     columns = (weights[s, x, t], counts.deaths[s, x, t], counts.exposure[s, x, t])
@@ -100,9 +98,7 @@ def _cells(fit: Fit) -> list[Floats]:
 
 
 def _name(fit: Fit) -> str:
-    if isinstance(fit, ModelFit):
-        return fit.model.name
-    return LI_LEE if isinstance(fit, LiLeeFit) else LEAST_SQUARES
+    return fit.model if isinstance(fit.model, str) else fit.model.name
 
 
 def _require_same_cells(first: Fit, second: Fit) -> None:

@@ -14,10 +14,9 @@ from longevity.core.arrays import Floats, Ints, Span
 from longevity.core.blocks import split
 from longevity.core.errors import LongevityError
 from longevity.core.quantiles import quantile_with_error
-from longevity.models.parameters import ModelFit
 from longevity.models.year_weights import weighted_length
-from longevity.projection.family.dynamics import Dynamics
-from longevity.projection.family.from_fit import Fit
+from longevity.projection.dynamics import Dynamics
+from longevity.projection.protocol import Fit
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import BLOCK_PATHS, Simulator
 
@@ -69,7 +68,7 @@ def robustness(recipe: Recipe, fit: Fit, *, until: int, paths: int, seed: int) -
         return Trial(fitted, years, *_quantiles(simulator, rows, len(years), paths, seed))
 
     indices = round(length * 24 / 45)
-    cohorts = int(fit.has_gamma.all(axis=0).sum()) if isinstance(fit, ModelFit) else 0
+    cohorts = len(recipe.describe(fit).cohorts)
     kind = recipe.dynamics if isinstance(recipe.dynamics, str) else recipe.dynamics.kind
     recent = replace(recipe, dynamics=Dynamics(kind, indices, round(cohorts * 45 / 65)))
     return Robustness(

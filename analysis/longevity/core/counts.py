@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -43,6 +43,15 @@ class MortalityCounts:
         negative = (self.deaths < 0) | (self.exposure < 0)
         if negative.any():
             raise InputError(f"Counts cannot be negative: {self.name_cells(negative)}.")
+
+    def with_year(self, deaths: Floats, exposure: Floats) -> MortalityCounts:
+        """These counts and one more year of `deaths` and `exposure` [sex, age]."""
+        return replace(
+            self,
+            years=np.append(self.years, self.years[-1] + 1),
+            deaths=np.dstack([self.deaths, deaths]),
+            exposure=np.dstack([self.exposure, exposure]),
+        )
 
     def select(
         self, *, ages: Span | None = None, years: Span | None = None, sex: Sex | None = None

@@ -13,6 +13,7 @@ from longevity.core.errors import ComputationError, InputError
 from longevity.models import smoothing as smooth
 from longevity.models import year_weights
 from longevity.models.family import LEAST_SQUARES
+from longevity.models.parameters import Parameters, one_index
 from longevity.models.smoothing import Smoothing
 from longevity.models.statistics import FitStatistics
 
@@ -44,6 +45,16 @@ class LeeCarterFit:
     penalty: Floats
     weights: Floats
     model: ClassVar[str] = LEAST_SQUARES
+
+    @property
+    def parameters(self) -> Parameters:
+        """The terms that projections use, in the general form."""
+        return one_index(self.a, self.b, self.kappa)
+
+    @property
+    def likelihood_weights(self) -> Floats:
+        """`statistics` counts every cell, however the years were weighted."""
+        return self.counts.observed.astype(np.float64)
 
     @property
     def fitted_log_rates(self) -> Floats:

@@ -58,6 +58,11 @@ class LiLeeFit:
         return self.parameters.predictor
 
     @property
+    def likelihood_weights(self) -> Floats:
+        """The weights of the cells [sex, age, year] in `statistics`."""
+        return self.own.weights
+
+    @property
     def residuals(self) -> Floats:
         """The population's scaled deviance residuals [sex, age, year]."""
         return self.own.residuals

@@ -44,6 +44,12 @@ class Parameters:
         return np.concatenate([term.reshape(*self.a.shape[:-1], -1) for term in terms], axis=-1)
 
 
+def one_index(a: Floats, b: Floats, kappa: Floats) -> Parameters:
+    """The terms of Lee-Carter in the general form."""
+    gamma = np.zeros((*a.shape[:-1], a.shape[-1] + kappa.shape[-1] - 1))
+    return Parameters(a, b[..., None, :], kappa[..., None, :], np.zeros_like(a), gamma)
+
+
 def unpack(vectors: Floats, terms: int, ages: int, years: int) -> Parameters:
     """The parameters whose `vectors` these are."""
     ends = np.cumsum([ages, terms * ages, terms * years, ages])
@@ -73,6 +79,16 @@ class ModelFit(Parameters):
     has_kappa: Bools
     has_gamma: Bools
     by_sex: tuple[FitStatistics, ...]
+
+    @property
+    def parameters(self) -> Parameters:
+        """The terms, as the family's other fits give them."""
+        return self
+
+    @property
+    def likelihood_weights(self) -> Floats:
+        """The weights of the cells [sex, age, year] in `statistics`."""
+        return self.weights
 
     @property
     def cohorts(self) -> Ints:

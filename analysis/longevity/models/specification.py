@@ -160,3 +160,8 @@ class Specification:
         """The same model without a cohort effect for those born after `last_cohort`."""
         stem = self.name.removesuffix(f"-to-{self.last_cohort}")
         return replace(self, name=f"{stem}-to-{last_cohort}", last_cohort=last_cohort)
+
+
+def index_name(k: int) -> str:
+    """The symbol of the period index at position `k`."""
+    return "κ" + "".join(chr(ord("₀") + int(digit)) for digit in str(k + 1))

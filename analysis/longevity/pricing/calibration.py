@@ -7,7 +7,7 @@ quote is therefore read off the model's own central path, and allows for mean re
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeAlias, get_args
 
@@ -17,10 +17,11 @@ from longevity.core.arrays import Bools, Floats, Ints, Sex, sex_index
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
+from longevity.models.family import specification
 from longevity.models.parameters import ModelFit
 from longevity.pricing import q_forwards
 from longevity.pricing.q_forwards import Quote
-from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.family.models import Specified, simulator_of
 from longevity.projection.family.paths import ModelPaths
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import BLOCK_PATHS
@@ -62,8 +63,8 @@ def plat_model(
     first = min(max(int(counts.ages[0]), FIRST_AGE), int(counts.ages[-1]))
     name = "plat" if first < REDUCED_FROM else "plat-reduced"
     model = name if last_cohort is None else f"{name}-to-{last_cohort}"
-    fit = replace(recipe, model=model).fit(counts.select(ages=(first, int(counts.ages[-1]))))
-    assert isinstance(fit, ModelFit)
+    adult = counts.select(ages=(first, int(counts.ages[-1])))
+    fit = Specified(specification(model)).fit(adult, recipe, None)
     return fit, simulator_of(fit, dynamics="plat", jump_off="fitted")
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
-from longevity.projection.recipe import Paths
+from longevity.projection.protocol import Fit
 from longevity.projection.scenarios import Adjusted, Simulator
+from longevity.projection.start_years import StartYears
 
 BANDWIDTH = 5.0
 """The standard deviation, in years of age, of the kernel that smooths the excess."""
@@ -33,11 +34,13 @@ class WithExcess(Adjusted):
         return log_rates
 
 
-def with_fading_excess(paths: Paths, counts: MortalityCounts, fade: float | None) -> Simulator:
-    """With a `fade`, add what the last year of `counts` lay above the jump-off of `paths`."""
+def with_fading_excess(windows: StartYears[Fit], fade: float | None) -> Simulator:
+    """The pooled paths; with a `fade`, plus what the last year lay above their jump-off."""
+    paths, fit = windows.pooled, windows.fits[0]
     if fade is None:
         return paths
-    return WithExcess(paths, last_excess(counts, paths.jump_off.mean(axis=0)), fade)
+    jump_off = windows.recipe.verbs.jump_off(fit, paths)
+    return WithExcess(paths, last_excess(fit.counts, jump_off), fade)
 
 
 def last_excess(counts: MortalityCounts, underlying: Floats) -> Floats:

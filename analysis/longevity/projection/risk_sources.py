@@ -8,13 +8,9 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, split
-from longevity.models.lee_carter import LeeCarterFit
-from longevity.models.year_weights import cleaned
 from longevity.projection.excess import WithExcess
-from longevity.projection.family.from_fit import Fit, parameters_of
-from longevity.projection.family.lee_carter_paths import LeeCarterPaths
 from longevity.projection.outlook import Fan, Outlook, outlook
-from longevity.projection.recipe import Paths
+from longevity.projection.protocol import Fit, Paths
 from longevity.projection.scenarios import BLOCK_PATHS, Projection
 from longevity.projection.start_years import StartYears
 
@@ -52,13 +48,7 @@ def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook
         return outlook(sized, ages=like.ages, years=years)
 
     def first_index(simulator: Paths, block: Block) -> Floats:
-        kappa = simulator.index_paths(block, short.horizon)[1]
-        if isinstance(simulator, LeeCarterPaths):
-            assert isinstance(fit, LeeCarterFit)
-            return np.asarray(
-                cleaned(fit.kappa, fit.weights)[:, -1, None, None] + kappa[:, columns]
-            )
-        return kappa[:, 0][:, columns]
+        return windows.recipe.verbs.index_paths(fit, simulator, block, short.horizon)[:, columns]
 
     def fan(simulator: Paths) -> Fan:
         blocks = split(short.paths, BLOCK_PATHS, short.seed)
@@ -72,7 +62,7 @@ def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook
         parameter=under(bootstrapped.without_process_risk()),
         both=under(bootstrapped),
         central=tuple(under(paths.without_process_risk(), 1) for paths in windows.fitted),
-        index=parameters_of(fit).kappa[:, 0],
+        index=windows.descriptions[windows.middle].index,
         process_index=fan(fitted),
         both_index=fan(bootstrapped),
     )

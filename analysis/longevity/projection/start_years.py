@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar, cast
+from functools import cached_property
+from typing import Generic, TypeVar
 
 from longevity.core import seeds
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import LongevityError
-from longevity.projection.family import lee_carter_paths, paths
-from longevity.projection.family.from_fit import Fit, ParameterRisk
-from longevity.projection.family.lee_carter_paths import LeeCarterPaths
-from longevity.projection.family.paths import ModelPaths
-from longevity.projection.recipe import Paths, Recipe
+from longevity.projection.description import Description
+from longevity.projection.protocol import Fit, ParameterRisk, Paths
+from longevity.projection.recipe import Recipe
 
 FitKind = TypeVar("FitKind", bound=Fit, covariant=True)
 
@@ -30,6 +29,7 @@ def default_start_years(first: int, last: int) -> list[int]:
 class StartYears(Generic[FitKind]):
     """For each start year: the fit, its paths, and its paths with parameter risk."""
 
+    recipe: Recipe
     years: tuple[int, ...]
     fits: tuple[FitKind, ...]
     fitted: tuple[Paths, ...]
@@ -43,9 +43,12 @@ class StartYears(Generic[FitKind]):
     @property
     def pooled(self) -> Paths:
         """Process, parameter and start-year risk together."""
-        if isinstance(self.bootstrapped[0], LeeCarterPaths):
-            return lee_carter_paths.pool(cast(Sequence[LeeCarterPaths], self.bootstrapped))
-        return paths.pool(cast(Sequence[ModelPaths], self.bootstrapped))
+        return self.recipe.verbs.pool(self.bootstrapped)
+
+    @cached_property
+    def descriptions(self) -> tuple[Description, ...]:
+        """What the model says of each fit."""
+        return tuple(map(self.recipe.describe, self.fits, self.fitted))
 
 
 def fit_windows(
@@ -69,4 +72,4 @@ def fit_windows(
         except LongevityError as error:
             error.args = (f"The fit to {year}-{last} failed. {error}",)
             raise
-    return StartYears(years, tuple(fits), tuple(fitted), tuple(bootstrapped))
+    return StartYears(recipe, years, tuple(fits), tuple(fitted), tuple(bootstrapped))

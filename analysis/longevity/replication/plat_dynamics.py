@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from longevity.projection.family.from_fit import simulator_of
+from longevity.projection.family.models import simulator_of
 from longevity.replication.plat_fits import published_fits
 from longevity.replication.task import KnownDifference, Replication, hmd_files
 

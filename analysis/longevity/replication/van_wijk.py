@@ -5,7 +5,7 @@ from pathlib import Path
 from longevity.core.arrays import SEXES, Sex
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
-from longevity.models.lee_carter import LeeCarterFit
+from longevity.models.lee_carter import fit_lee_carter
 from longevity.projection.outlook import observed_table, outlook
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
@@ -27,8 +27,7 @@ def _dutch_projection(folder: Path) -> dict[str, float]:
     population = Projection(windows.pooled, _SEED, paths=25_000, horizon=2060 - 2009)
     observed = observed_table(counts, population.closure)
     figures = {}
-    from_1975 = windows.fits[_START_YEARS.index(1975)]
-    assert isinstance(from_1975, LeeCarterFit)
+    from_1975 = fit_lee_carter(counts.select(years=(1975, 2009)))
     for sex, explained in zip(SEXES, from_1975.explained, strict=True):
         figures[f"vw.e0_2009.{sex}"] = observed.life_expectancy(sex, age=0, year=2009)
         figures[f"vw.explained.{sex}"] = float(explained)

@@ -10,7 +10,6 @@ from longevity.projection.closure import DenuitGoderniaux
 from longevity.projection.family.lee_carter_paths import (
     bootstrap_paths,
     fitted_paths,
-    pool,
     random_walk,
 )
 from longevity.projection.outlook import outlook
@@ -60,7 +59,7 @@ def test_the_bootstrap_gives_the_standard_error_of_theory(method):
 
 def test_pooled_start_years_get_equal_shares():
     members = [bootstrap_paths(FIT, 10, seed) for seed in range(3)]
-    sets, _ = pool(members).index_paths(Block(1, 7, 300), 1)
+    sets, _ = members[0].pool(members).index_paths(Block(1, 7, 300), 1)
     assert np.bincount(sets // 10).tolist() == [100, 100, 100]
 
 

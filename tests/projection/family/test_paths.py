@@ -13,8 +13,8 @@ from longevity.models.li_lee import fit_li_lee
 from longevity.models.maximum_likelihood import fit_model
 from longevity.pipeline import resources, store
 from longevity.projection.family.bootstrap import bootstrap
-from longevity.projection.family.from_fit import bootstrapped, simulator_of
 from longevity.projection.family.lee_carter_paths import fitted_paths
+from longevity.projection.family.models import simulator_of
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
 from longevity.projection.splice import Spliced
@@ -118,7 +118,7 @@ def test_a_simulated_cohort_keeps_its_effect_as_it_ages(plat):
 
 
 def test_a_longer_horizon_continues_the_same_paths(plat):
-    paths, block = bootstrapped(plat, 8, seed=1), Block(3, 64, 5)
+    paths, block = Recipe(plat.model).simulator(plat, 8, seed=1), Block(3, 64, 5)
     assert paths.log_rates(block, 30)[:, :, :9] == pytest.approx(paths.log_rates(block, 9))
 
 
@@ -138,7 +138,10 @@ def test_each_refit_projects_as_it_would_alone(plat):
 
 def test_only_the_standard_errors_hold_the_uncertainty_of_the_drift(plat):
     spread = {
-        method: bootstrapped(plat, 100, 1, method).period.coefficients[:, 0, 0].std()
+        method: Recipe(plat.model)
+        .simulator(plat, 100, 1, method)
+        .period.coefficients[:, 0, 0]
+        .std()
         for method in ("semiparametric", "residual", "standard-errors")
     }
     error = simulator_of(plat).period.standard_errors[0, 0]

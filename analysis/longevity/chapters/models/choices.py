@@ -9,12 +9,13 @@ from longevity.assessment.candidates import Candidate
 from longevity.assessment.variations import Variation
 from longevity.capital.by_model import ModelValuer, Outcome
 from longevity.chapters.models import dynamics
-from longevity.chapters.models.names import in_words, index_name, title
+from longevity.chapters.models.names import in_words, title
 from longevity.chapters.models.result import outcome_table
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, percent
-from longevity.projection.family.paths import ModelPaths
+from longevity.models.specification import index_name
+from longevity.projection.description import Processes
 
 _LABELS = {
     "random-walk": "All indices random walks",
@@ -33,10 +34,10 @@ def examined_model(candidate: Candidate) -> Findings:
     found = Findings()
     found.phrase("examined", title(candidate.name))
     found.flag("examined", candidate.paths)
-    found.flag("processes", isinstance(candidate.paths, ModelPaths))
-    if isinstance(candidate.paths, ModelPaths):
+    found.flag("processes", processes := candidate.processes)
+    if processes:
         caption = f"The processes of {title(candidate.name)}."
-        found.show("processes", dynamics.processes(candidate.paths, caption))
+        found.show("processes", dynamics.processes(processes, caption))
     return found
 
 
@@ -63,9 +64,9 @@ def within_model(
     failures = [f"{label}: {in_words(each.failure)}" for label, each in rows if each.failure]
     found.flag("variation_failed", failures)
     found.phrase("variation_failures", " ".join(failures))
-    chosen = next(each.paths for each in variations if each.name == "arima")
+    chosen = next(each.processes for each in variations if each.name == "arima")
     found.flag("orders", chosen)
-    if isinstance(chosen, ModelPaths):
+    if chosen:
         found.phrase("orders", _orders(chosen))
         found.flag("wandering", (chosen.period.differences > 1).any())
     caption = f"{title(base.name)} under other dynamics, and with parameter risk."
@@ -90,12 +91,12 @@ def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> 
     return found
 
 
-def _orders(paths: ModelPaths) -> str:
-    indices, sentences = paths.b.shape[2], []
-    for s, sex in enumerate(paths.sexes):
-        own = paths.period.orders[s * indices : (s + 1) * indices]
+def _orders(chosen: Processes) -> str:
+    indices, sentences = chosen.indices, []
+    for s, sex in enumerate(chosen.sexes):
+        own = chosen.period.orders[s * indices : (s + 1) * indices]
         named = [f"{order} for {index_name(k)}" for k, order in enumerate(own)]
-        if paths.cohort:
-            named.append(f"{paths.cohort.orders[s]} for γ")
+        if chosen.cohort:
+            named.append(f"{chosen.cohort.orders[s]} for γ")
         sentences.append(f"for {PEOPLE[sex]} {formats.listing(named)}")
     return "; ".join(sentences)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 from longevity.assessment.candidates import Candidate
-from longevity.assessment.comparison import LikelihoodRatio, rank, residuals_by_cohort
+from longevity.assessment.comparison import Fit, LikelihoodRatio, rank, residuals_by_cohort
 from longevity.assessment.plausibility import YEARS_AHEAD, Plausibility
 from longevity.chapters.models.names import formula, some_of, title
 from longevity.core.arrays import Span
@@ -16,7 +17,6 @@ from longevity.exhibits.fans import AGE, BIRTH_YEAR, YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, number
 from longevity.exhibits.tables import Table, Value
-from longevity.models.parameters import ModelFit
 
 _PACE = formats.percent(1)
 _EQUATIONS = {"lee-carter": "ln m = a + b₁ κ₁", "li-lee": "ln m = a + b₁ κ₁ + b₂ κ₂"}
@@ -67,10 +67,9 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
     cells: dict[str, list[Value]] = {each.name: [] for each in candidates}
     winners, columns = [], [("Model", TEXT)]
     for key, ages in zip(("adult", "old"), ranges, strict=False):
-        fits = {each.name: each.fit_to(ages) for each in candidates}
-        ranked = [
-            fit.model.name for fit in rank([f for f in fits.values() if isinstance(f, ModelFit)])
-        ]
+        fits = {each.name: cast(Fit | None, each.fit_to(ages)) for each in candidates}
+        maxima = [own for each in candidates if (own := each.maximum_at(ages))]
+        ranked = [fit.model.name for fit in rank(maxima)]
         for each in candidates:
             fit = fits[each.name]
             if fit is None or each.name == "lee-carter":
@@ -129,7 +128,7 @@ def nested(tests: Sequence[tuple[Span, LikelihoodRatio]]) -> Findings:
 def residuals(candidates: Sequence[Candidate], examined: str) -> Findings:
     """Heat maps by age and year, and by age and cohort, of Lee-Carter and the model examined."""
     found = Findings()
-    fits = [each.fit for each in candidates if isinstance(each.fit, ModelFit)]
+    fits = [fit for each in candidates if (fit := each.maximum_at(each.ages))]
     shown = [f for f in fits if f.model.name in ("poisson-lee-carter", examined)] or fits[:1]
     found.flag("residuals", shown)
     if not shown:

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import math
 
-from longevity.chapters.models.names import index_name
 from longevity.exhibits import formats
 from longevity.exhibits.formats import PEOPLE, TEXT, number
 from longevity.exhibits.tables import Cell, Table, Value
-from longevity.projection.family.paths import ModelPaths
+from longevity.models.specification import index_name
+from longevity.projection.description import Processes
 from longevity.series import arima
 from longevity.series.joint import Process
 
 
-def processes(paths: ModelPaths, caption: str) -> Table:
+def processes(own: Processes, caption: str) -> Table:
     """A row for each sex and factor."""
-    indices, rows = paths.b.shape[2], []
-    for s, sex in enumerate(paths.sexes):
+    indices, rows = own.indices, []
+    for s, sex in enumerate(own.sexes):
         lead: list[Value | Cell] = [PEOPLE[sex].capitalize()]
         for k in range(indices):
-            other = (len(paths.sexes) - 1 - s) * indices + k
-            rows.append([*lead, index_name(k), *_cells(paths.period, s * indices + k, other)])
-        if paths.cohort:
-            rows.append([*lead, "γ", *_cells(paths.cohort, s, len(paths.sexes) - 1 - s)])
+            other = (len(own.sexes) - 1 - s) * indices + k
+            rows.append([*lead, index_name(k), *_cells(own.period, s * indices + k, other)])
+        if own.cohort:
+            rows.append([*lead, "γ", *_cells(own.cohort, s, len(own.sexes) - 1 - s)])
     columns = [
         ("Sex", TEXT),
         ("Factor", TEXT),

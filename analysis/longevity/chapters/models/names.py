@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from longevity.exhibits import formats
-from longevity.models.specification import AgeFactor, Specification
+from longevity.models.specification import AgeFactor, Specification, index_name
 from longevity.valuation.wording import in_prose
 
 _TITLES = {
@@ -56,11 +56,6 @@ def some_of(part: int, whole: int) -> str:
     ('2 of the 5', 'all 5', 'none of the 5')
     """
     return f"all {whole}" if part == whole > 1 else f"{part or 'none'} of the {whole}"
-
-
-def index_name(k: int) -> str:
-    """The symbol of the period index at position `k`."""
-    return f"κ{formats.subscript(k + 1)}"
 
 
 def formula(model: Specification) -> str:

@@ -18,8 +18,7 @@ from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT
 from longevity.exhibits.tables import Table, Value
 from longevity.models.lee_carter import LeeCarterFit
 from longevity.projection.closure import Closure, Kannisto
-from longevity.projection.family.from_fit import Fit, ParameterRisk
-from longevity.projection.family.paths import ModelPaths
+from longevity.projection.protocol import Fit, ParameterRisk
 from longevity.projection.recipe import Recipe
 from longevity.projection.start_years import StartYears
 from longevity.valuation.wording import in_prose
@@ -63,12 +62,12 @@ def method(
     closure: Closure,
 ) -> Findings:
     """The choices made."""
-    found, fit = Findings(), windows.fits[windows.middle]
-    least_squares = isinstance(fit, LeeCarterFit)
+    found, described = Findings(), windows.descriptions[windows.middle]
+    least_squares = described.kind == "least-squares"
     found.result("model", recipe.name)
     found.phrase("title", names.title(recipe.name))
     found.flag("least_squares", least_squares)
-    found.flag("walk", not isinstance(windows.fitted[0], ModelPaths))
+    found.flag("walk", least_squares and not described.processes)
     found.flag("arima", recipe.dynamics == "arima")
     found.phrase("start_years", formats.listing(windows.years))
     found.flag("pooled", len(windows.years) > 1)
@@ -90,25 +89,21 @@ def method(
 
 def fits(windows: StartYears[Fit], *, normal_errors: bool) -> Findings:
     """Each start year's fit; and the terms, processes and residuals of the middle one."""
-    fit, paths = windows.fits[windows.middle], windows.fitted[windows.middle]
-    counts = fit.counts
+    described, counts = windows.descriptions[windows.middle], windows.fits[windows.middle].counts
     window = formats.span(counts.years)
-    if isinstance(fit, LeeCarterFit):
+    caption = f"Residuals of the fit to {window}, each divided by its Poisson standard deviation."
+    if described.kind == "least-squares":
         least_squares = cast(StartYears[LeeCarterFit], windows)
         found = lee_carter.fits(least_squares, normal_errors=normal_errors)
-        caption = (
-            f"Residuals of the fit to {window}, each divided by its Poisson standard deviation."
-        )
-        residuals = fit.residuals * np.sqrt(counts.exposure * np.exp(fit.fitted_log_rates))
     else:
         found = likelihood.fits(windows, window)
+    if described.by_sex:
         caption = f"Deviance residuals of the fit to {window}, scaled by its dispersion."
-        residuals = fit.residuals
-    if isinstance(paths, ModelPaths):
-        found.show("processes", dynamics.processes(paths, f"The processes fitted to {window}."))
+    if processes := described.processes:
+        found.show("processes", dynamics.processes(processes, f"The processes fitted to {window}."))
     alt = "Heat map of standardised residuals by year and age, a panel for each sex."
     chart = Chart(caption, alt, YEAR, AGE, height=2.7)
-    for sex, surface in zip(counts.sexes, residuals, strict=True):
+    for sex, surface in zip(counts.sexes, described.residuals, strict=True):
         chart.panel_for(sex).heat(counts.years, counts.ages, surface, "Standardised residual")
     found.show("residuals", chart)
     return found

@@ -113,11 +113,6 @@ def with_year(fit: ModelFit, deaths: Floats, exposure: Floats, weight: float = 1
     counts = fit.counts
     if not deaths.shape == exposure.shape == fit.a.shape:
         raise InputError(f"A new year needs deaths and exposure {fit.a.shape}: sex and age.")
-    longer = replace(
-        counts,
-        years=np.append(counts.years, counts.years[-1] + 1),
-        deaths=np.dstack([counts.deaths, deaths]),
-        exposure=np.dstack([counts.exposure, exposure]),
-    )
+    longer = counts.with_year(deaths, exposure)
     weights = np.dstack([fit.given_weights, np.full(deaths.shape, weight)])
     return fit_model(fit.model, longer, weights=weights, clip_cohorts=fit.clip_cohorts, start=fit)

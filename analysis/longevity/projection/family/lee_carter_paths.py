@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,9 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.matrices import symmetric_root
 from longevity.models import year_weights
 from longevity.models.lee_carter import LeeCarterFit, refit_surfaces
+from longevity.projection.protocol import JumpOff
 
 BootstrapMethod: TypeAlias = Literal["residual", "parametric"]
-JumpOff: TypeAlias = Literal["observed", "fitted"]
 
 _BLOCK_REPLICATES = 50
 
@@ -42,6 +42,7 @@ class LeeCarterPaths:
     drift: Floats
     scale: Floats
     strata: int = 1
+    processes: ClassVar[None] = None
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, year, path] less its last fitted value."""
@@ -60,6 +61,24 @@ class LeeCarterPaths:
         rates = np.empty((*b.shape[:2], horizon, block.size))
         _fill_log_rates(start, b, kappa, rates)
         return rates
+
+    @staticmethod
+    def pool(members: Sequence[LeeCarterPaths]) -> LeeCarterPaths:
+        """Paths from all `members` in equal shares; they have equally many parameter sets."""
+        first = members[0]
+        shared_start = len(first.jump_off) == 1 and all(
+            np.array_equal(member.jump_off, first.jump_off) for member in members
+        )
+        return replace(
+            first,
+            jump_off=first.jump_off
+            if shared_start
+            else np.concatenate([m.jump_off for m in members]),
+            b=np.concatenate([member.b for member in members]),
+            drift=np.concatenate([member.drift for member in members]),
+            scale=np.concatenate([member.scale for member in members]),
+            strata=len(members),
+        )
 
     def without_process_risk(self) -> LeeCarterPaths:
         """Every path follows the drift of its parameter set."""
@@ -81,22 +100,6 @@ def _fill_log_rates(start: Floats, b: Floats, kappa: Floats, rates: Floats) -> N
             for t in range(years):
                 for i in range(paths):
                     rates[s, x, t, i] = start[s, x, i] + b[s, x, i] * kappa[s, t, i]
-
-
-def pool(members: Sequence[LeeCarterPaths]) -> LeeCarterPaths:
-    """Paths from all `members` in equal shares; they have equally many parameter sets."""
-    first = members[0]
-    shared_start = len(first.jump_off) == 1 and all(
-        np.array_equal(member.jump_off, first.jump_off) for member in members
-    )
-    return replace(
-        first,
-        jump_off=first.jump_off if shared_start else np.concatenate([m.jump_off for m in members]),
-        b=np.concatenate([member.b for member in members]),
-        drift=np.concatenate([member.drift for member in members]),
-        scale=np.concatenate([member.scale for member in members]),
-        strata=len(members),
-    )
 
 
 def random_walk(kappa: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:

@@ -13,9 +13,11 @@ from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.models import likelihood, year_weights
 from longevity.models.parameters import Parameters
-from longevity.projection.family.dynamics import Dynamics
+from longevity.projection.description import Processes
+from longevity.projection.dynamics import Dynamics
 from longevity.projection.family.history import History
-from longevity.projection.family.lee_carter_paths import JumpOff, draw_sets
+from longevity.projection.family.lee_carter_paths import draw_sets
+from longevity.projection.protocol import JumpOff
 from longevity.series import joint
 from longevity.series.joint import Process
 
@@ -65,9 +67,9 @@ class ModelPaths:
         return indices if self.cohort is None else (*indices, "gamma")
 
     @property
-    def forced_to_revert(self) -> bool:
-        """Whether a cohort effect shows no reversion of its own, and is held at the limit."""
-        return self.cohort is not None and self.cohort.at_limit
+    def processes(self) -> Processes:
+        """The time series of the indices and the cohort effect."""
+        return Processes(self.sexes, self.b.shape[2], self.period, self.cohort)
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, index, year, path]."""
@@ -93,6 +95,24 @@ class ModelPaths:
         kappa = self.period.simulate(sets, np.zeros((len(sets), sexes * indices, horizon)))
         calm = np.zeros((len(sets), sexes, self._new_cohorts(horizon)))
         return self._rates(sets, kappa.reshape(sexes, indices, horizon, -1), calm)
+
+    @staticmethod
+    def pool(members: Sequence[ModelPaths]) -> ModelPaths:
+        """Paths from all `members` in equal shares; they have equally many parameter sets."""
+        first = members[0]
+        if len({member._new_cohorts(0) for member in members}) > 1:
+            raise InputError(
+                "Fits can be pooled only if their cohort effects end in the same year."
+            )
+        return replace(
+            first,
+            **joint.stacked(members, _BY_SET),
+            b=_shared([member.b for member in members], len(first.level)),
+            b0=_shared([member.b0 for member in members], len(first.level)),
+            period=joint.join([member.period for member in members]),
+            cohort=first.cohort and joint.join([m.cohort for m in members if m.cohort]),
+            strata=len(members),
+        )
 
     def without_process_risk(self) -> ModelPaths:
         """Every path follows the expectation of its parameter set."""
@@ -193,22 +213,6 @@ def paths_of(
         jump_off,
     )
     return ModelPaths(history, dynamics, start, *terms, period, cohort)
-
-
-def pool(members: Sequence[ModelPaths]) -> ModelPaths:
-    """Paths from all `members` in equal shares; they have equally many parameter sets."""
-    first = members[0]
-    if len({member._new_cohorts(0) for member in members}) > 1:
-        raise InputError("Fits can be pooled only if their cohort effects end in the same year.")
-    return replace(
-        first,
-        **joint.stacked(members, _BY_SET),
-        b=_shared([member.b for member in members], len(first.level)),
-        b0=_shared([member.b0 for member in members], len(first.level)),
-        period=joint.join([member.period for member in members]),
-        cohort=first.cohort and joint.join([m.cohort for m in members if m.cohort]),
-        strata=len(members),
-    )
 
 
 def _shared(loadings: Sequence[Floats], sets: int | None = None) -> Floats:

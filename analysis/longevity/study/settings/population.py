@@ -145,10 +145,10 @@ class PopulationSettings(Section):
         """The model, with the choices that lead to its simulator."""
         return Recipe(
             resolved(self.model),
-            self.smoother(),
-            dict(sorted(self.year_weights.items())),
-            self.dynamics,
-            self.jump_off,
-            self.clip_cohorts,
+            smoothing=self.smoother(),
+            year_weights=dict(sorted(self.year_weights.items())),
+            dynamics=self.dynamics,
+            jump_off=self.jump_off,
+            clip_cohorts=self.clip_cohorts,
             references=references if self.model == "li-lee" else None,
         )
