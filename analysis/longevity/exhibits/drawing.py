@@ -16,37 +16,43 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from longevity.exhibits import style
-from longevity.exhibits.charts import Axis, Chart, Panel, Series
+from longevity.exhibits.panels import Axis, Panel, Series
 
 _LEGEND_CHARACTERS = 112
 _HEAT_PIXELS = 6
 
 
-def draw(chart: Chart) -> str:
-    """The chart as SVG, the same to the byte every time."""
+def draw(
+    panels: list[Panel],
+    x: Axis,
+    y: Axis,
+    *,
+    columns: int,
+    height: float,
+    share_x: bool,
+    share_y: bool,
+) -> str:
+    """A chart's panels as SVG, the same to the byte every time."""
     with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        columns = min(chart.columns, len(chart.panels))
-        rows = -(-len(chart.panels) // columns)
+        columns = min(columns, len(panels))
+        rows = -(-len(panels) // columns)
         figure = Figure(layout="constrained")
-        grid = figure.subplots(
-            rows, columns, sharex=chart.share_x, sharey=chart.share_y, squeeze=False
-        )
-        painter = _Painter(chart)
-        placed = list(zip(grid.flat, chart.panels, strict=False))
+        grid = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
+        painter = _Painter(panels)
+        placed = list(zip(grid.flat, panels, strict=False))
         for axes, panel in placed:
             painter.paint(axes, panel)
         # Only now: setting one limit of a shared axis fixes the other at what has been drawn.
         for place, (axes, panel) in enumerate(placed):
-            lowest = place + columns >= len(chart.panels)
-            x, y = panel.x or chart.x, panel.y or chart.y
-            _set_axis(axes, "x", x, lowest or not chart.share_x, 6 if columns < 3 else 3)
-            _set_axis(axes, "y", y, place % columns == 0 or panel.y is not None, 6)
-            axes.xaxis.set_tick_params(labelbottom=lowest or not chart.share_x)
-        for spare in grid.flat[len(chart.panels) :]:
+            lowest = place + columns >= len(panels)
+            _set_axis(axes, "x", panel.x or x, lowest or not share_x, 6 if columns < 3 else 3)
+            _set_axis(axes, "y", panel.y or y, place % columns == 0 or panel.y is not None, 6)
+            axes.xaxis.set_tick_params(labelbottom=lowest or not share_x)
+        for spare in grid.flat[len(panels) :]:
             spare.set_visible(False)
         legend_rows = painter.add_keys(figure)
-        figure.set_size_inches(style.WIDTH, rows * chart.height + 0.2 * legend_rows)
+        figure.set_size_inches(style.WIDTH, rows * height + 0.2 * legend_rows)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return text.getvalue()
@@ -55,8 +61,8 @@ def draw(chart: Chart) -> str:
 class _Painter:
     """Draws the series of one chart, and remembers what its legend needs."""
 
-    def __init__(self, chart: Chart) -> None:
-        everything = [series for panel in chart.panels for series in panel.series]
+    def __init__(self, panels: list[Panel]) -> None:
+        everything = [series for panel in panels for series in panel.series]
         styled = [s.label for s in everything if s.mark not in ("band", "rule", "heat")]
         self.places = {label: place for place, label in enumerate(dict.fromkeys(styled))}
         heat = [np.abs(s.data["value"]).ravel() for s in everything if s.mark == "heat"]
