@@ -11,6 +11,7 @@ import typer
 
 from longevity.cli.output import AsJson, print_columns, print_json, print_notes
 from longevity.core.errors import InputError
+from longevity.core.version import __version__
 
 if TYPE_CHECKING:
     from longevity.core.published import PublishedFigure
