@@ -11,7 +11,7 @@ from longevity.publish.content import PrintedTable
 from longevity.study.assumptions import assumptions
 from longevity.study.schema import Study
 
-_MAIN_PACKAGES = ("numpy", "scipy", "numba", "statsmodels", "pandas", "matplotlib", "papermill")
+_MAIN_PACKAGES = ("numpy", "scipy", "numba", "matplotlib", "papermill")
 
 
 def variables(study: Study, run_id: str) -> dict[str, str]:
