@@ -16,7 +16,7 @@ import typer
 from longevity.core.errors import InputError, LongevityError
 from longevity.core.version import __version__
 
-_FIRST = ("run", "init", "check", "verify", "diff", "replicate", "fit", "value", "curve")
+_FIRST = ("run", "init", "check", "upgrade", "verify", "diff", "replicate", "fit", "value", "curve")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

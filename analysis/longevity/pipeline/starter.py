@@ -1,13 +1,15 @@
 """Files for a user to start from: a study, and copies of the notebooks and report sources."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
 from longevity.pipeline.sources import copy_files, released_files
+from longevity.pipeline.workspace import write_text
 from longevity.study.formats import LATEST
+from longevity.study.upgrade import upgrade_study
+from longevity.study.yaml_edit import with_setting
 
 _THESIS = resources.EXAMPLE / "thesis"
 _THESIS_SHARES = ("curve.csv", "portfolio.csv")
@@ -27,8 +29,10 @@ def write_starter(folder: Path, *, thesis: bool = False) -> Path:
         files |= {name: resources.EXAMPLE / name for name in _THESIS_SHARES}
     _write(files, folder)
     study = folder / "study.yml"
-    text = study.read_text(encoding="utf-8")
-    study.write_text(re.sub(r"(?m)^format: \d+", f"format: {LATEST}", text), encoding="utf-8")
+    if thesis:
+        upgrade_study(study)  # It keeps the thesis's methods, whatever the latest defaults are.
+    else:
+        write_text(study, with_setting(study.read_text(encoding="utf-8"), ["format"], LATEST))
     return study
 
 

@@ -45,9 +45,14 @@ def load_study(
     return loaded.study
 
 
+def study_file(path: Path) -> Path:
+    """The study that a file or its folder stands for."""
+    return path / "study.yml" if os.path.isdir(path) else path  # noqa: PTH112 - never raises
+
+
 def salvage_study(path: Path, overrides: Sequence[str] = ()) -> Loaded:
     """Read a study and drop its wrong settings, so that its files can still be checked."""
-    path = path / "study.yml" if os.path.isdir(path) else path  # noqa: PTH112 - never raises
+    path = study_file(path)
     settings = read_yaml(path)
     if not isinstance(settings, dict):
         raise InputError(
