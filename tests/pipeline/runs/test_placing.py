@@ -8,9 +8,9 @@ import pytest
 
 from longevity import InputError
 from longevity.pipeline import manifest
-from longevity.pipeline.runs import placing
 from longevity.pipeline.execution import snapshot
 from longevity.pipeline.hashes import file_hash, folder_hashes
+from longevity.pipeline.runs import placing
 from longevity.pipeline.runs.verify import compare
 from longevity.pipeline.workspace import write_json, write_text
 from longevity.study.load import load_study

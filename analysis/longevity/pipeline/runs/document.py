@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from longevity.exhibits.formats import listing
-from longevity.pipeline.runs import frame
 from longevity.chapters.plan import Plan, declared
+from longevity.exhibits.formats import listing
 from longevity.pipeline.record import Record
+from longevity.pipeline.runs import frame
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.study.inputs import Inputs
 from longevity.study.schema import Study

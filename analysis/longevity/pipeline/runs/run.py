@@ -9,22 +9,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from longevity.chapters.plan import plan
 from longevity.core.errors import InputError
 from longevity.exhibits.formats import listing
 from longevity.pipeline import manifest
-from longevity.pipeline.runs import outputs
-from longevity.pipeline.runs import placing
-from longevity.pipeline.execution import snapshot
-from longevity.pipeline.execution import workers
-from longevity.pipeline.execution.order import build_chapters
 from longevity.pipeline.cache.disk import Cache
-from longevity.chapters.plan import plan
-from longevity.pipeline.runs.document import assemble
-from longevity.pipeline.execution.builder import Builder, Progress, silent
-from longevity.pipeline.hashes import hash_of
 from longevity.pipeline.cache.library import Library
+from longevity.pipeline.execution import snapshot, workers
+from longevity.pipeline.execution.builder import Builder, Progress, silent
+from longevity.pipeline.execution.order import build_chapters
 from longevity.pipeline.execution.processes import ChapterFailed
+from longevity.pipeline.hashes import hash_of
 from longevity.pipeline.record import Record
+from longevity.pipeline.runs import outputs, placing
+from longevity.pipeline.runs.document import assemble
 from longevity.pipeline.sources import Sources, copy_files
 from longevity.pipeline.workspace import Workspace, write_text
 from longevity.publish.engines import EngineName, choose_engine

@@ -12,10 +12,10 @@ from pathlib import Path
 from longevity.core.errors import InputError
 from longevity.exhibits.formats import listing
 from longevity.pipeline import manifest
-from longevity.pipeline.runs.diff import Change, software_changes
 from longevity.pipeline.execution.builder import Progress, silent
-from longevity.pipeline.runs.outputs import PRESENTATION
 from longevity.pipeline.execution.previous import study_of
+from longevity.pipeline.runs.diff import Change, software_changes
+from longevity.pipeline.runs.outputs import PRESENTATION
 from longevity.pipeline.runs.run import run_study
 
 NEGLIGIBLE = 1e-12

@@ -1,0 +1,1 @@
+"""A run's folder: making, placing, comparing and verifying it."""
