@@ -11,9 +11,9 @@ from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
 from longevity.experience.combined import Related, for_portfolio
+from longevity.experience.factor_process import FactorProcess
 from longevity.experience.factors import fit_factors
-from longevity.experience.index import Index
-from longevity.experience.process import FactorProcess
+from longevity.experience.population_index import Index
 from longevity.experience.relations import Relation
 from longevity.experience.selection import Innovations
 from longevity.experience.uncertainty import relation_risks

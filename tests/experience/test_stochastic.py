@@ -6,9 +6,9 @@ from scipy import linalg, signal
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.experience.comparison import compare
+from longevity.experience.factor_process import MOST_PERSISTENCE, fit_process
 from longevity.experience.factors import fit_factors
-from longevity.experience.index import Index
-from longevity.experience.process import MOST_PERSISTENCE, fit_process
+from longevity.experience.population_index import Index
 from longevity.experience.stochastic import yearly_factor
 from longevity.series.seemingly_unrelated import seemingly_unrelated
 from tests.support.experience import AGES, YEARS, experience, population, scaled

@@ -7,7 +7,7 @@ from functools import reduce
 import pytest
 
 from longevity.core.errors import InputError
-from longevity.pipeline.execution.previous import take_previous
+from longevity.pipeline.execution.previous_run import take_previous
 from longevity.pipeline.runs.diff import diff_runs
 from longevity.study import reference
 from longevity.study.formats import for_format

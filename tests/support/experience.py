@@ -6,7 +6,7 @@ import numpy as np
 
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.experience.groups.paths import ClassProcess, ClassProjection
-from longevity.experience.index import Index, SimulatedIndex
+from longevity.experience.population_index import Index, SimulatedIndex
 from longevity.experience.selection import Innovations
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.projection.family.lee_carter_paths import fitted_paths

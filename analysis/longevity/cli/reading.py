@@ -35,7 +35,7 @@ def reading(
 
     sources = {name: Source(path) for name, path in files.items() if path}
     if options:
-        from longevity.study.loose import loose_sources
+        from longevity.study.command_line_files import loose_sources
 
         sources = loose_sources(files, options)
     with recording() as accounts:

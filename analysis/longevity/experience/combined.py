@@ -9,8 +9,8 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
-from longevity.experience.index import SimulatedIndex
-from longevity.experience.process import FactorProcess
+from longevity.experience.factor_process import FactorProcess
+from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.relations import Relation
 from longevity.projection.scenarios import Adjusted, Projection
 

@@ -11,7 +11,7 @@ from longevity.core.arrays import Sex, Span
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import ComputationError, InputError
 from longevity.experience.comparison import Basis, Comparison, compare
-from longevity.experience.process import FEWEST_YEARS, FactorDynamics, FactorProcess
+from longevity.experience.factor_process import FEWEST_YEARS, FactorDynamics, FactorProcess
 from longevity.experience.relations import FORMS, Form, Relation, RelationFit, Weights, fit_relation
 from longevity.experience.stochastic import best_closing_age, fit_stochastic
 

@@ -11,8 +11,8 @@ from longevity.core.arrays import Floats, Sex, Span
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
 from longevity.experience.comparison import Comparison, compare
-from longevity.experience.index import Index
-from longevity.experience.process import FactorDynamics, FactorProcess, fit_process
+from longevity.experience.factor_process import FactorDynamics, FactorProcess, fit_process
+from longevity.experience.population_index import Index
 from longevity.experience.relations import RelationFit
 from longevity.experience.selection import wearing_off
 

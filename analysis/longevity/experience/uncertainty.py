@@ -9,7 +9,7 @@ import numpy as np
 from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
 from longevity.experience.combined import Related
-from longevity.experience.process import FactorProcess
+from longevity.experience.factor_process import FactorProcess
 from longevity.experience.relations import Relation
 from longevity.projection.given_table import Certain
 from longevity.projection.outlook import Outlook, outlook

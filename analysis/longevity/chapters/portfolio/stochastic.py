@@ -12,8 +12,8 @@ from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import P_VALUE, PEOPLE, PLAIN, TEXT, number
 from longevity.exhibits.tables import Table, Value
+from longevity.experience.factor_process import MOST_PERSISTENCE, FactorProcess
 from longevity.experience.factors import PortfolioFactors
-from longevity.experience.process import MOST_PERSISTENCE, FactorProcess
 
 _YEARS_AHEAD = 10
 

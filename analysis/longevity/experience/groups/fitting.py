@@ -20,7 +20,7 @@ from longevity.experience.groups.factors import Trends, with_whole
 from longevity.experience.groups.logistic import AgeSlope, Logits, fit_logits
 from longevity.experience.groups.paths import ClassProcess, ClassProjection
 from longevity.experience.groups.resampling import Cells, Histories, Resampler
-from longevity.experience.index import Index, SimulatedIndex
+from longevity.experience.population_index import Index, SimulatedIndex
 from longevity.experience.selection import wearing_off
 from longevity.projection.scenarios import Projection
 

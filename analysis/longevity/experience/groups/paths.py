@@ -16,7 +16,7 @@ from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, Span, sex_index
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.experience.index import SimulatedIndex
+from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.selection import Innovations, wearing_off
 from longevity.projection.scenarios import BLOCK_PATHS, Projection
 

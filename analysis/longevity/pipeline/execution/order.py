@@ -7,8 +7,8 @@ from pathlib import Path
 
 from longevity.chapters.chapter import Chapter
 from longevity.pipeline.execution.builder import Builder
+from longevity.pipeline.execution.mixtures import prepare_walk
 from longevity.pipeline.execution.snapshot import Snapshot
-from longevity.pipeline.execution.stages import prepare_walk
 from longevity.pipeline.workspace import Workspace
 
 

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from longevity.core.errors import InputError
 from longevity.pipeline.execution.logo import require_printable
-from longevity.pipeline.execution.previous import PREVIOUS, VALIDATION, Previous, take_previous
+from longevity.pipeline.execution.previous_run import PREVIOUS, VALIDATION, Previous, take_previous
 from longevity.pipeline.sources import copy_files
 from longevity.study.inputs import Inputs, read_inputs
 from longevity.study.schema import Study

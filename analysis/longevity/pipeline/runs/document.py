@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from longevity.chapters.plan import Plan, declared
 from longevity.exhibits.formats import listing
 from longevity.pipeline.record import Record
-from longevity.pipeline.runs import frame
+from longevity.pipeline.runs import study_parts
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.study.inputs import Inputs
 from longevity.study.schema import Study
@@ -25,13 +25,13 @@ def assemble(
     """Everything that the report's sources refer to. The study's paths are those in the run."""
     by_name = {record.chapter: record for record in records}
     behind, synthetic = _inputs_behind(plan), _synthetic(study, inputs)
-    variables = frame.variables(study, run_id) | {
+    variables = study_parts.variables(study, run_id) | {
         "study.synthetic": listing(synthetic),
         "study.left_out": listing(f"“{declared()[name].title}”" for name in plan.left_out),
     }
-    flags = frame.flags(study) | {f"inputs.{name}": True for name in inputs.values}
+    flags = study_parts.flags(study) | {f"inputs.{name}": True for name in inputs.values}
     flags |= {f"synthetic.{name}": True for name in synthetic}
-    exhibits: dict[str, Figure | PrintedTable] = dict(frame.tables(study, inputs.values))
+    exhibits: dict[str, Figure | PrintedTable] = dict(study_parts.tables(study, inputs.values))
     parts = []
     for name, chapter in declared().items():
         if name not in by_name:

@@ -13,7 +13,7 @@ from longevity.core.errors import InputError
 from longevity.exhibits.formats import listing
 from longevity.pipeline import manifest
 from longevity.pipeline.execution.builder import Progress, silent
-from longevity.pipeline.execution.previous import study_of
+from longevity.pipeline.execution.previous_run import study_of
 from longevity.pipeline.runs.diff import Change, software_changes
 from longevity.pipeline.runs.outputs import PRESENTATION
 from longevity.pipeline.runs.run import run_study

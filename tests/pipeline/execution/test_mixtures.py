@@ -9,9 +9,9 @@ from longevity import Curve, LifeTable, Portfolio, standard_formula
 from longevity.capital.change import EarlierRun, attribute
 from longevity.pipeline import store
 from longevity.pipeline.execution.builder import Builder
-from longevity.pipeline.execution.previous import Previous
+from longevity.pipeline.execution.mixtures import prepare_walk
+from longevity.pipeline.execution.previous_run import Previous
 from longevity.pipeline.execution.snapshot import Snapshot
-from longevity.pipeline.execution.stages import prepare_walk
 from longevity.pipeline.record import Record
 from longevity.pipeline.workspace import Workspace
 from longevity.study.inputs import Inputs

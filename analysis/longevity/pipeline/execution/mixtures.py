@@ -17,7 +17,7 @@ from longevity.core.table import LifeTable
 from longevity.pipeline import store
 from longevity.pipeline.cache.disk import Cache
 from longevity.pipeline.execution.builder import Builder
-from longevity.pipeline.execution.previous import headline
+from longevity.pipeline.execution.previous_run import headline
 from longevity.pipeline.execution.snapshot import Snapshot
 from longevity.pipeline.record import Record, flat_results
 from longevity.pipeline.workspace import Workspace

@@ -15,7 +15,7 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.core.errors import InputError
-from longevity.experience.index import Index
+from longevity.experience.population_index import Index
 from longevity.experience.selection import Innovations
 from longevity.series.seemingly_unrelated import seemingly_unrelated
 
