@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 from longevity.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    # The cache reads from these lines which code a public name stands for.
+    from longevity.api.backtests import backtest
+    from longevity.api.capital import one_year_var, run_off_var
+    from longevity.api.cash_flows import cash_flows
+    from longevity.api.danish import danish_stress
+    from longevity.api.experience import apply_experience
     from longevity.api.fitting import fit
+    from longevity.api.projection import project
+    from longevity.api.runs import open_run, run_study
     from longevity.core.counts import MortalityCounts
     from longevity.core.curve import Curve
     from longevity.core.errors import ComputationError, InputError, LongevityError
@@ -34,12 +42,21 @@ _HOMES = {
     "Portfolio": "core.portfolio",
     "Source": "readers.source",
     "Terms": "core.portfolio",
+    "apply_experience": "api.experience",
+    "backtest": "api.backtests",
+    "cash_flows": "api.cash_flows",
+    "danish_stress": "api.danish",
     "fit": "api.fitting",
+    "one_year_var": "api.capital",
+    "open_run": "api.runs",
+    "project": "api.projection",
     "read_curve": "readers.kinds.curves",
     "read_experience": "readers.kinds.mortality",
     "read_population": "readers.kinds.mortality",
     "read_portfolio": "readers.kinds.portfolio",
     "read_table": "readers.kinds.mortality",
+    "run_off_var": "api.capital",
+    "run_study": "api.runs",
     "standard_formula": "valuation.standard",
 }
 __all__ = [
@@ -53,12 +70,21 @@ __all__ = [
     "Portfolio",
     "Source",
     "Terms",
+    "apply_experience",
+    "backtest",
+    "cash_flows",
+    "danish_stress",
     "fit",
+    "one_year_var",
+    "open_run",
+    "project",
     "read_curve",
     "read_experience",
     "read_population",
     "read_portfolio",
     "read_table",
+    "run_off_var",
+    "run_study",
     "standard_formula",
 ]
 

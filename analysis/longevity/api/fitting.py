@@ -4,23 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from longevity.api.projection import Projected
 from longevity.core.arrays import Floats
 from longevity.core.counts import MortalityCounts
+from longevity.core.shown import Shown, by_cell
 from longevity.models.by_name import Weights, fit_by_name
 from longevity.models.family import LEAST_SQUARES, ModelChoice
 from longevity.models.statistics import FitStatistics
 from longevity.projection.recipe import Recipe
-from longevity.projection.scenarios import Projection
+from longevity.projection.start_years import StartYears
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-@dataclass(frozen=True, eq=False)
-class FittedModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedModel(Shown):
     """One model's fit. Its terms, such as `a` and `kappa`, are attributes too."""
 
     _model: Any
     _fit: Any
+
+    _shown = ("statistics",)
 
     @property
     def statistics(self) -> FitStatistics:
@@ -36,7 +45,7 @@ class FittedModel:
 
     def project(
         self, *, seed: int, paths: int = 5000, horizon: int = 125, bootstraps: int = 0, **more: Any
-    ) -> Projection:
+    ) -> Projected:
         """Scenarios for `horizon` years; with `bootstraps` refits they hold parameter risk too.
 
         `more` may choose the bootstrap's `method`, the `dynamics` and the `jump_off`. Least
@@ -48,8 +57,17 @@ class FittedModel:
             usual = {"jump_off": "observed", "method": "residual"}
         chosen: dict[str, Any] = usual | more
         method = chosen.pop("method")
-        simulator = Recipe(self._model, **chosen).simulator(self._fit, bootstraps, seed, method)
-        return Projection(simulator, seed, paths, horizon)
+        recipe, counts = Recipe(self._model, **chosen), self._fit.counts
+        simulator = recipe.simulator(self._fit, bootstraps, seed, method)
+        fitted = recipe.simulator(self._fit) if bootstraps else simulator
+        window = StartYears(recipe, (int(counts.years[0]),), (self._fit,), (fitted,), (simulator,))
+        origin: dict[str, Any] = {"counts": counts, "recipe": recipe, "windows": window}
+        return Projected(simulator, seed, paths, horizon, **origin)
+
+    def to_frame(self) -> DataFrame:
+        """The observed and the fitted central death rate, for each sex, age and year."""
+        counts = self._fit.counts
+        return by_cell(counts, observed=counts.rates, fitted=np.exp(self.fitted_log_rates))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -1,8 +1,10 @@
-"""What a chapter declares."""
+"""What a chapter declares, and what its steps can ask of it."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
 
+from longevity.exhibits.findings import Findings
 from longevity.study.schema import Study
 
 
@@ -26,3 +28,17 @@ class Chapter:
     needs: tuple[str, ...] = ()
     unless: Callable[[Study, Collection[str]], str | None] | None = None
     foundation: bool = False
+
+
+class AtWork(Protocol):
+    """A notebook's open chapter, as `pipeline.notebook` documents it."""
+
+    @property
+    def year(self) -> int: ...
+    def setting(self, key: str) -> Any: ...
+    def seed(self, *step: str | int) -> int: ...
+    def input(self, name: str) -> Any: ...
+    def load(self, chapter: str, name: str) -> Any: ...
+    def projection(self) -> Any: ...
+    def keep(self, name: str, value: object) -> None: ...
+    def report(self, findings: Findings, *, rests_on: Sequence[str] | None = None) -> None: ...

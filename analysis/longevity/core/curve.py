@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
+from longevity.core.shown import Shown, frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FutureRates: TypeAlias = Literal["forward", "constant"]
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(Shown):
     """Discount factors at increasing maturities, in years.
 
     Forward rates are constant between maturities. Past the last one, its spot rate holds.
@@ -30,6 +34,8 @@ class Curve:
     date: datetime.date | None = None
     parameters: dict[str, float] = field(default_factory=dict)
     basic: Curve | None = None
+
+    _shown = ("name", "maturities")
 
     def __post_init__(self) -> None:
         if self.maturities.size == 0 or self.maturities.shape != self.factors.shape:
@@ -81,3 +87,7 @@ class Curve:
         else:
             prices = self.discount(year + 1 - date)
         return np.where(year >= date, prices, 0.0)
+
+    def to_frame(self) -> DataFrame:
+        """A row for each maturity."""
+        return frame(maturity=self.maturities, rate=self.rates, discount_factor=self.factors)

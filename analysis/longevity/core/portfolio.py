@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike
 from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints, sex_index
 from longevity.core.curve import FutureRates
 from longevity.core.errors import InputError
+from longevity.core.shown import Shown, frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PartnerConvention: TypeAlias = Literal["at-death", "joint-life"]
 
@@ -43,8 +47,8 @@ class Terms:
             raise InputError("partner_age_gap must lie between 0 and 20 years.")
 
 
-@dataclass(frozen=True, eq=False)
-class Portfolio:
+@dataclass(frozen=True, eq=False, repr=False)
+class Portfolio(Shown):
     """Rows of policies or age groups; amounts are yearly, and the total of the row.
 
     `sex` holds positions in `SEXES`, and `age` whole years at the valuation date. A pension in
@@ -60,6 +64,8 @@ class Portfolio:
     lives: Floats | None = None
     group: Ints | None = None
     group_names: tuple[str, ...] = ()
+
+    _shown = ("rows",)
 
     def __post_init__(self) -> None:
         if self.age.size == 0:
@@ -119,3 +125,16 @@ class Portfolio:
     def shifted(self, years: int, *, youngest: int = 0, oldest: int = LAST_AGE) -> Portfolio:
         """Everyone `years` older, though not younger than `youngest` or older than `oldest`."""
         return replace(self, age=np.clip(self.age + years, youngest, oldest))
+
+    def to_frame(self) -> DataFrame:
+        """The rows; `retirement_age` is missing where the terms give it."""
+        own = np.where(self.retirement_age == STANDARD_RETIREMENT, np.nan, self.retirement_age)
+        columns = vars(self) | {"sex": np.array(SEXES)[self.sex], "retirement_age": own}
+        if self.group is not None:
+            columns["group"] = np.array(self.group_names)[self.group]
+        return frame(**{k: v for k, v in columns.items() if isinstance(v, np.ndarray)})
+
+    @property
+    def rows(self) -> int:
+        """The number of rows."""
+        return len(self.age)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints, Sex, require_consecutive, sex_index
 from longevity.core.errors import InputError
+from longevity.core.shown import Shown, by_cell
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Kind: TypeAlias = Literal["period", "cohort"]
 
@@ -36,8 +40,8 @@ def life_expectancy(q: Floats, row: int, column: int, kind: Kind) -> Floats:
     return remaining_life(q[rows, np.minimum(columns, q.shape[1] - 1)])
 
 
-@dataclass(frozen=True, eq=False)
-class LifeTable:
+@dataclass(frozen=True, eq=False, repr=False)
+class LifeTable(Shown):
     """One-year death probabilities `q` [sex, age, year].
 
     The last age closes the table: q is 1 there, whatever was given. Years past the end repeat
@@ -49,6 +53,8 @@ class LifeTable:
     years: Ints
     q: Floats
     period: bool = False
+
+    _shown = ("sexes", "ages", "years")
 
     def __post_init__(self) -> None:
         require_consecutive(self.ages, "ages")
@@ -104,3 +110,7 @@ class LifeTable:
         if fall > 1:
             raise InputError(f"Mortality cannot fall by more than 100%, but the shock is {fall}.")
         return replace(self, q=np.minimum(self.q * (1.0 - fall), 1.0))
+
+    def to_frame(self) -> DataFrame:
+        """A row for each sex, age and year."""
+        return by_cell(self, q=self.q)

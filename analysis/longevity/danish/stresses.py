@@ -10,11 +10,16 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.shown import Shown
 from longevity.core.stress import STANDARD_SHOCK, NamedStress
 from longevity.core.table import LifeTable
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import PUBLISHED, Calibration
 from longevity.danish.company import Company
+from longevity.danish.construction import Construction
+from longevity.danish.national import NationalModel
+from longevity.danish.unsystematic import Rule, Unsystematic
+from longevity.danish.updates import Gains
 from longevity.valuation.margin import Regime, RegimeName, risk_margin
 from longevity.valuation.table_values import stress_run_off
 
@@ -64,8 +69,30 @@ def named_stresses(
     )
 
 
-@dataclass(frozen=True)
-class StressCost:
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    """Every step to the stress at the start of `year`. `benchmark` has any published tables."""
+
+    year: int
+    built: Construction
+    benchmark: Benchmark
+    company: Company | None
+    national: NationalModel
+    gains: Gains
+    calibration: Calibration
+    rule: Rule
+    by_size: Unsystematic | None
+    unisex: bool
+
+    def stresses(self, shock: float = STANDARD_SHOCK) -> tuple[NamedStress, ...]:
+        """The `named_stresses`."""
+        poisson = self.by_size.ratio.stress if self.by_size else 0.0
+        parts = (self.benchmark, self.company, self.calibration, poisson, self.year)
+        return named_stresses(*parts, unisex=self.unisex, shock=shock)
+
+
+@dataclass(frozen=True, repr=False)
+class StressCost(Shown):
     """The capital that a stress needs; `error` is its Monte Carlo error, if it was simulated."""
 
     key: str
@@ -75,6 +102,8 @@ class StressCost:
     scr: float
     error: float | None
     risk_margin: float
+
+    _shown = ("bel", "scr", "error", "risk_margin")
 
 
 def stress_costs(

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 from longevity.chapters.plan import declared
-from longevity.core import blocks, seeds
+from longevity.core import blocks, reuse, seeds
 from longevity.exhibits.findings import Findings
 from longevity.pipeline import store
 from longevity.pipeline.cache import memo
@@ -33,6 +34,7 @@ class OpenChapter:
         self._record = Record(name)
         self._memo = memo.Memo.read(workspace.memo(name))
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        reuse.use(self.cached)
 
     def setting(self, key: str) -> Any:
         """A top-level setting, or a section of them."""
@@ -65,9 +67,15 @@ class OpenChapter:
         path = self._workspace.kept(chapter, name)
         return store.load(path) if path.exists() else None
 
-    def projection(self) -> Any:
-        """The portfolio's projection; without experience, the population's; else None."""
-        return self.load("portfolio", "projection") or self.load("population", "projection")
+    def projection(self, *, refittable: bool = False) -> Any:
+        """The portfolio's projection; without experience, the population's; else None.
+
+        Its fitting windows are large, and come with it only if it must be `refittable`.
+        """
+        found = self.load("portfolio", "projection") or self.load("population", "projection")
+        if found and refittable:
+            return replace(found, windows=self.load("population", "windows"))
+        return found
 
     def keep(self, name: str, value: object) -> None:
         """Keep an object for later chapters."""
@@ -79,7 +87,8 @@ class OpenChapter:
         """`step(*args, **kwargs)`, reused while its arguments, code and packages are the same.
 
         `step` is a function of the library that depends on its arguments alone and changes none
-        of them. They and its result must be values that `keep` takes.
+        of them. They and its result must be values that `keep` takes. While the chapter is open,
+        the costly steps inside the library's calls come here too.
         """
         place, name = self._workspace, self._chapter.name
         value, reused = memo.call(step, args, kwargs, self._memo, place.folder)
@@ -104,6 +113,7 @@ class OpenChapter:
 
     def close(self) -> None:
         """Mark the chapter as done."""
+        reuse.use(None)
         self._record.write(self._workspace.record(self._chapter.name))
 
     def _allow(self, name: str, allowed: Collection[str], kind: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Protocol, TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -107,8 +107,9 @@ class Projection:
     ) -> Iterator[Result]:
         """`work(scenarios, block)` for each block of the first `paths` paths, in order."""
         blocks = split(paths or self.paths, BLOCK_PATHS, self.seed)
-        # The mean table is of no use to a worker, and large to send.
-        return map_blocks(partial(_on_scenarios, replace(self, mean=None), work, horizon), blocks)
+        # A worker gets only what draws the scenarios: the rest is large to send.
+        bare = self.with_simulator(self.simulator)
+        return map_blocks(partial(_on_scenarios, bare, work, horizon), blocks)
 
     @cached_property
     def best_estimate(self) -> LifeTable:
@@ -119,13 +120,13 @@ class Projection:
         """`q` [sex, age, year] as a life table with this projection's axes."""
         return LifeTable(self.sexes, self.ages, self.years[: q.shape[2]], np.minimum(q, 1.0))
 
-    def with_mean(self, table: LifeTable) -> Projection:
+    def with_mean(self, table: LifeTable) -> Self:
         """The same projection, told the best estimate that a pass over it has given."""
         return replace(self, mean=table)
 
     def with_simulator(self, simulator: Simulator) -> Projection:
         """The same seed, size and closure on another simulator."""
-        return replace(self, simulator=simulator, mean=None)
+        return Projection(simulator, self.seed, self.paths, self.horizon, self.closure)
 
 
 def _on_scenarios(

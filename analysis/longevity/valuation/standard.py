@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.shown import Shown
 from longevity.core.stress import STANDARD_SHOCK
 from longevity.core.table import LifeTable
 from longevity.valuation import cohorts
@@ -15,8 +16,8 @@ from longevity.valuation.margin import Regime, RegimeName, regime_on, risk_margi
 from longevity.valuation.table_values import RunOff, stress_run_off
 
 
-@dataclass(frozen=True, eq=False)
-class StandardFormula:
+@dataclass(frozen=True, eq=False, repr=False)
+class StandardFormula(Shown):
     """The best estimate, the SCR, and longevity's contribution to the risk margin.
 
     `risk_margin` shocks anew at each date of the run-off; `proportional_risk_margin` holds the
@@ -30,6 +31,8 @@ class StandardFormula:
     regime: str
     run_off: RunOff
     notes: tuple[str, ...]
+
+    _shown = ("bel", "scr", "risk_margin", "regime")
 
 
 def standard_formula(

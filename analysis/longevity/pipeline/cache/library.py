@@ -8,6 +8,7 @@ from __future__ import annotations
 import ast
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,7 +69,10 @@ class Library:
         return True
 
     def _home(self, name: str) -> str:
-        """The module that a dotted name is, or is in."""
+        """The module that a dotted name is, or is in; for a public name, the one that has it."""
+        if (head := ".".join(name.split(".")[:2])) not in self.hashes:
+            ending = head.removeprefix(_ROOT)
+            name = next((each for each in self.imports[_ROOT] if each.endswith(ending)), name)
         while name not in self.hashes:
             name = name.rpartition(".")[0] or _ROOT
         return name
@@ -84,10 +88,20 @@ class Library:
 
 
 def notebook_imports(notebook: Path) -> list[str]:
-    """The library's names that a notebook imports."""
+    """The library's names that a notebook imports, or uses after `import longevity`.
+
+    Any use of the bare package but `longevity.NAME` stands for all the public names.
+    """
     cells = json.loads(notebook.read_bytes())["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    return _imports(code.encode(), "")
+    names, nodes = set(_imports(code.encode(), "")), list(ast.walk(ast.parse(code)))
+    renamed = any(isinstance(n, ast.alias) and n.name == _ROOT and n.asname for n in nodes)
+    uses = [n for n in nodes if isinstance(n, ast.Name) and n.id == _ROOT]
+    dotted = [n for n in nodes if isinstance(n, ast.Attribute)]
+    if not renamed and set(uses) <= {n.value for n in dotted}:
+        names.discard(_ROOT)
+    chains = (ast.unparse(node) for node in dotted)
+    return sorted(names | {chain for chain in chains if re.fullmatch(rf"{_ROOT}[.][\w.]+", chain)})
 
 
 def _module_hash(path: Path, source: bytes) -> str:

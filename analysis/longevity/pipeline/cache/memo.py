@@ -52,7 +52,11 @@ def call(
     with tempfile.TemporaryDirectory(dir=scratch) as temporary:
         file = Path(temporary) / "step" / "value.npz"
         if memo is None:
-            store.save(step(*args, **kwargs), file)
+            value = step(*args, **kwargs)
+            try:
+                store.save(value, file)
+            except TypeError:  # As when a reader tries a model of their own in an open notebook.
+                return value, False
             return store.load(file), False
         content, modules = store.fingerprint(partial(step, *args, **kwargs))
         code = memo.library.reach({*modules, __name__})

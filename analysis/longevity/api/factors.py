@@ -1,0 +1,29 @@
+"""A portfolio's mortality as factors on the population's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from longevity.core.shown import Shown, frame
+from longevity.experience.factors import PortfolioFactors
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Factors(Shown, PortfolioFactors):
+    """The relations that were fitted to a portfolio's experience."""
+
+    _shown = ("form",)
+
+    def to_frame(self) -> DataFrame:
+        """The portfolio's q over the population's, at the ages fitted, with its 95% interval."""
+        rows = []
+        for sex, fits in self.sexes.items():
+            fit = fits.forms[self.form]
+            columns = (fit.data.ages, fit.data.factors, *fit.factors(fit.data))
+            rows += [(sex, *row) for row in zip(*columns, strict=True)]
+        names = ("sex", "age", "observed", "fitted", "lower", "upper")
+        return frame(**dict(zip(names, zip(*rows, strict=True), strict=True)))
