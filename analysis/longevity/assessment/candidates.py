@@ -13,7 +13,7 @@ from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, LongevityError
 from longevity.models.family import LI_LEE, MODELS
-from longevity.models.parameters import ModelFit
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.specification import Specification
 from longevity.projection.description import Processes
 from longevity.projection.protocol import Fit, Paths

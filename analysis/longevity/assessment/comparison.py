@@ -13,7 +13,7 @@ from longevity.core.errors import ComputationError, InputError
 from longevity.models.cells import cohort_positions, cohorts_of
 from longevity.models.lee_carter import LeeCarterFit
 from longevity.models.li_lee import LiLeeFit
-from longevity.models.parameters import ModelFit
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.solver.design import Design
 from longevity.models.solver.newton import linear_curvature
 from longevity.models.solver.starting import arbitrary_point

@@ -13,8 +13,8 @@ from longevity.models.cells import checked_weights
 from longevity.models.family import LI_LEE, NOT_SPECIFICATIONS, ModelChoice, specification
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
 from longevity.models.li_lee import LiLeeFit, fit_li_lee
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.maximum_likelihood import fit_model
-from longevity.models.parameters import ModelFit
 
 Weights: TypeAlias = ArrayLike | Mapping[int, float]
 

@@ -21,8 +21,9 @@ from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.cells import cell_weights
 from longevity.models.family import LI_LEE
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.maximum_likelihood import fit_model
-from longevity.models.parameters import ModelFit, Parameters
+from longevity.models.parameters import Parameters
 from longevity.models.statistics import FitStatistics
 
 MOST_YEARS_BEHIND = 5

@@ -7,7 +7,8 @@ from longevity.core.arrays import Bools, Floats, Sex
 from longevity.core.counts import MortalityCounts
 from longevity.models.cells import cell_weights, require_deaths
 from longevity.models.family import ModelChoice, specification
-from longevity.models.parameters import ModelFit, unpack
+from longevity.models.likelihood_fit import ModelFit
+from longevity.models.parameters import unpack
 from longevity.models.solver import search, starting
 from longevity.models.solver.design import Design
 from longevity.models.statistics import FitStatistics

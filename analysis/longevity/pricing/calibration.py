@@ -18,7 +18,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.family import specification
-from longevity.models.parameters import ModelFit
+from longevity.models.likelihood_fit import ModelFit
 from longevity.pricing import q_forwards
 from longevity.pricing.q_forwards import Quote
 from longevity.projection.family.models import Specified, simulator_of

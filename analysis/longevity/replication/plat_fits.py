@@ -10,8 +10,8 @@ from pathlib import Path
 
 from longevity.assessment.comparison import likelihood_ratio
 from longevity.models.family import specification
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.maximum_likelihood import fit_model
-from longevity.models.parameters import ModelFit
 from longevity.replication.task import KnownDifference, Replication, hmd_files, read_hmd
 
 WINDOWS = {

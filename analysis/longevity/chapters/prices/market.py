@@ -10,7 +10,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import ERROR, PEOPLE, TEXT, number, percent, share
 from longevity.exhibits.tables import Table, Value
-from longevity.models.parameters import ModelFit
+from longevity.models.likelihood_fit import ModelFit
 from longevity.pricing.calibration import METHODS, Calibration, Method
 from longevity.pricing.risk_neutral import MarketValues
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Sex
 from longevity.models import likelihood
-from longevity.models.parameters import ModelFit
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.solver.design import Design
 from longevity.models.solver.newton import Curvature, least_squares
 

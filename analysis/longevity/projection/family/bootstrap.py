@@ -14,8 +14,9 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
-from longevity.models.parameters import ModelFit, Parameters, unpack
-from longevity.models.solver.many_surfaces import Refitter
+from longevity.models.likelihood_fit import ModelFit
+from longevity.models.many_surfaces import Refitter
+from longevity.models.parameters import Parameters, unpack
 from longevity.models.solver.search import NotConvergedError
 from longevity.projection.family.standard_errors import normal_draws, normal_roots
 

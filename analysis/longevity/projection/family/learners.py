@@ -14,8 +14,9 @@ from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.models.lee_carter import DEATHS_IN_EMPTY_CELL, LeeCarterFit, refit_surfaces
 from longevity.models.li_lee import LiLeeFit
-from longevity.models.parameters import ModelFit, Parameters, one_index
-from longevity.models.solver.many_surfaces import Refitter, with_year
+from longevity.models.likelihood_fit import ModelFit
+from longevity.models.many_surfaces import Refitter, with_year
+from longevity.models.parameters import Parameters, one_index
 from longevity.projection.centres import Centres, Lines
 from longevity.projection.family.lee_carter_paths import fitted_paths, random_walk
 from longevity.projection.family.paths import ModelPaths

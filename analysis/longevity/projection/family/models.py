@@ -19,8 +19,9 @@ from longevity.models.cells import cohort_positions
 from longevity.models.family import LEAST_SQUARES, LI_LEE, NOT_SPECIFICATIONS, specification
 from longevity.models.lee_carter import LeeCarterFit, fit_lee_carter
 from longevity.models.li_lee import LiLeeFit, fit_li_lee
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.maximum_likelihood import fit_model
-from longevity.models.parameters import ModelFit, Parameters, one_index
+from longevity.models.parameters import Parameters, one_index
 from longevity.models.solver import bilinear
 from longevity.models.specification import Specification, index_name
 from longevity.projection.description import Description, Term

@@ -7,7 +7,8 @@ from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.core.matrices import symmetric_root
 from longevity.models import likelihood
-from longevity.models.parameters import ModelFit, Parameters, unpack
+from longevity.models.likelihood_fit import ModelFit
+from longevity.models.parameters import Parameters, unpack
 from longevity.models.solver.design import Design
 from longevity.models.solver.newton import Curvature
 from longevity.models.solver.search import NotIdentifiedError

@@ -9,8 +9,9 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats
 from longevity.core.errors import InputError
 from longevity.models import likelihood
+from longevity.models.likelihood_fit import ModelFit
 from longevity.models.maximum_likelihood import bridge_years, fit_model
-from longevity.models.parameters import ModelFit, Parameters, unpack
+from longevity.models.parameters import Parameters, unpack
 from longevity.models.solver import batch, newton, search
 from longevity.models.solver.design import Design
 from longevity.models.solver.search import NotConvergedError

@@ -8,9 +8,9 @@ from longevity import InputError
 from longevity.core import blocks
 from longevity.core.blocks import Block
 from longevity.models import likelihood
+from longevity.models.many_surfaces import Refitter, with_year
 from longevity.models.maximum_likelihood import fit_model
 from longevity.models.solver import batch
-from longevity.models.solver.many_surfaces import Refitter, with_year
 from longevity.models.solver.newton import curvature_at
 from longevity.models.solver.search import NotConvergedError
 from longevity.projection.family.bootstrap import bootstrap, deaths_at, redrawn_deaths
