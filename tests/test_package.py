@@ -49,6 +49,8 @@ PUBLIC = {
 def test_the_public_names_are_these():
     assert set(longevity.__all__) == PUBLIC
     assert all(inspect.getdoc(getattr(longevity, name)) for name in PUBLIC)
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").partition("## The public")[2]
+    assert [name for name in PUBLIC if f"`{name}" not in manual] == []
 
 
 def test_help_imports_no_heavy_package():
@@ -67,10 +69,11 @@ def test_the_examples_in_docstrings_hold():
     assert not any(outcome.failed for outcome in outcomes)
 
 
-def test_the_examples_in_the_manual_hold(tmp_path, monkeypatch):
+@pytest.mark.parametrize("folder", ["docs", "tests/fixtures/release-0.1"])
+def test_the_examples_in_the_manual_hold(folder, tmp_path, monkeypatch):
     assert commands.longevity("init", tmp_path).status == 0
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").replace("```", "")
+    text = (ROOT / folder / "api.md").read_text(encoding="utf-8").replace("```", "")
     test = doctest.DocTestParser().get_doctest(text, {}, "api.md", None, 0)
     outcome = doctest.DocTestRunner().run(test)
     assert outcome.attempted > 10

@@ -1,5 +1,7 @@
 """The cache's entries, the keys of chapters, and single steps."""
 
+import ast
+import json
 import os
 import shutil
 import stat
@@ -10,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import longevity as public
 from longevity import Curve
 from longevity.chapters.chapter import Chapter
 from longevity.chapters.plan import declared
@@ -125,7 +128,7 @@ def test_code_counts_as_far_as_it_can_be_imported(tmp_path):
     reached = before.reach(["longevity.a.first.f"])
     names = {name.removeprefix("longevity.") for name in reached}
     assert names == {"longevity", "a", "a.first", "a.late", "c", "c.finder", "c.found"}
-    assert "longevity.b" in before.reach(["longevity.unrelated"])
+    assert before.reach(["longevity.unrelated"]).keys() == {"longevity", "longevity.b"}
     write_text(tmp_path / "a" / "unused.py", "x = 1")
     assert before.is_current(reached)
     write_text(tmp_path / "c" / "figures.csv", "2")
@@ -139,6 +142,43 @@ def test_the_projection_does_not_rest_on_the_code_for_capital(library):
     reached = library.reach(notebook_imports(resources.NOTEBOOKS / "population.ipynb"))
     assert {"longevity.models.lee_carter", "longevity.exhibits.drawing"} <= reached.keys()
     assert not [name for name in reached if name.startswith(("longevity.capital", "longevity.cli"))]
+
+
+@pytest.mark.parametrize("name", public.__all__)
+def test_a_public_name_stands_for_the_code_behind_it(library, name):
+    home = getattr(public, name).__module__
+    assert library.reach([f"longevity.{name}"]).keys() >= library.reach([home]).keys()
+
+
+@pytest.mark.parametrize(
+    ("code", "reaches_capital"),
+    [
+        ("import longevity\nlongevity.project(counts).sample(1)", False),
+        ("from longevity import project", False),
+        ("import longevity\nlongevity.project\nrun(longevity.one_year_var)", True),
+        ("import longevity\nlongevity.project\ngetattr(longevity, name)", True),
+        ("import longevity as lv\nlv.project", True),
+    ],
+)
+def test_a_notebook_rests_on_the_public_names_it_may_use(library, tmp_path, code, reaches_capital):
+    write_text(tmp_path / "n", json.dumps({"cells": [{"cell_type": "code", "source": [code]}]}))
+    reached = library.reach(notebook_imports(tmp_path / "n"))
+    assert "longevity.projection.start_years" in reached
+    assert ("longevity.capital.one_year" in reached) == reaches_capital
+
+
+@pytest.mark.parametrize("path", sorted(resources.NOTEBOOKS.glob("*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_imports_at_most_six_modules(library, path):
+    cells = json.loads(path.read_bytes())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    modules = set()
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import):
+            modules |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            modules |= {name if name in library.hashes else node.module for name in names}
+    assert 0 < len(modules) <= 6
 
 
 def prepared(study, folder, *overrides, quick=False):
