@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +18,14 @@ from longevity.core.arrays import (
     span_slice,
 )
 from longevity.core.errors import InputError
+from longevity.core.shown import Shown, by_cell
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-@dataclass(frozen=True, eq=False)
-class MortalityCounts:
+@dataclass(frozen=True, eq=False, repr=False)
+class MortalityCounts(Shown):
     """Deaths and person-years as arrays [sex, age, year]; NaN marks a missing cell.
 
     The ages are single ages. An open last group such as 110+ is not among them:
@@ -33,6 +38,8 @@ class MortalityCounts:
     deaths: Floats
     exposure: Floats
     open_age: int | None = None
+
+    _shown = ("sexes", "ages", "years")
 
     def __post_init__(self) -> None:
         require_consecutive(self.ages, "ages")
@@ -99,6 +106,10 @@ class MortalityCounts:
         cells = self.cells(mask)
         named = "; ".join(f"{sex} aged {age} in {year}" for sex, age, year in cells[:most])
         return named if len(cells) <= most else f"{named}; and {len(cells) - most} more"
+
+    def to_frame(self) -> DataFrame:
+        """A row for each sex, age and year."""
+        return by_cell(self, deaths=self.deaths, exposure=self.exposure)
 
 
 @dataclass(frozen=True, eq=False)

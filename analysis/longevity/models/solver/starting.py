@@ -1,12 +1,16 @@
 """Starting values that depend on the data alone, and the check that a model is identified."""
 
+from typing import Protocol
+
 import numpy as np
 
 from longevity.core.arrays import Floats, Sex
+from longevity.core.counts import MortalityCounts
 from longevity.models import likelihood
-from longevity.models.likelihood_fit import ModelFit
+from longevity.models.parameters import Parameters
 from longevity.models.solver.design import Design
 from longevity.models.solver.newton import Curvature, least_squares
+from longevity.models.specification import Specification
 
 _RIDGE = 1e-9
 
@@ -47,7 +51,22 @@ def from_factors(design: Design, vector: Floats) -> Floats:
     return _completed(design, vector, _crude(design))
 
 
-def from_fit(design: Design, fit: ModelFit, sex: Sex) -> Floats:
+class Earlier(Protocol):
+    """What a start takes from an earlier fit."""
+
+    @property
+    def model(self) -> Specification: ...
+    @property
+    def counts(self) -> MortalityCounts: ...
+    @property
+    def weights(self) -> Floats: ...
+    @property
+    def parameters(self) -> Parameters: ...
+    @property
+    def fitted_log_rates(self) -> Floats: ...
+
+
+def from_fit(design: Design, fit: Earlier, sex: Sex) -> Floats:
     """A start near an earlier fit, of any model; in cells it lacks, near the crude rates."""
     s, model = fit.counts.sexes.index(sex), design.model
     ages, years = design.parts["a"].labels, design.parts["kappa1"].labels
@@ -59,7 +78,7 @@ def from_fit(design: Design, fit: ModelFit, sex: Sex) -> Floats:
     log_rates = fit.fitted_log_rates[s, row[known], column[known]]
     target[known] = likelihood.from_log_rates(model.link, log_rates)
     vector = _first_factors(design, target)
-    for i, factor in enumerate((fit.b0[s], *fit.b[s])):
+    for i, factor in enumerate((fit.parameters.b0[s], *fit.parameters.b[s])):
         if f"b{i}" in model.estimated and f"b{i}" in fit.model.estimated:
             vector[design.parts[f"b{i}"].where] = np.interp(ages, fit.counts.ages, factor)
     return _completed(design, vector, target)
