@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Generic, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from longevity.core.arrays import Bools, Floats
+from longevity.core.arrays import Bools, Floats, Span
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
@@ -29,6 +29,11 @@ ParameterRisk: TypeAlias = Literal["residual", "parametric", "semiparametric", "
 """`parametric` redraws the data from the model's own law: normal errors under least squares,
 else Poisson or binomial deaths, which is the `semiparametric` bootstrap. `standard-errors` is
 Plat's section 7."""
+
+WINDOWS = (40, 35, 30, 25, 20)
+"""Lengths in years of the fitting windows of van Wijk (2012)."""
+
+OLDEST_FITTED_AGE = 98
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,10 +107,23 @@ class Learner(ABC):
 class Model(ABC, Generic[FitKind]):
     """A mortality model. It holds no data: fits and simulators do."""
 
+    takes_references: ClassVar[bool] = False
+    """Whether a model outside the family is given the study's reference populations."""
+    unused_settings: ClassVar[tuple[str, ...]] = ()
+    """The settings under `population` that do not apply, and that a study may not change."""
+
     @property
     @abstractmethod
     def name(self) -> str:
         """The name that tables and messages use."""
+
+    def start_years(self, first: int, last: int) -> list[int]:
+        """The default start years for data from `first` to `last`: the thesis's windows."""
+        return sorted({max(first, last + 1 - length) for length in WINDOWS})
+
+    def ages(self, first: int, last: int) -> Span:
+        """The ages fitted by default, of data with the single ages `first` to `last`."""
+        return first, min(last, OLDEST_FITTED_AGE)
 
     @abstractmethod
     def fit(self, counts: MortalityCounts, choices: Choices, start: FitKind | None) -> FitKind:

@@ -10,6 +10,7 @@ from longevity.models.family import LEAST_SQUARES
 from longevity.models.specification import Specification
 from longevity.projection.description import Description
 from longevity.projection.family.models import family_model, family_specification
+from longevity.projection.named import NAMED
 from longevity.projection.protocol import Choices, Fit, Model, ParameterRisk, Paths
 
 
@@ -22,7 +23,11 @@ class Recipe(Choices):
     @property
     def verbs(self) -> Model[Any]:
         """The model itself. This is the one place where a name becomes code."""
-        return self.model if isinstance(self.model, Model) else family_model(self.model)
+        if isinstance(self.model, Model):
+            return self.model
+        if isinstance(self.model, str) and self.model in NAMED:
+            return NAMED[self.model]
+        return family_model(self.model)
 
     @property
     def name(self) -> str:
@@ -32,7 +37,9 @@ class Recipe(Choices):
     @property
     def specification(self) -> Specification | None:
         """The specification, if the model is one."""
-        return None if isinstance(self.model, Model) else family_specification(self.model)
+        if isinstance(self.model, Model) or (isinstance(self.model, str) and self.model in NAMED):
+            return None
+        return family_specification(self.model)
 
     def fit(self, counts: MortalityCounts, start: Fit | None = None) -> Fit:
         """Fit each sex; a search may begin from `start`, a fit of the same model."""

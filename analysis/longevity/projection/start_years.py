@@ -16,14 +16,6 @@ from longevity.projection.recipe import Recipe
 
 FitKind = TypeVar("FitKind", bound=Fit, covariant=True)
 
-WINDOWS = (40, 35, 30, 25, 20)
-"""Lengths in years of the fitting windows of van Wijk (2012)."""
-
-
-def default_start_years(first: int, last: int) -> list[int]:
-    """The thesis's windows ending in `last`, cut off where the data begins."""
-    return sorted({max(first, last + 1 - length) for length in WINDOWS})
-
 
 @dataclass(frozen=True, eq=False)
 class StartYears(Generic[FitKind]):

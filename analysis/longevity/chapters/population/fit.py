@@ -8,6 +8,7 @@ import numpy as np
 
 from longevity.chapters.models import dynamics, names
 from longevity.chapters.population import lee_carter, likelihood
+from longevity.chapters.population.kinds import OWN_EXHIBITS
 from longevity.core.arrays import Bools, runs
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
@@ -66,6 +67,8 @@ def method(
     least_squares = described.kind == "least-squares"
     found.result("model", recipe.name)
     found.phrase("title", names.title(recipe.name))
+    found.flag(f"kind.{described.kind}", True)
+    found.flag("indexed", described.kind not in OWN_EXHIBITS)
     found.flag("least_squares", least_squares)
     found.flag("walk", least_squares and not described.processes)
     found.flag("arima", recipe.dynamics == "arima")
@@ -77,7 +80,7 @@ def method(
     if bootstrap == "parametric" and not least_squares:
         bootstrap = "semiparametric"
     drawn = bootstraps and bootstrap == "standard-errors"
-    found.flag("refitted", bootstraps and not drawn)
+    found.flag("refitted", bootstraps and not drawn and described.kind not in OWN_EXHIBITS)
     found.flag("drawn", drawn)
     found.flag(f"bootstrap.{bootstrap}", True)
     found.flag(f"jump_off.{recipe.jump_off}", True)
@@ -92,7 +95,9 @@ def fits(windows: StartYears[Fit], *, normal_errors: bool) -> Findings:
     described, counts = windows.descriptions[windows.middle], windows.fits[windows.middle].counts
     window = formats.span(counts.years)
     caption = f"Residuals of the fit to {window}, each divided by its Poisson standard deviation."
-    if described.kind == "least-squares":
+    if described.kind in OWN_EXHIBITS:
+        found = OWN_EXHIBITS[described.kind](windows)
+    elif described.kind == "least-squares":
         least_squares = cast(StartYears[LeeCarterFit], windows)
         found = lee_carter.fits(least_squares, normal_errors=normal_errors)
     else:

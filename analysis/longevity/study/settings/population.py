@@ -10,27 +10,27 @@ from pydantic import AfterValidator, Field
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.models.family import LEAST_SQUARES, MODELS, NOT_SPECIFICATIONS, specification
+from longevity.models.family import LEAST_SQUARES, LI_LEE, MODELS, NOT_SPECIFICATIONS, specification
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 from longevity.projection.closure import CLOSURES, Closure
+from longevity.projection.named import NAMED
 from longevity.projection.recipe import Recipe
-from longevity.projection.start_years import default_start_years
 from longevity.study.settings.base import Range, Section, simulations
 
-OLDEST_FITTED_AGE = 98
+_NAMES = (*NAMED, *NOT_SPECIFICATIONS)
 
 
 def resolved(model: str | dict[str, Any]) -> str | Specification:
     """The name of a known model as it is, and a user's own as its specification."""
-    if isinstance(model, str) and model in NOT_SPECIFICATIONS:
+    if isinstance(model, str) and model in _NAMES:
         return model
-    found = specification(model, also=NOT_SPECIFICATIONS)
+    found = specification(model, also=_NAMES)
     if isinstance(model, str):
         return model
     if not re.fullmatch(r"[a-z][a-z0-9-]{0,39}", found.name):
         raise InputError("A model's name takes up to 40 small letters, digits and hyphens.")
-    if found.name in (*NOT_SPECIFICATIONS, *MODELS):
+    if found.name in (*_NAMES, *MODELS):
         raise InputError(f"There is a model {found.name} already: give your own another name.")
     return found
 
@@ -105,7 +105,8 @@ class PopulationSettings(Section):
                 f"and the population data starts in {first}. Check valuation_date and "
                 "population.last_year."
             )
-        starts = sorted(set(self.start_years or default_start_years(first, last)))
+        model = self.recipe().verbs
+        starts = sorted(set(self.start_years or model.start_years(first, last)))
         if starts[-1] >= last:
             raise InputError(
                 f"population.start_years holds {starts[-1]}, but the fit ends in {last}."
@@ -115,7 +116,13 @@ class PopulationSettings(Section):
                 f"population.bootstrap cannot be {self.bootstrap} for least-squares lee-carter. "
                 "Take residual or parametric, or another population.model."
             )
-        ages = self.ages or (int(counts.ages[0]), min(int(counts.ages[-1]), OLDEST_FITTED_AGE))
+        for name in model.unused_settings:
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise InputError(
+                    f"population.{name} does not apply to the model {model.name}. Leave it out, "
+                    "or choose another population.model."
+                )
+        ages = self.ages or model.ages(int(counts.ages[0]), int(counts.ages[-1]))
         return counts.select(ages=ages, years=(starts[0], last)), starts
 
     def target_year(self, last_year: int, year: int) -> int:
@@ -143,12 +150,14 @@ class PopulationSettings(Section):
 
     def recipe(self, references: dict[str, MortalityCounts] | None = None) -> Recipe:
         """The model, with the choices that lead to its simulator."""
+        model = resolved(self.model)
+        referring = model == LI_LEE or Recipe(model).verbs.takes_references
         return Recipe(
-            resolved(self.model),
+            model,
             smoothing=self.smoother(),
             year_weights=dict(sorted(self.year_weights.items())),
             dynamics=self.dynamics,
             jump_off=self.jump_off,
             clip_cohorts=self.clip_cohorts,
-            references=references if self.model == "li-lee" else None,
+            references=references if referring else None,
         )

@@ -1,0 +1,9 @@
+"""The models outside the age-period-cohort family, by the name that a study gives them."""
+
+from typing import Any
+
+from longevity.projection.protocol import Model
+
+_MODELS: tuple[Model[Any], ...] = ()
+
+NAMED = {model.name: model for model in _MODELS}
