@@ -3,9 +3,6 @@
 Simulation time goes almost wholly to exp and log. The C library computes them one at a time;
 the forms here are branch-free polynomials, so the compiler evaluates several at once. They are
 accurate to a few units in the last place, which the tests check against NumPy.
-
-Numba stores compiled loops beside their source file and notices changes to that file only.
-After a change here, delete the `__pycache__` folders.
 """
 
 from collections.abc import Callable
@@ -17,6 +14,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from longevity.core.arrays import Floats
+from longevity.core.machine_code import Stored
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +22,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def loop(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and its arithmetic keeps its order."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    return cast(Function, numba.njit(cache=True, **options)(function))
+    dispatcher = numba.njit(**options)(function)
+    dispatcher._cache = Stored(function)  # Numba has no public way to choose a cache's key.
+    return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:

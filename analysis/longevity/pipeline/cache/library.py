@@ -1,7 +1,4 @@
-"""Which of the library's modules a piece of code can reach, and their hashes.
-
-Imports are read from the source, so those inside functions count too.
-"""
+"""Which of the library's modules a piece of code can reach, and their hashes."""
 
 from __future__ import annotations
 
@@ -13,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from longevity.core.imports import imported_names
 from longevity.pipeline import resources
 from longevity.pipeline.hashes import file_hash, hash_of
 
@@ -114,21 +112,7 @@ def _module_hash(path: Path, source: bytes) -> str:
 
 def _imports(source: bytes, package: str) -> list[str]:
     """The library's names that `source` imports; `PACKAGE.*` if it looks for modules itself."""
-    names: set[str] = set()
-    for node in _statements(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            above = package.rsplit(".", node.level - 1)[0] if node.level else ""
-            origin = ".".join(part for part in (above, node.module) if part)
-            names.update(f"{origin}.{alias.name}" for alias in node.names)
+    names = imported_names(source, package)
     if package and any(name.split(".")[0] == "pkgutil" for name in names):
         names.add(f"{package}.*")
     return sorted(name for name in names if name.split(".")[0] == _ROOT)
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.expr):
-            yield child
-            yield from _statements(child)
