@@ -81,14 +81,6 @@ def test_cash_flows_of_a_man_who_dies_with_probability_one_half():
     assert flows.payments.sum() == 75
 
 
-def test_a_backtest_lists_the_deaths_that_followed():
-    scores = longevity.backtest(COUNTS, seed=1, origins=[LAST - 3], paths=64, model="lee-carter")
-    rows = scores.to_frame()
-    assert rows.year.tolist() == [LAST - 2, LAST - 1, LAST] * len(COUNTS.sexes)
-    assert rows.observed.to_numpy() == pytest.approx(COUNTS.deaths[:, :, -3:].sum(axis=1).ravel())
-    assert scores.bias == pytest.approx((rows.expected / rows.observed - 1).mean())
-
-
 def test_results_show_themselves(projection):
     table = projection.best_estimate
     for result in (
@@ -128,8 +120,6 @@ def test_costly_steps_go_through_the_cache_and_the_refits_need_no_curve(tmp_path
         (lambda p: longevity.one_year_var(MEMBER, p, CURVE, year=LAST), "projection covers"),
         (lambda p: longevity.run_off_var(MEMBER, p, CURVE, confidence=99.5), "such as 0.995"),
         (lambda p: longevity.run_off_var(MEMBER, p, CURVE, year=LAST + 30), "longer horizon"),
-        (lambda p: longevity.backtest(COUNTS, seed=1, origins=[LAST]), "give origins"),
-        (lambda p: longevity.backtest(COUNTS, seed=1, bootstraps=9), "no use for bootstraps"),
         (lambda p: longevity.open_run(ROOT / "docs"), "not a finished run"),
     ],
 )

@@ -1,88 +1,238 @@
-"""A model's forecasts from earlier years, held against the deaths that followed."""
+"""A projection made from earlier years alone, held against what followed."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from longevity.api.arguments import require, section, whole
-from longevity.api.projection import prepared
-from longevity.assessment import backtest as assessment
+from longevity.api.arguments import require, whole
+from longevity.api.capital import one_year_var
+from longevity.api.projection import Projected, prepared, project
+from longevity.assessment import revisions, scores
+from longevity.assessment.revisions import Revision
+from longevity.assessment.scores import Scorecard, Scored
 from longevity.core import seeds
+from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
-from longevity.core.errors import ComputationError, InputError
+from longevity.core.curve import Curve
+from longevity.core.errors import ComputationError, InputError, LongevityError
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.reuse import cached
 from longevity.core.shown import Shown, frame
-from longevity.study.settings.models import ModelSettings
+from longevity.valuation.standard import standard_formula
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_UNUSED = (
-    *("start_years", "bootstrap", "bootstraps", "likelihood_bootstraps", "excess_fade"),
-    *("closure", "closure_ages", "report_year"),
-)
+_ANNUITANT_AGE, _ANNUITY_RATE = 65, 0.02
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why there is no forecast from `origin`."""
+
+    population: str
+    origin: int
+    reason: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scores(Shown, assessment.Backtest):
-    """How well a model forecast the deaths after each origin."""
+class Backtest(Shown, Scorecard):
+    """A model's scored `forecasts`, its one-year `revisions`, and the origins that `failed`."""
 
-    sexes: tuple[str, ...]
+    model: str
+    revisions: tuple[Revision, ...]
+    failed: tuple[Failure, ...]
 
-    _shown = ("name", "bias", "total_error", "total_coverage", "failed")
+    _shown = ("model", "crps", "bias", "inside_50", "inside_95", "above")
+
+    @property
+    def spreads(self) -> dict[str, float]:
+        """For each population, the real spread of the one-year losses over the modelled one."""
+        labels = dict.fromkeys(each.population for each in self.revisions)
+        return {
+            label: revisions.spread([each for each in self.revisions if each.population == label])
+            for label in labels
+        }
 
     def to_frame(self) -> DataFrame:
-        """The observed and the forecast deaths, for each origin, sex and year that was tested."""
-        rows = [
-            (each.origin, sex, each.origin + 1 + t, np.nansum(seen), expected[seen >= 0].sum())
-            for each in self.forecasts
-            for sex, *both in zip(self.sexes, each.observed, each.expected, strict=True)
-            for t, (seen, expected) in enumerate(zip(both[0].T, both[1].T, strict=True))
-            if np.isfinite(seen).any()
-        ]
-        names = ("origin", "sex", "year", "observed", "expected")
-        return frame(**dict(zip(names, zip(*rows, strict=True), strict=True)))
+        """A row for each forecast, with its quantiles."""
+        rows = [asdict(each) for each in self.forecasts]
+        for row in rows:
+            row |= zip((f"{q:.1%}" for q in scores.LEVELS), row.pop("quantiles"), strict=True)
+        return frame(**{name: [row[name] for row in rows] for name in (rows[0] if rows else ())})
 
 
 def backtest(
-    counts: MortalityCounts,
+    counts: MortalityCounts | Mapping[str, MortalityCounts],
     *,
     seed: int,
     origins: Sequence[int] | None = None,
-    horizon: int | None = None,
-    paths: int | None = None,
+    horizons: Sequence[int] = scores.HORIZONS,
+    until: int = scores.LAST_ORDINARY_YEAR,
+    paths: int = 1000,
+    one_year: int = 0,
+    scenarios: int = 256,
+    portfolio: Portfolio | None = None,
+    curve: Curve | None = None,
+    terms: Terms | None = None,
     references: Mapping[str, MortalityCounts] | None = None,
     **settings: Any,
-) -> Scores:
-    """Fit `counts` up to each of the years in `origins`, and forecast `horizon` years of deaths.
+) -> Backtest:
+    """Project from each of the years in `origins`, on the data up to it alone, and score that.
 
-    `settings` are those under `population` that concern one fit, such as `model` and `ages`.
-    As in the report, each forecast rests on one window, from the first year of `counts`, and holds
-    no parameter risk. By default there are up to three origins, five years apart.
+    `counts` is one population, or several by label. Each projection is that of `project` with
+    these `settings`; `start_years` move back with the origin. Outcomes are taken up to the year
+    `until`, in years with full weight. By default there are six origins, five years apart.
+
+    With `one_year`, the revisions of the best estimate in so many years up to `until` are held
+    against `scenarios` draws of the one-year loss. They are those of `portfolio` on `curve`, by
+    default a man and a woman of 65 at 2%.
     """
-    if unused := [name for name in _UNUSED if name in settings]:
-        raise InputError(f"A backtest has no use for {', '.join(unused)}: leave that out.")
-    require("counts", counts, MortalityCounts, "read_population")
-    start = {"start_years": [int(counts.years[0])]}
-    _, recipe, fitted, _ = prepared(counts, references, settings | start)
-    usual, first, last = section(ModelSettings, {}), int(fitted.years[0]), int(fitted.years[-1])
-    if origins is None:
-        origins = assessment.rolling_origins(recipe, fitted, usual.backtests)
-    years = [whole("An origin", origin) for origin in np.ravel(origins).tolist()]
-    if not years or not first < min(years) <= max(years) < last:
-        raise InputError(f"The data has {first}-{last}: give origins between those years.")
-    found = assessment.backtest(
-        recipe,
-        recipe.fit(fitted),
-        years,
-        ages=(int(fitted.ages[0]), int(fitted.ages[-1])),
-        horizon=usual.backtest_horizon if horizon is None else whole("horizon", horizon, 1),
-        paths=usual.backtest_paths if paths is None else whole("paths", paths, 2),
-        seed=seeds.derive(whole("seed", seed), "models", "tests"),
-    )
-    if not found.forecasts:
-        raise ComputationError(f"{recipe.name} gave no forecast to test from any of {years}.")
-    return Scores(**vars(found), sexes=fitted.sexes)
+    populations = counts if isinstance(counts, Mapping) else {"": counts}
+    if not populations:
+        raise InputError("There is no population to test on.")
+    if not one_year and (portfolio or curve or terms):
+        raise InputError("portfolio, curve and terms serve the one-year test: give one_year too.")
+    steps = sorted({whole("A horizon", h, 1) for h in np.ravel(horizons).tolist()})
+    size, draws = whole("paths", paths, 2), whole("scenarios", scenarios, 2)
+    forecasts: list[Scored] = []
+    revised: list[Revision] = []
+    failed: list[Failure] = []
+    for label, own in populations.items():
+        past = _Past.of(label, own, references, settings, whole("seed", seed), size, until)
+        forecasts += past.forecasts(origins, steps, failed)
+        if whole("one_year", one_year):
+            book = portfolio or Portfolio.of(list(own.sexes), _ANNUITANT_AGE, 1.0)
+            on = curve or Curve.flat(_ANNUITY_RATE)
+            revised += past.revisions(one_year, book, on, terms, draws, failed)
+    if failed and not (forecasts or revised):
+        raise ComputationError(f"{past.model} gave no forecast to test. {failed[0].reason}")
+    return Backtest(tuple(forecasts), past.model, tuple(revised), tuple(dict.fromkeys(failed)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Past:
+    """One population as it was known at the end of earlier years. Today's fit ends in `last`."""
+
+    label: str
+    model: str
+    counts: MortalityCounts
+    references: Mapping[str, MortalityCounts]
+    settings: Mapping[str, Any]
+    seed: int
+    paths: int
+    last: int
+    until: int
+    exceptional: frozenset[int]
+
+    @classmethod
+    def of(
+        cls,
+        label: str,
+        counts: MortalityCounts,
+        references: Mapping[str, MortalityCounts] | None,
+        settings: Mapping[str, Any],
+        seed: int,
+        paths: int,
+        until: int,
+    ) -> _Past:
+        require(label or "counts", counts, MortalityCounts, "read_population")
+        _, recipe, fitted, _ = prepared(counts, references, settings)
+        last, others = int(fitted.years[-1]), references or {}
+        light = frozenset(year for year, weight in recipe.year_weights.items() if weight < 1)
+        end = min(whole("until", until), last)
+        return cls(label, recipe.name, counts, others, settings, seed, paths, last, end, light)
+
+    def projection(self, origin: int, horizon: int) -> Projected:
+        """What `project` gave when `origin` was the last year of every population."""
+        first = int(self.counts.years[0])
+        settings = {name: value for name, value in self.settings.items() if name != "last_year"}
+        if starts := settings.get("start_years"):
+            settings["start_years"] = [max(first, year + origin - self.last) for year in starts]
+        references = {label: _up_to(each, origin) for label, each in self.references.items()}
+        return project(
+            _up_to(self.counts, origin),
+            seed=self.seed,
+            paths=self.paths,
+            horizon=horizon,
+            references=references,
+            **settings,
+        )
+
+    def forecasts(
+        self, origins: Sequence[int] | None, horizons: Sequence[int], failed: list[Failure]
+    ) -> Iterator[Scored]:
+        first, name = int(self.counts.years[0]), self.label or "The data"
+        if origins is None:
+            origins = scores.usual_origins(first, self.until)
+            if not origins:
+                raise InputError(
+                    f"{name} has {first}-{self.until} to test on, which leaves no origin with "
+                    f"{scores.FEWEST_FITTED_YEARS} years to fit. Give origins of your own."
+                )
+        for origin in sorted({whole("An origin", year) for year in np.ravel(origins).tolist()}):
+            if not first < origin < self.until:
+                raise InputError(
+                    f"{name} has {first}-{self.until} to test on: give origins between those years."
+                )
+            if not (years := [origin + h for h in horizons if self._tested(origin + h)]):
+                continue
+            try:
+                projection = self.projection(origin, years[-1] - origin)
+                # Seeds by origin keep the Monte Carlo errors of the scores apart.
+                bare = projection.with_simulator(projection.simulator)
+                own = replace(bare, seed=seeds.derive(bare.seed, self.label, origin))
+                yield from cached(scores.score, own, self.counts, years, self.label)
+            except LongevityError as error:
+                failed.append(Failure(self.label, origin, str(error)))
+
+    def revisions(
+        self,
+        years: int,
+        portfolio: Portfolio,
+        curve: Curve,
+        terms: Terms | None,
+        scenarios: int,
+        failed: list[Failure],
+    ) -> Iterator[Revision]:
+        """All years share their draws, so that a revision holds hardly any Monte Carlo error."""
+        terms = terms or Terms()
+        youngest = int(portfolio.age.min()) - terms.partner_age_gap * portfolio.has_partners
+        earliest = int(self.counts.years[0]) + scores.FEWEST_FITTED_YEARS - 1
+        known: dict[int, Projected] = {}
+        for origin in range(max(self.until - years, earliest), self.until):
+            if origin + 1 in self.exceptional:
+                continue
+            try:
+                known = {
+                    year: known.get(year) or self.projection(year, LAST_AGE + 2 - youngest)
+                    for year in (origin, origin + 1)
+                }
+                before, after = known.values()
+                risk = one_year_var(
+                    portfolio, before, curve, seed=self.seed, scenarios=scenarios, terms=terms
+                )
+                ages = int(before.simulator.ages[0]), int(before.simulator.ages[-1])
+                real = revisions.in_hindsight(
+                    before.best_estimate, after.best_estimate, self.counts, ages
+                )
+                bel, revised = (
+                    standard_formula(portfolio, table, curve, terms=terms).bel
+                    for table in (before.best_estimate, real)
+                )
+                loss = revised - bel
+                yield Revision(self.label, origin, bel, loss, risk.standard_deviation, risk.scr)
+            except LongevityError as error:
+                failed.append(Failure(self.label, origin, str(error)))
+
+    def _tested(self, year: int) -> bool:
+        usable = year <= self.until and year not in self.exceptional
+        return usable and scores.has_outcome(self.counts, year)
+
+
+def _up_to(counts: MortalityCounts, year: int) -> MortalityCounts:
+    return counts.select(years=(int(counts.years[0]), min(year, int(counts.years[-1]))))
