@@ -15,7 +15,8 @@ def computed():
 
 
 @pytest.mark.parametrize(
-    ("name", "figure", "tolerance"), published("plat.drift.") + published("plat.sd.")
+    ("name", "figure", "tolerance"),
+    published("plat.drift.") + published("plat.ar.") + published("plat.sd."),
 )
 def test_plats_figure_comes_back(computed, name, figure, tolerance):
     assert computed[name] == pytest.approx(figure, abs=tolerance)

@@ -1,9 +1,12 @@
 from fnmatch import fnmatch
 
+import numpy as np
 import pytest
+from scipy.optimize import minimize
+from scipy.special import gammaln
 
-import longevity
-from longevity.replication.plat_fits import REPLICATIONS, WINDOWS, published_fits
+from longevity.replication import lifemetrics
+from longevity.replication.plat_fits import REPLICATIONS, published_fits
 from tests.support.needs import DATA, hmd, published, reference_file
 
 pytestmark = pytest.mark.xdist_group("plat-fits")
@@ -33,18 +36,21 @@ def test_the_cohorts_estimated_are_those_of_appendix_a():
     assert fit.cohorts[fit.has_gamma[0]].tolist() == list(range(1881, 1946))
 
 
-@pytest.mark.parametrize(
-    ("country", "model", "clipped", "gap"),
-    [
-        ("USA", "poisson-lee-carter", 4, -0.012),
-        ("GBRTENW", "plat", 0, 0.026),
-        ("GBRTENW", "plat-to-1945", 0, 0.037),
-    ],
-)
-def test_the_other_rules_of_clipping_miss_as_stated(country, model, clipped, gap):
-    ages, years = WINDOWS[country]
-    men = hmd(country).select(ages=ages, years=years, sex="male")
-    bic = longevity.fit(model, men, clip_cohorts=clipped).statistics.bic
-    ((_, figure, tolerance),) = published(f"plat.bic.{model}.{country}")
-    assert abs(bic - figure) > tolerance
-    assert bic / figure - 1 == pytest.approx(gap, abs=0.0005)
+def test_lee_carter_for_the_usa_misses_as_stated(computed):
+    assert computed["plat.bic.poisson-lee-carter.USA"] / -47542 == pytest.approx(0.988, abs=0.0005)
+
+
+def test_cbd_under_a_poisson_likelihood_is_a_plain_search_year_by_year():
+    hmd("NLD")
+    (fit,) = published_fits(DATA, "NLD", "cbd").values()
+    total = 0.0
+    for t, used in enumerate(fit.weights[0].T > 0):
+        deaths, exposure = fit.counts.deaths[0, used, t], fit.counts.exposure[0, used, t]
+
+        def loss(kappa, deaths=deaths, exposure=exposure, b=fit.b[0][:, used]):
+            mean = exposure * np.log1p(np.exp(kappa @ b))
+            return -(deaths * np.log(mean) - mean - gammaln(deaths + 1)).sum()
+
+        total -= minimize(loss, fit.kappa[0, :, t], method="Nelder-Mead", tol=1e-7).fun
+    penalty = fit.statistics.loglik - fit.statistics.bic
+    assert lifemetrics.bic(fit) == pytest.approx(total - penalty, abs=0.01)

@@ -10,12 +10,21 @@ _MODEL = "plat-to-1945"
 
 
 def _processes(folder: Path) -> dict[str, float]:
-    period = simulator_of(published_fits(folder, "USA", _MODEL)[_MODEL], dynamics="plat").period
+    paths = simulator_of(published_fits(folder, "USA", _MODEL)[_MODEL], dynamics="plat")
+    period, cohort = paths.period, paths.cohort
+    assert cohort
     figures = {f"plat.sd.k{k}": float(sd) for k, sd in enumerate(period.sd[0], start=1)}
-    return figures | {"plat.drift.k1": float(period.coefficients[0, 0, 0])}
+    figures |= {f"plat.ar.k{k}": float(period.coefficients[0, k - 1, 1]) for k in (2, 3)}
+    return figures | {
+        "plat.drift.k1": float(period.coefficients[0, 0, 0]),
+        "plat.ar.gamma": float(cohort.coefficients[0, 0, 1]),
+        "plat.sd.gamma": float(cohort.sd[0, 0]),
+    }
 
 
-REPLICATIONS = (Replication(("plat.drift.*", "plat.sd.*"), hmd_files("USA"), _processes),)
+REPLICATIONS = (
+    Replication(("plat.drift.*", "plat.ar.*", "plat.sd.*"), hmd_files("USA"), _processes),
+)
 KNOWN_DIFFERENCES = (
     KnownDifference(
         "Plat 2009, section 4.3",
