@@ -4,6 +4,8 @@ import pytest
 from longevity import Curve, InputError, read_curve
 from longevity.core import extrapolation
 from longevity.readers.kinds.curves import read_vector
+from longevity.study.curves import build_curve
+from longevity.study.settings.curve import CurveInput
 from tests.support.needs import reference_file
 
 BASIS_POINT = 1e-4
@@ -76,3 +78,33 @@ def test_weights_that_do_not_fit_are_refused(weights, cause):
     liquid = extrapolation.bootstrap_swaps(MATURITIES[:15], SWAPS[:15] / 100)
     with pytest.raises(InputError, match=cause):
         extrapolation.extrapolate_2027(liquid, 0.033, weights)
+
+
+def swap_curve(tmp_path, **settings):
+    path = tmp_path / "swaps.csv"
+    rows = (f"{term},{rate / 100}\n" for term, rate in zip(MATURITIES, SWAPS, strict=True))
+    path.write_text("maturity,rate\n" + "".join(rows))
+    given = {"ufr": 0.033, "weights": WEIGHTS, "credit_risk_adjustment": 0.001, **settings}
+    return build_curve(CurveInput(path=path, method="eu-2027", **given))
+
+
+@pytest.mark.parametrize(("size", "spots"), [(85, [0.04086, 0.03421]), (34, [0.03560, 0.03340])])
+def test_the_2027_curve_with_its_volatility_adjustment(tmp_path, size, spots):
+    curve = swap_curve(tmp_path, volatility_adjustment=True, adjustment=size * BASIS_POINT)
+    assert curve.rates[[19, 149]].round(5).tolist() == spots
+    assert np.array_equal(curve.basic.factors, swap_curve(tmp_path).factors)
+
+
+def test_alpha_is_phased_in_by_the_curves_year(tmp_path):
+    curves = [swap_curve(tmp_path, phase_in=True, date=f"{y}-12-31") for y in range(2026, 2034)]
+    alphas = [curve.parameters["alpha"] for curve in curves]
+    assert alphas == [0.2, 0.2, 0.182, 0.164, 0.146, 0.128, 0.11, 0.11]
+    assert curves[1].rates[[29, 49]].round(6).tolist() == [0.032361, 0.032614]
+
+
+@pytest.mark.parametrize(
+    "settings", [{"volatility_adjustment": True}, {"adjustment": 0.003}, {"phase_in": True}]
+)
+def test_half_of_a_2027_setting_is_refused(tmp_path, settings):
+    with pytest.raises(ValueError, match="give"):
+        swap_curve(tmp_path, **settings)

@@ -16,6 +16,8 @@ MATURITIES: Final = np.arange(1.0, 151.0)
 LOWEST_ALPHA = 0.05
 SMOOTHING_POINT = 20
 ALPHA_2027 = 0.11
+PHASE_IN = {2027: 0.2, 2028: 0.182, 2029: 0.164, 2030: 0.146, 2031: 0.128}
+"""Alpha by calendar year, for a firm whose supervisor has approved the phase-in."""
 _BASIS_POINT = 1e-4
 
 
@@ -84,6 +86,11 @@ def bootstrap_swaps(maturities: ArrayLike, par_rates: ArrayLike) -> Curve:
     return Curve(np.arange(1.0, len(factors)), factors[1:], "swaps")
 
 
+def phased_alpha(year: int) -> float:
+    """Alpha under the phase-in. A curve from before 2027 shows the first year's effect."""
+    return PHASE_IN.get(max(year, min(PHASE_IN)), ALPHA_2027)
+
+
 def extrapolate_2027(
     liquid: Curve,
     ufr: float,
@@ -91,12 +98,14 @@ def extrapolate_2027(
     *,
     first_smoothing_point: int = SMOOTHING_POINT,
     alpha: float = ALPHA_2027,
+    adjustment: float = 0.0,
 ) -> Curve:
     """The extrapolation that applies from 30 January 2027.
 
     Past the first smoothing point, forward rates move from the last liquid forward rate to the
     `ufr`. That rate is the mean, by `weights`, of the forward rate into the smoothing point and
-    of those from it to each later liquid maturity.
+    of those from it to each later liquid maturity. A volatility `adjustment` raises the forward
+    rates up to the smoothing point, and so the first of those.
     """
     point = first_smoothing_point
     if abs(sum(weights.values()) - 1.0) > 1e-9:
@@ -114,11 +123,15 @@ def extrapolate_2027(
         weight * (forward(point - 1, point) if term == point else forward(point, term))
         for term, weight in weights.items()
     )
+    spread, within = np.log1p(adjustment), np.minimum(MATURITIES, point)
+    llfr += weights.get(point, 0.0) * spread
     beyond = np.maximum(MATURITIES - point, 0.0)
     limit = np.log1p(ufr)
     accrued = limit * beyond - (llfr - limit) * np.expm1(-alpha * beyond) / alpha
-    factors = liquid.discount(np.minimum(MATURITIES, point)) * np.exp(-accrued)
+    factors = liquid.discount(within) * np.exp(-spread * within - accrued)
     parameters = {"ufr": ufr, "alpha": alpha, "first_smoothing_point": point, "llfr": llfr}
+    if adjustment:
+        parameters["volatility_adjustment"] = adjustment
     return Curve(MATURITIES, factors, "2027 extrapolation", parameters=parameters)
 
 

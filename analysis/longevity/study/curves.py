@@ -54,7 +54,8 @@ def _build(given: CurveInput, adjusted: bool) -> Curve:
             ufr,
             given.weights or {},
             first_smoothing_point=given.first_smoothing_point or extrapolation.SMOOTHING_POINT,
-            alpha=given.alpha or extrapolation.ALPHA_2027,
+            alpha=_alpha_2027(given),
+            adjustment=(given.adjustment or 0.0) if adjusted else 0.0,
         )
     curve = read_curve(source, name=given.name, volatility_adjustment=adjusted)
     if given.method == "as-given":
@@ -69,6 +70,12 @@ def _build(given: CurveInput, adjusted: bool) -> Curve:
     return replace(extended, date=curve.date)
 
 
+def _alpha_2027(given: CurveInput) -> float:
+    if given.phase_in and given.date:
+        return extrapolation.phased_alpha(given.date.year)
+    return given.alpha or extrapolation.ALPHA_2027
+
+
 def curve_processing(given: CurveInput) -> str:
     """What is done to the file's figures to make the curve, for the data directory."""
     if given.method == "as-given":
@@ -78,4 +85,9 @@ def curve_processing(given: CurveInput) -> str:
         "qb": "Rebuilt from its Smith–Wilson vector",
         "eu-2027": "Bootstrapped from swaps and extrapolated by the EU's rule of 2027",
     }
-    return f"{how[given.method]}, to an ultimate forward rate of {given.ufr or 0:.2%}."
+    text = f"{how[given.method]}, to an ultimate forward rate of {given.ufr or 0:.2%}"
+    if given.phase_in:
+        text += f", at the phased-in speed of {_alpha_2027(given):.1%}"
+    if given.adjustment is not None:
+        text += f", with a volatility adjustment of {1e4 * given.adjustment:g} basis points"
+    return f"{text}."

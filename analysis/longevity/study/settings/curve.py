@@ -15,7 +15,15 @@ _TAKES = {
     "as-given": (),
     "smith-wilson": ("ufr", "alpha", "last_liquid_point", "convergence_point"),
     "qb": ("ufr", "alpha"),
-    "eu-2027": ("ufr", "alpha", "weights", "first_smoothing_point", "credit_risk_adjustment"),
+    "eu-2027": (
+        "ufr",
+        "alpha",
+        "weights",
+        "first_smoothing_point",
+        "credit_risk_adjustment",
+        "adjustment",
+        "phase_in",
+    ),
 }
 
 
@@ -46,6 +54,12 @@ class CurveInput(InputFile):
     """`eu-2027`: each liquid maturity's weight in the last liquid forward rate."""
     credit_risk_adjustment: float | None = Field(None, ge=0, lt=0.02)
     """`eu-2027`: taken off the swap rates, as a decimal; by default 0."""
+    adjustment: float | None = Field(None, gt=-0.02, lt=0.05)
+    """`eu-2027`: the size of the volatility adjustment, as a decimal such as 0.0034. It needs
+    `volatility_adjustment: true`."""
+    phase_in: bool | None = None
+    """`eu-2027`: take the alpha of the approved phase-in for the year of `date`: 0.2 in 2027,
+    falling by 0.018 a year to 0.11 in 2032."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -59,6 +73,11 @@ class CurveInput(InputFile):
         for setting in sorted({name for names in _TAKES.values() for name in names}):
             if getattr(self, setting) is not None and setting not in _TAKES[self.method]:
                 raise ValueError(f"{setting} has no effect under the method {self.method}")
-        if self.volatility_adjustment and self.method == "eu-2027":
-            raise ValueError("swap quotes carry no volatility adjustment")
+        if self.method == "eu-2027" and self.volatility_adjustment == (self.adjustment is None):
+            raise ValueError(
+                "swap quotes carry no volatility adjustment: to add one, give both "
+                "`volatility_adjustment: true` and its size, such as `adjustment: 0.0034`"
+            )
+        if self.phase_in and (self.date is None or self.alpha is not None):
+            raise ValueError("phase_in sets alpha by the curve's year: give `date`, and no `alpha`")
         return self
