@@ -56,6 +56,12 @@ def test_the_chapter_with_every_input(tmp_path):
     assert 0 < own < paper < standard < 0.1 * results["danish.bel"]
     poisson = 2.6 / (5 * results["danish.expected_deaths"]) ** 0.5
     assert results["danish.unsystematic_stress"] == pytest.approx(poisson)
+    used, unbiased, papers = (
+        results[f"danish.reading.{name}.scr"] for name in ("centred", "unsmoothed", "exact-age")
+    )
+    assert own == used < unbiased < papers
+    assert "smooths that year twice" in page
+    assert "light year leaves" not in page
     assert "Data ends at age 98" in page
     assert "rests on 250 simulations" in page
 

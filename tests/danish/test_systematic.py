@@ -1,13 +1,17 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from longevity import MortalityCounts
+from longevity.chapters.danish.readings import side_by_side
 from longevity.chapters.danish.systematic import calibration
 from longevity.core import blocks
 from longevity.core.errors import InputError
 from longevity.danish.calibration import STEP, calibrate, closest_stress, stress_gains
+from longevity.danish.construction import build_benchmark
 from longevity.danish.national import fit_national
 from longevity.danish.stresses import expectancy_gains
 from longevity.danish.updates import Updater, simulate_gains
@@ -93,7 +97,9 @@ def test_a_stress_that_an_expected_revision_offsets_or_that_fits_badly_is_doubte
 
     assert warnings(gains) == []
     offset = replace(gains, mean=gains.mean - 0.3, quantile=gains.quantile - 0.3)
-    assert "understates the risk" in warnings(offset)[0]
+    fitted = calibrate(benchmark, offset, AGES)
+    unbiased = SimpleNamespace(benchmark=benchmark, gains=offset, calibration=fitted)
+    assert "understates the risk" in side_by_side({"unsmoothed": unbiased}, {}, "EUR").warnings[0]
     rising = replace(gains, quantile=gains.quantile[:, ::-1])
     assert "No stress of level and trend matches" in warnings(rising)[0]
 
@@ -129,3 +135,20 @@ def test_the_national_model_has_the_papers_constraints_and_intervals():
     np.testing.assert_allclose(np.array(model.interval(1)) * exposure, bounds)
     with pytest.raises(InputError, match="at least three years"):
         fit_national(example("population"), (2011, 2012))
+
+
+def test_only_the_unsmoothed_reading_leaves_a_still_benchmark_where_it_is():
+    ages, years = np.arange(111), np.arange(1990, 2020)
+    rates = np.tile(1 / (1 + np.exp(10.5 - 0.1 * (ages[:, None] + 0.5))), (1, 1, 30))
+    exposure = np.full(rates.shape, 1e6)
+    still = MortalityCounts(("male",), ages, years, rates * exposure, exposure)
+    built = build_benchmark(still, None, trend_years=(1990, 2019), level_years=(2015, 2019))
+    moves = {}
+    for reading in ("centred", "unsmoothed", "exact-age"):
+        updater = Updater.of(built, None, reading)
+        deaths = updater.sector_rates[0, :, None] * updater.level.exposure(0)
+        moves[reading] = (updater.level.estimate(0, deaths)[:, 0] / built.benchmark.level[0])[
+            60
+        ] - 1
+    assert moves["unsmoothed"] == pytest.approx(0.0, abs=1e-9)
+    assert moves["exact-age"] < -0.015 < 0.01 < moves["centred"]

@@ -52,3 +52,15 @@ def test_the_choice_of_sector_rates_moves_the_level_stress_as_the_report_says():
     assert level["centred"] < 0.03
     assert level["unsmoothed"] - level["centred"] == pytest.approx(0.01, abs=0.0051)
     assert level["exact-age"] - level["centred"] == pytest.approx(0.03, abs=0.0051)
+
+
+def test_the_supervisors_benchmark_of_2019_comes_back_where_it_rests_on_national_data():
+    level, trend = (
+        read_benchmark(reference_file(f"danish_fsa/Benchmark_{name}2019.xls")).values
+        for name in ("doedelighed", "levetidsforbedringer")
+    )
+    years = {"trend_years": (2000, 2019), "level_years": (2015, 2019)}
+    rebuilt = build_benchmark(hmd("DNK"), None, **years).benchmark
+    gaps = np.sqrt(((rebuilt.trend - trend)[:, 30:95] ** 2).mean(axis=1))
+    assert gaps == pytest.approx([0.00010, 0.00012], abs=0.000005)
+    assert rebuilt.level[:, 19:23] == pytest.approx(level[:, 19:23], rel=0.001)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,12 @@ class NationalModel:
     def volatility(self) -> Floats:
         """The standard deviation of that step [sex] (39)."""
         return np.asarray(np.diff(self.kappa).std(axis=1, ddof=1))
+
+    def with_volatility(self, volatility: Floats) -> NationalModel:
+        """The same drift, with the index's steps stretched to this `volatility` [sex]."""
+        line = self.kappa[:, :1] + np.outer(self.drift, np.arange(self.kappa.shape[1]))
+        stretch = (volatility / self.volatility)[:, None]
+        return replace(self, kappa=line + stretch * (self.kappa - line))
 
     def interval(self, sex: int) -> tuple[Floats, Floats]:
         """Bounds [age, year] within which Poisson variation keeps 95% of the observed rates."""

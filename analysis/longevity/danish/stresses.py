@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.reuse import cached
 from longevity.core.shown import Shown
 from longevity.core.stress import STANDARD_SHOCK, NamedStress
 from longevity.core.table import LifeTable
 from longevity.danish.benchmark import Benchmark
-from longevity.danish.calibration import PUBLISHED, Calibration
+from longevity.danish.calibration import PUBLISHED, Calibration, calibrate
 from longevity.danish.company import Company
 from longevity.danish.construction import Construction
 from longevity.danish.national import NationalModel
 from longevity.danish.unsystematic import Rule, Unsystematic
-from longevity.danish.updates import Gains
+from longevity.danish.updates import Gains, SectorRates, simulate_gains
 from longevity.valuation.margin import Regime, RegimeName, risk_margin
 from longevity.valuation.table_values import stress_run_off
 
@@ -83,6 +84,21 @@ class Derivation:
     rule: Rule
     by_size: Unsystematic | None
     unisex: bool
+
+    def under(self, rates: SectorRates) -> Derivation:
+        """The same steps and seed, with the sector's next year drawn from other `rates`."""
+        own = self.gains
+        gains = cached(
+            simulate_gains,
+            self.built,
+            self.national,
+            confidence=own.confidence,
+            sector_rates=rates,
+            updates=own.updates,
+            seed=own.seed,
+        )
+        fitted = calibrate(self.built.benchmark, gains, self.calibration.ages)
+        return replace(self, gains=gains, calibration=fitted)
 
     def stresses(self, shock: float = STANDARD_SHOCK) -> tuple[NamedStress, ...]:
         """The `named_stresses`."""

@@ -116,6 +116,7 @@ class Gains:
     ages: Ints
     updates: int
     confidence: float
+    seed: int
     mean: Floats
     quantile: Floats
     error: Floats
@@ -145,6 +146,7 @@ def simulate_gains(
         now.ages[shown],
         updates,
         confidence,
+        seed,
         total / updates,
         *tail.quantiles(),
         *tail.exceedances(),

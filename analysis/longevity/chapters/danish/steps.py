@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from longevity.chapters.chapter import AtWork
-from longevity.chapters.danish import benchmark, combined, systematic, unsystematic
+from longevity.chapters.danish import benchmark, combined, readings, systematic, unsystematic
 from longevity.chapters.danish.company import benchmark_test
 from longevity.chapters.danish.national import national_model
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
 from longevity.danish.company_updates import exposed_lives, simulate_company
-from longevity.danish.stresses import Derivation, stress_costs
+from longevity.danish.stresses import Derivation, StressCost, stress_costs
+from longevity.danish.updates import SectorRates
 
 _REBUILT = ("population", "sector")
 _BENCHMARK = (*_REBUILT, "benchmark_level", "benchmark_trend")
+_COMPARED: tuple[SectorRates, ...] = ("unsmoothed", "exact-age")
 
 
 def report_benchmark(chapter: AtWork, stress: Derivation) -> None:
@@ -38,6 +40,15 @@ def report_systematic(chapter: AtWork, stress: Derivation) -> None:
     rates = chapter.setting("danish").sector_rates
     found = systematic.calibration(stress.built.benchmark, stress.gains, stress.calibration, rates)
     chapter.report(found, rests_on=_REBUILT)
+    _report_readings(chapter, stress)
+
+
+def _report_readings(chapter: AtWork, stress: Derivation) -> None:
+    """The stress without bias and in the paper's reading, beside the study's own."""
+    found = {chapter.setting("danish").sector_rates: stress}
+    found |= {name: stress.under(name) for name in _COMPARED if name not in found}
+    costs = {name: cost[0] for name, each in found.items() if (cost := _costs(chapter, each, 1))}
+    chapter.report(readings.side_by_side(found, costs, chapter.setting("currency")))
 
 
 def report_unsystematic(chapter: AtWork, stress: Derivation) -> None:
@@ -66,13 +77,20 @@ def report_capital(chapter: AtWork, stress: Derivation) -> None:
     chapter.report(
         combined.whole_stress(*parts, unisex=stress.unisex), rests_on=_sized_from(stress)
     )
-    portfolio, curve = chapter.input("portfolio"), chapter.input("curve")
-    if portfolio and curve:
-        valuation = chapter.setting("valuation")
-        regime = valuation.rules_on(chapter.setting("valuation_date"))
-        rules = (chapter.year, valuation.terms(), regime)
-        costs = stress_costs(stress.stresses(valuation.shock), portfolio, curve, *rules)
+    if costs := _costs(chapter, stress):
+        regime = chapter.setting("valuation").rules_on(chapter.setting("valuation_date"))
         chapter.report(combined.capital(costs, chapter.setting("currency"), regime))
+
+
+def _costs(chapter: AtWork, stress: Derivation, first: int | None = None) -> list[StressCost]:
+    """What the `first` stresses, or all, cost the study's portfolio, if it has one."""
+    portfolio, curve = chapter.input("portfolio"), chapter.input("curve")
+    if portfolio is None or curve is None:
+        return []
+    valuation = chapter.setting("valuation")
+    regime = valuation.rules_on(chapter.setting("valuation_date"))
+    rules = (chapter.year, valuation.terms(), regime)
+    return stress_costs(stress.stresses(valuation.shock)[:first], portfolio, curve, *rules)
 
 
 def _sized_from(stress: Derivation) -> list[str]:

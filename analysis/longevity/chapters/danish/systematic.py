@@ -61,7 +61,7 @@ def calibration(
         mean, tail = gains.mean[s, inside].mean(), gains.quantile[s, inside].mean()
         figures = [level, level_error, trend, trend_error, mean, tail, fitted.miss[s]]
         rows.append([PEOPLE[sex].capitalize(), *figures])
-        found.warn(_doubt(PEOPLE[sex], fitted.stress[s], mean, tail, fitted.miss[s]))
+        found.warn(_doubt(PEOPLE[sex], fitted.stress[s], tail, fitted.miss[s]))
     (level, trend), (level_error, trend_error) = fitted.unisex, fitted.unisex_error
     found.result("level_stress.unisex", level, STRESS)
     found.result("trend_stress.unisex", trend, STRESS)
@@ -80,14 +80,7 @@ def calibration(
     return found
 
 
-def _doubt(people: str, stress: Floats, mean: float, tail: float, miss: float) -> str | None:
-    if -mean > _MATERIAL * (tail - mean):
-        return (
-            f"The Danish benchmark's next update is expected to shorten the lives of {people} by "
-            f"{YEARS(-mean)} years, as happens when a light year leaves the window or heavy ones "
-            f"stay in it. That offsets the {YEARS(tail - mean)} years that chance can add, so the "
-            "own calibration understates the risk of an ordinary year. Prefer the published stress."
-        )
+def _doubt(people: str, stress: Floats, tail: float, miss: float) -> str | None:
     if (stress >= LARGEST).any() or miss > _MATERIAL * tail:
         return (
             f"No stress of level and trend matches the simulated gains of {people} well: the best "

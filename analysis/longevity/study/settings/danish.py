@@ -9,7 +9,7 @@ from pydantic import Field
 from longevity.core.arrays import Span, runs
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
-from longevity.study.settings.base import Range, Section, simulations
+from longevity.study.settings.base import Range, Section, by_format, simulations
 
 _SHORTER_TREND = 2018
 _FULL_WINDOW = 5
@@ -41,10 +41,12 @@ class DanishSettings(Section):
     """The level of the tests against the benchmark."""
     updates: int = simulations(10_000, draft=250)
     """Simulated updates of the benchmark."""
-    sector_rates: Literal["centred", "exact-age", "unsmoothed"] = "centred"
-    """The rates from which the sector's next year is simulated: the centred benchmark, the
-    benchmark at exact ages, or the level before it is smoothed. The last two give a higher
-    level stress."""
+    sector_rates: Literal["centred", "exact-age", "unsmoothed"] = by_format(
+        {1: "centred", 2: "unsmoothed"}
+    )
+    """The rates from which the sector's next year is simulated. The level before it is smoothed
+    has no bias. The centred benchmark gives too low a level stress, and the benchmark at exact
+    ages, which is the paper's reading, too high a one."""
     company_updates: int = simulations(10_000, draft=250)
     """Simulated updates of the company's model mortality, with the tests and without."""
     calibration_ages: Range = (30, 90)
