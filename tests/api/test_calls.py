@@ -25,11 +25,15 @@ def projection():
     return longevity.project(COUNTS, **SMALL)
 
 
-def test_the_best_estimate_is_the_mean_of_the_sample(projection):
+def test_the_best_estimate_has_the_mean_survival_of_the_sample(projection):
     sample = projection.sample(128)
     assert sample.shape == (len(projection.sexes), len(projection.ages), 60, 128)
     assert projection.years[0] == LAST + 1
-    assert sample.mean(axis=3) == pytest.approx(projection.best_estimate.q)
+    best, drawn = (
+        np.cumprod(1 - q[:, 10 + np.arange(40), np.arange(40)], axis=1)
+        for q in (projection.best_estimate.q, sample)
+    )
+    assert drawn.mean(axis=2) == pytest.approx(best)
 
 
 def test_the_run_off_var_is_the_quantile_of_annuities_on_the_sample(projection):

@@ -8,6 +8,7 @@ from longevity.capital.run_off_model import run_off_capital
 from longevity.core.blocks import Block
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.projection.family.lee_carter_paths import fitted_paths
+from longevity.projection.outlook import outlook
 from longevity.projection.scenarios import Projection
 from longevity.valuation.scenario_values import Liabilities
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
@@ -31,6 +32,22 @@ def test_todays_capital_is_the_quantile_of_year_by_year_values():
         values_by_state(COUPLE, None, lookup(q, ages), CURVE, TERMS, 0).sum() for q in tables
     )
     assert capital.scr.value == pytest.approx(np.quantile(values, 0.9) - best, rel=1e-9)
+
+
+def test_the_best_estimate_is_the_mean_value_and_not_the_value_on_the_mean_of_q():
+    projection = replace(PROJECTION, paths=200)
+    pensions = [Portfolio.of("male", 60, 1000), Portfolio.of("female", 85, 1000), COUPLE]
+    *single, couple = run_off_capital(pensions, projection, CURVE, 2020, TERMS, paths=200, dates=1)
+    for capital in single:
+        assert capital.losses.mean() == pytest.approx(0, abs=1e-10 * capital.bel)
+    # One table cannot hold the covariance between two lives.
+    assert abs(couple.losses.mean()) < 3e-4 * couple.bel
+    summary = outlook(projection, ages=[65], years=[2050])
+    assert summary.best_estimate.q == pytest.approx(projection.best_estimate.q)
+    assert summary.mean_q.q == pytest.approx(scenarios(projection).mean(axis=3))
+    assert standard_formula(pensions[0], summary.mean_q, CURVE).bel < single[0].bel - 1
+    thesis = summary.mean_q.life_expectancy("male", age=65, year=2050)
+    assert summary.life_expectancy("male", age=65, year=2050).best == pytest.approx(thesis)
 
 
 @pytest.mark.parametrize("date", [5, 20, 35])

@@ -22,6 +22,7 @@ from longevity.core.errors import LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
+from longevity.projection.mean_table import Totals
 from longevity.projection.scenarios import Projection
 from longevity.valuation.margin import Regime, RegimeName
 from longevity.valuation.scenario_values import Liabilities
@@ -118,19 +119,20 @@ def _mean_and_losses(
 
     `scale` carries the paths from the end of the data to the valuation date.
     """
-    total, values = np.zeros(()), []
+    total, values = None, []
     for part, block in projection.map(partial(_total_and_values, dues, scale), paths=paths):
-        total = total + part
+        total = total + part if total else part
         values.append(block)
-    _, on_mean = _total_and_values(dues, scale, total[..., None] / paths)
-    return projection.table(total / paths), np.concatenate(values, axis=1) - on_mean
+    assert total is not None
+    _, on_mean = _total_and_values(dues, scale, total.best_q[..., None])
+    return projection.table(total.best_q), np.concatenate(values, axis=1) - on_mean
 
 
 def _total_and_values(
     dues: Sequence[Liabilities], scale: Floats, q: Floats, block: Block | None = None
-) -> tuple[Floats, Floats]:
+) -> tuple[Totals, Floats]:
     forces = compiled.forces(q)
-    return q.sum(axis=3), np.concatenate([due.scaled_values(forces, scale, 0) for due in dues])
+    return Totals.of(q), np.concatenate([due.scaled_values(forces, scale, 0) for due in dues])
 
 
 def _change(

@@ -16,6 +16,7 @@ from longevity.core.quantiles import quantile_with_error
 from longevity.core.table import Kind, LifeTable, life_expectancy, remaining_life
 from longevity.models.lee_carter import log_rates_with_rule
 from longevity.projection.closure import Closure
+from longevity.projection.mean_table import Totals
 from longevity.projection.scenarios import Projection
 
 LEVELS = (0.025, 0.1, 0.25, 0.75, 0.9, 0.975)
@@ -50,9 +51,13 @@ class Fan:
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """A projection's best estimate, and its life expectancies and q at a few ages."""
+    """A projection's best estimate, and its life expectancies and q at a few ages.
+
+    The fans' best figures are those of `mean_q`, the plain mean of the scenarios.
+    """
 
     best_estimate: LifeTable
+    mean_q: LifeTable
     paths: int
     ages: tuple[int, ...]
     period: Fan
@@ -84,8 +89,8 @@ def outlook(
 ) -> Outlook:
     """Summarise a projection in one pass, which also gives its best estimate.
 
-    A best-estimate life expectancy is that of the best-estimate table. Period figures are taken
-    in `years`, and cohort figures in `cohort_years`.
+    A best-estimate life expectancy is that of the mean of q, as in van Wijk (2012). Period
+    figures are taken in `years`, and cohort figures in `cohort_years`.
     """
     first, last = int(projection.years[0]), int(projection.years[-1])
     if min(ages) < projection.ages[0]:
@@ -103,12 +108,13 @@ def outlook(
     )
     figures = 2 * len(years) + len(cohort_years)
     draws = np.empty((len(projection.sexes), len(ages), figures, projection.paths))
-    total, done = np.zeros(()), 0
+    total, done = None, 0
     for part, measures in projection.map(partial(_total_and_measures, measure)):
-        total = total + part
+        total = total + part if total else part
         draws[..., done : done + measures.shape[3]] = measures
         done += measures.shape[3]
-    table = projection.table(total / projection.paths)
+    assert total is not None
+    table = projection.table(total.mean_q)
     cuts = [len(years), 2 * len(years)]
     period, q, cohort = (
         Fan.of(np.array(when, dtype=np.int64), best, sample)
@@ -119,7 +125,8 @@ def outlook(
             strict=True,
         )
     )
-    return Outlook(table, projection.paths, tuple(ages), period, cohort, q)
+    best = projection.table(total.best_q)
+    return Outlook(best, table, projection.paths, tuple(ages), period, cohort, q)
 
 
 def reported_ages(fitted: Ints) -> list[int]:
@@ -165,5 +172,5 @@ def _measure(rows: Ints, columns: Ints, cohort_columns: Ints, q: Floats) -> Floa
     return np.moveaxis(np.array(figures), 2, 0)
 
 
-def _total_and_measures(measure: partial[Floats], q: Floats, block: Block) -> tuple[Floats, Floats]:
-    return q.sum(axis=3), measure(q)
+def _total_and_measures(measure: partial[Floats], q: Floats, block: Block) -> tuple[Totals, Floats]:
+    return Totals.of(q), measure(q)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from operator import add
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
 from longevity.projection.closure import Closure, DenuitGoderniaux
+from longevity.projection.mean_table import Totals
 
 Result = TypeVar("Result")
 
@@ -60,11 +62,45 @@ class Adjusted:
 
 
 @dataclass(frozen=True, eq=False)
+class Layer(Adjusted):
+    """An adjustment that holds whatever the population's paths are, such as portfolio factors."""
+
+    @property
+    def has_risk(self) -> bool:
+        """Whether it draws anything itself."""
+        return False
+
+    def central(self) -> Self:
+        """The same without any draw of its own."""
+        return self
+
+    def over_one_year(self) -> Self:
+        """The same with only the risk that one more year reveals."""
+        return self
+
+    def over(self, population: Simulator) -> Self:
+        """The same adjustment of other paths."""
+        return replace(self, population=population)
+
+
+def layers(simulator: Simulator) -> list[Layer]:
+    """What lies between the model's own paths and `simulator`, the innermost first."""
+    return [*layers(simulator.population), simulator] if isinstance(simulator, Layer) else []
+
+
+def layered(population: Simulator, adjustments: Iterable[Layer]) -> Simulator:
+    """The paths of `population` under each of the `adjustments` in turn."""
+    for layer in adjustments:
+        population = layer.over(population)
+    return population
+
+
+@dataclass(frozen=True, eq=False)
 class Projection:
     """`paths` scenarios of death probabilities for `horizon` years after the data.
 
     Scenarios are never stored: each block is drawn again from its seed when it is needed.
-    `mean` is their mean table, where that has been computed already.
+    `mean` is their best estimate, where that has been computed already.
     """
 
     simulator: Simulator
@@ -113,8 +149,8 @@ class Projection:
 
     @cached_property
     def best_estimate(self) -> LifeTable:
-        """The mean of the simulated death probabilities."""
-        return self.mean or self.table(sum(self.map(_total), start=np.zeros(())) / self.paths)
+        """The table on which each cohort survives as it does on average over the scenarios."""
+        return self.mean or self.table(reduce(add, self.map(_totals)).best_q)
 
     def table(self, q: Floats) -> LifeTable:
         """`q` [sex, age, year] as a life table with this projection's axes."""
@@ -138,5 +174,5 @@ def _on_scenarios(
     return work(projection.scenarios(block, horizon), block)
 
 
-def _total(q: Floats, block: Block) -> Floats:
-    return np.asarray(q.sum(axis=3))
+def _totals(q: Floats, block: Block) -> Totals:
+    return Totals.of(q)

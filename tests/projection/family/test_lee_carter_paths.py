@@ -81,15 +81,14 @@ def test_an_outlook_equals_the_scenarios_taken_one_by_one():
     projection = Projection(fitted_paths(FIT), seed=1, paths=150, horizon=60)
     scenarios = np.concatenate(list(projection.map(lambda q, block: q)), axis=3)
     summary = outlook(projection, ages=[65], years=[2030], cohort_years=[2021])
-    assert summary.best_estimate.q == pytest.approx(scenarios.mean(axis=3))
-    assert projection.best_estimate.q == pytest.approx(scenarios.mean(axis=3))
+    assert summary.mean_q.q == pytest.approx(scenarios.mean(axis=3))
     for kind, year in (("period", 2030), ("cohort", 2021)):
         question = {"age": 65, "year": year, "kind": kind}
         tables = (projection.table(scenarios[..., n]) for n in range(150))
         each = [table.life_expectancy("female", **question) for table in tables]
         interval = summary.life_expectancy("female", **question)
         assert [interval.lower, interval.upper] == pytest.approx(np.quantile(each, [0.025, 0.975]))
-        assert interval.best == projection.best_estimate.life_expectancy("female", **question)
+        assert interval.best == summary.mean_q.life_expectancy("female", **question)
 
 
 def test_another_seed_gives_other_scenarios():
