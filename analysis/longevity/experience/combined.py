@@ -12,11 +12,11 @@ from longevity.core.blocks import Block
 from longevity.experience.factor_process import FactorProcess
 from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.relations import Relation
-from longevity.projection.scenarios import Adjusted, Projection
+from longevity.projection.scenarios import Layer, Projection
 
 
 @dataclass(frozen=True, eq=False)
-class Related(Adjusted):
+class Related(Layer):
     """The rates of `population` under each sex's relation; a sex without one is left as it is.
 
     The relation comes before the closure. If `uncertain`, each path draws its own coefficients,
@@ -37,12 +37,16 @@ class Related(Adjusted):
             index = SimulatedIndex.of(self.process.index, self.population, **years)
             object.__setattr__(self, "_index", index)
 
+    @property
+    def has_risk(self) -> bool:
+        return bool(self.uncertain or self.process)
+
     def log_rates(self, block: Block, horizon: int) -> Floats:
         return self.relate(self.population.log_rates(block, horizon), block)
 
     def central(self) -> Related:
         """The same without any draw of its own: stochastic factors decay to their mean."""
-        return replace(self, risk="none") if self.uncertain or self.process else self
+        return replace(self, risk="none") if self.has_risk else self
 
     def over_one_year(self) -> Related:
         """Only the risk that one more year of experience reveals.
@@ -50,7 +54,7 @@ class Related(Adjusted):
         Stochastic factors are drawn in the first year and expected after it. Uncertain
         coefficients from n years move by what one more would revise: 1 / (n + 1) of their variance.
         """
-        return replace(self, risk="one-year") if self.uncertain or self.process else self
+        return replace(self, risk="one-year") if self.has_risk else self
 
     def relate(self, log_rates: Floats, block: Block) -> Floats:
         """Turn the population's `log_rates` for the years after its data into the portfolio's.
