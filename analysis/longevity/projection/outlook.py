@@ -53,7 +53,7 @@ class Fan:
 class Outlook:
     """A projection's best estimate, and its life expectancies and q at a few ages.
 
-    The fans' best figures are those of `mean_q`, the plain mean of the scenarios.
+    The fans' best figures are those of `mean_q`, the plain mean of the scenarios or a given table.
     """
 
     best_estimate: LifeTable
@@ -89,8 +89,9 @@ def outlook(
 ) -> Outlook:
     """Summarise a projection in one pass, which also gives its best estimate.
 
-    A best-estimate life expectancy is that of the mean of q, as in van Wijk (2012). Period
-    figures are taken in `years`, and cohort figures in `cohort_years`.
+    A best-estimate life expectancy is that of the mean of q, as in van Wijk (2012), or that
+    of the table which the projection was given as its `mean`. Period figures are taken in
+    `years`, and cohort figures in `cohort_years`.
     """
     first, last = int(projection.years[0]), int(projection.years[-1])
     if min(ages) < projection.ages[0]:
@@ -114,7 +115,7 @@ def outlook(
         draws[..., done : done + measures.shape[3]] = measures
         done += measures.shape[3]
     assert total is not None
-    table = projection.table(total.mean_q)
+    table = projection.mean or projection.table(total.mean_q)
     cuts = [len(years), 2 * len(years)]
     period, q, cohort = (
         Fan.of(np.array(when, dtype=np.int64), best, sample)
@@ -125,8 +126,8 @@ def outlook(
             strict=True,
         )
     )
-    best = projection.table(total.best_q)
-    return Outlook(best, table, projection.paths, tuple(ages), period, cohort, q)
+    expected = projection.mean or projection.table(total.best_q)
+    return Outlook(expected, table, projection.paths, tuple(ages), period, cohort, q)
 
 
 def reported_ages(fitted: Ints) -> list[int]:
