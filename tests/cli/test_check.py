@@ -12,7 +12,7 @@ from tests.support.needs import reference_file
 EXAMPLE = resources.EXAMPLE / "study.yml"
 
 
-def population(keep=lambda year, age: True, deaths=lambda year, age: age):
+def population(keep=lambda year, age: True, deaths=lambda t, x: 2 * x - (t - 2000) + t * x % 7):
     cells = [(t, x) for t in range(2000, 2025) for x in range(60, 90) if keep(t, x)]
     rows = [[t, x, sex, deaths(t, x), 5000] for t, x in cells for sex in "mf"]
     return [["year", "age", "sex", "deaths", "exposure"], *rows]
@@ -92,7 +92,7 @@ def test_files_are_checked_although_the_date_is_wrong(check):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"population": population(deaths=lambda t, x: int(x != 61))}, "no male aged 61 died"),
+        ({"population": population(deaths=lambda t, x: int(x != 61))}, "population.ages to 62-89"),
         ({"population": population(lambda t, x: (t, x) != (2015, 61))}, "male aged 61 in 2015"),
         ({"population": population(lambda t, x: x > 85)}, "cannot be closed"),
         ({"settings": "population: {ages: 50-80}"}, "covers the ages 60-89"),

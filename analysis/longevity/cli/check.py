@@ -22,37 +22,24 @@ def check(
     """Read and check every input, say how each was understood, and list all problems."""
     from dataclasses import asdict
 
-    from longevity.chapters.plan import plan
-    from longevity.pipeline.execution.snapshot import obstacles
-    from longevity.readers.directory import Directory
-    from longevity.study.inputs import examine
-    from longevity.study.load import salvage_study
+    import longevity
+    from longevity.pipeline.checking import check_study
 
-    loaded = salvage_study(study, overrides or ())
-    directory, problems, left_out = Directory(()), list(loaded.problems), {}
-    if loaded.study is not None:
-        examination = examine(loaded.study, dated=loaded.dated)
-        directory = examination.directory
-        problems += [*examination.problems, *obstacles(loaded.study)]
-        try:
-            left_out = plan(loaded.study, examination.inputs.values).left_out
-        except InputError as error:
-            problems.append(f"{study.name}: {error}")
-    # With an input unread, the chapters that need it would be listed for the wrong reason.
-    left_out = {} if problems else left_out
+    found = check_study(study, overrides or (), longevity)
+    directory, problems, left_out = found.directory, found.problems, found.left_out
     if as_json:
         inputs = [
             {"input": e.key, "coverage": e.coverage, "files": [asdict(file) for file in e.files]}
             for e in directory.entries
         ]
-        remarks = {"notes": directory.notes, "warnings": directory.all_warnings()}
+        remarks = {"notes": found.notes, "warnings": found.warnings}
         print_json({"inputs": inputs, "left_out": left_out, "problems": problems} | remarks)
     else:
         for entry in directory.entries:
             print(*_described(entry), "", sep="\n")
-        for line in (*directory.notes, *(f"Left out: {n}. {why}" for n, why in left_out.items())):
+        for line in (*found.notes, *(f"Left out: {n}. {why}" for n, why in left_out.items())):
             print(line, flush=True)
-    print_notes("Warning", directory.all_warnings())
+    print_notes("Warning", found.warnings)
     print_notes("Problem", problems)
     if problems:
         raise InputError(f"{study.name} has {len(problems)} problem{'s' * (len(problems) > 1)}.")

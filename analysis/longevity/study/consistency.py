@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from longevity.core.arrays import LAST_AGE, runs
+from longevity.core.arrays import LAST_AGE, Bools, runs
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio
@@ -50,8 +50,8 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
     window = None
     if "population" in values:
         with verdict.about(subjects["population"]):
-            window, _ = study.population.window(values["population"], study.year)
-            _check_window(study, window, subjects["population"], verdict)
+            window, starts = study.population.window(values["population"], study.year)
+            _check_window(study, window, starts, subjects["population"], verdict)
     if "population" in values and "experience" in values:
         with verdict.about(subjects["experience"]):
             _check_experience(study, values["experience"], values["population"], verdict)
@@ -91,12 +91,16 @@ def _check_words(study: Study, entry: Entry, value: object, verdict: Verdict) ->
     ]
 
 
-def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: Verdict) -> None:
+def _check_window(
+    study: Study, window: MortalityCounts, starts: Sequence[int], subject: str, verdict: Verdict
+) -> None:
     settings, last = study.population, int(window.years[-1])
     span = f"the fitting window {runs(window.years)}"
     absent = np.asarray(~window.observed.any(axis=1, keepdims=True))
-    gaps = ~window.observed & ~absent
-    least_squares = settings.model == LEAST_SQUARES
+    gaps = ~window.observed & ~absent & (settings.model == LEAST_SQUARES)
+    shortest = window.select(years=(starts[-1], last))
+    deathless = np.asarray(~(shortest.deaths > 0).any(axis=2))
+    advice = _usable_ages(window, np.asarray(gaps.any(axis=(0, 2)) | deathless.any(axis=0)))
     problems = []
     if absent.any():
         problems.append(
@@ -104,18 +108,22 @@ def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: 
             f"figures for {window.name_cells(absent & ~window.observed, 3)}. Add them, or move "
             "the window with population.start_years and population.last_year."
         )
-    if gaps.any() and least_squares:
+    if gaps.any():
         problems.append(
             f"least-squares Lee-Carter needs every cell of {span}, but there is no figure or no "
-            f"exposure for {window.name_cells(gaps)}. Change population.ages or "
-            "population.start_years, or choose a Poisson model with population.model."
+            f"exposure for {window.name_cells(gaps)}. {advice}, move population.start_years, or "
+            "choose a Poisson model with population.model."
         )
-    for sex, deaths in zip(window.sexes, window.deaths, strict=True):
-        if (none := ~(deaths > 0).any(axis=1)).any():
-            problems.append(
-                f"no {sex} aged {runs(window.ages[none])} died in {span}, so no rate can be "
-                "fitted there. Change population.ages."
-            )
+    if deathless.any():
+        who = (
+            f"no {sex} aged {runs(window.ages[none])}"
+            for sex, none in zip(window.sexes, deathless, strict=True)
+            if none.any()
+        )
+        problems.append(
+            f"{' and '.join(who)} died in the fitting window {runs(shortest.years)}, so no rate "
+            f"can be fitted there. {advice}."
+        )
     if len(window.years) < FEWEST_YEARS:
         problems.append(f"{span} is too short: a trend needs {FEWEST_YEARS} years at least.")
     verdict.problems += [f"{subject}: {problem}" for problem in problems]
@@ -132,6 +140,14 @@ def _check_window(study: Study, window: MortalityCounts, subject: str, verdict: 
         verdict.notes.append(f"In that window nobody died among: {window.name_cells(empty, 4)}.")
     if between := runs(range(last + 1, study.year)):
         verdict.notes.append(f"Mortality in {between}, before the valuation, is projected.")
+
+
+def _usable_ages(window: MortalityCounts, unusable: Bools) -> str:
+    """Advice to fit the longest range of ages that holds none of the `unusable` ones."""
+    edges = np.flatnonzero(np.r_[True, unusable, True])
+    longest = int(np.diff(edges).argmax())
+    ages = window.ages[edges[longest] : edges[longest + 1] - 1]
+    return f"Set population.ages to {runs(ages)}" if len(ages) > 1 else "Change population.ages"
 
 
 def _check_experience(

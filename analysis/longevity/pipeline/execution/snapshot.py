@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -54,19 +54,22 @@ def take(study: Study, folder: Path) -> Snapshot:
     )
 
 
-def obstacles(study: Study) -> Iterator[str]:
-    """All that `take` would refuse, other than the study's tables."""
+def beyond_tables(study: Study) -> tuple[dict[str, object], list[str]]:
+    """The inputs other than tables that `take` would give, and all that it would refuse in them."""
+    values, problems = dict[str, object](), []
     with tempfile.TemporaryDirectory(prefix="longevity-") as scratch:
-        checks: list[Callable[[], object]] = [lambda: _check_logo(study)]
+        readers: dict[str, Callable[[], object]] = {"logo": lambda: _check_logo(study)}
         if run := study.review.previous_run:
-            checks.append(lambda: take_previous(run, Path(scratch), study.currency))
+            copy = Path(scratch)
+            readers["previous_run"] = lambda: take_previous(run, copy, study.currency)[0].run
         if data := study.review.validation_data:
-            checks.append(lambda: _validation_files(data))
-        for check in checks:
+            readers["validation_data"] = lambda: _validation_files(data)
+        for name, read in readers.items():
             try:
-                check()
+                values[name] = read()
             except InputError as error:
-                yield str(error)
+                problems.append(str(error))
+    return values, problems
 
 
 def _check_logo(study: Study) -> None:
