@@ -15,6 +15,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
 from longevity.projection.closure import Closure, DenuitGoderniaux
+from longevity.projection.given_table import Anchor
 from longevity.projection.mean_table import Totals
 
 Result = TypeVar("Result")
@@ -100,7 +101,8 @@ class Projection:
     """`paths` scenarios of death probabilities for `horizon` years after the data.
 
     Scenarios are never stored: each block is drawn again from its seed when it is needed.
-    `mean` is their best estimate, where that has been computed already.
+    `mean` is their best estimate, where that has been computed already. An `anchor` moves the
+    closed scenarios onto a given table, whose sexes and ages they then have.
     """
 
     simulator: Simulator
@@ -109,6 +111,7 @@ class Projection:
     horizon: int
     closure: Closure = field(default_factory=DenuitGoderniaux)
     mean: LifeTable | None = None
+    anchor: Anchor | None = None
 
     def __post_init__(self) -> None:
         if self.paths < 1 or self.horizon < 1:
@@ -117,12 +120,12 @@ class Projection:
     @property
     def sexes(self) -> tuple[Sex, ...]:
         """The sexes projected."""
-        return self.simulator.sexes
+        return (self.anchor or self.simulator).sexes
 
     @property
     def ages(self) -> Ints:
         """The ages of the closed tables."""
-        return np.arange(self.simulator.ages[0], LAST_AGE + 1)
+        return np.arange((self.anchor or self.simulator).ages[0], LAST_AGE + 1)
 
     @property
     def years(self) -> Ints:
@@ -132,7 +135,8 @@ class Projection:
     def scenarios(self, block: Block, horizon: int | None = None) -> Floats:
         """Death probabilities [sex, age, year, path] of one block."""
         log_rates = self.simulator.log_rates(block, horizon or self.horizon)
-        return self.closure.close(log_rates, self.simulator.ages)
+        q = self.closure.close(log_rates, self.simulator.ages)
+        return self.anchor.moved(q) if self.anchor else q
 
     def map(
         self,
@@ -161,8 +165,24 @@ class Projection:
         return replace(self, mean=table)
 
     def with_simulator(self, simulator: Simulator) -> Projection:
-        """The same seed, size and closure on another simulator."""
-        return Projection(simulator, self.seed, self.paths, self.horizon, self.closure)
+        """The same seed, size, closure and anchor on another simulator."""
+        sizes = self.seed, self.paths, self.horizon
+        return Projection(simulator, *sizes, self.closure, anchor=self.anchor)
+
+    def centred_on(self, table: LifeTable) -> Self:
+        """The same scenarios around `table`, which becomes the best estimate."""
+        own = self._unanchored()
+        anchor = Anchor.between(own, table)
+        return replace(self, anchor=anchor, mean=anchor.exactly(own, table))
+
+    def levelled_on(self, table: LifeTable, year: int) -> Self:
+        """The same scenarios from the level that `table` has in `year`, with their own trend."""
+        own = self._unanchored()
+        anchor = Anchor.between(own, table, only=year)
+        return replace(self, anchor=anchor, mean=anchor.table(own))
+
+    def _unanchored(self) -> LifeTable:
+        return (replace(self, anchor=None, mean=None) if self.anchor else self).best_estimate
 
 
 def _on_scenarios(
