@@ -111,6 +111,11 @@ def backtest(
             revised += past.revisions(one_year, book, on, terms, draws, failed)
     if failed and not (forecasts or revised):
         raise ComputationError(f"{past.model} gave no forecast to test. {failed[0].reason}")
+    if not (forecasts or revised):
+        raise InputError(
+            "No year can be tested. An origin plus a horizon must give a year with full weight, "
+            f"no later than {past.until}, that has data at every age from 65 to 89."
+        )
     return Backtest(tuple(forecasts), past.model, tuple(revised), tuple(dict.fromkeys(failed)))
 
 
@@ -128,6 +133,7 @@ class _Past:
     last: int
     until: int
     exceptional: frozenset[int]
+    first_age: int
 
     @classmethod
     def of(
@@ -145,7 +151,8 @@ class _Past:
         last, others = int(fitted.years[-1]), references or {}
         light = frozenset(year for year, weight in recipe.year_weights.items() if weight < 1)
         end = min(whole("until", until), last)
-        return cls(label, recipe.name, counts, others, settings, seed, paths, last, end, light)
+        data = label, recipe.name, counts, others, settings
+        return cls(*data, seed, paths, last, end, light, int(fitted.ages[0]))
 
     def projection(self, origin: int, horizon: int) -> Projected:
         """What `project` gave when `origin` was the last year of every population."""
@@ -174,6 +181,12 @@ class _Past:
                     f"{name} has {first}-{self.until} to test on, which leaves no origin with "
                     f"{scores.FEWEST_FITTED_YEARS} years to fit. Give origins of your own."
                 )
+        (low, high), ages = scores.AGES, self.counts.ages
+        if np.size(origins) and not (self.first_age <= low and ages[-1] >= high):
+            raise InputError(
+                f"The score needs the ages {low}-{high}. {name} ends at {ages[-1]}, and the fit "
+                f"starts at {self.first_age}."
+            )
         for origin in sorted({whole("An origin", year) for year in np.ravel(origins).tolist()}):
             if not first < origin < self.until:
                 raise InputError(

@@ -56,7 +56,7 @@ def fit(
     from longevity.api import fitting
     from longevity.readers.kinds.mortality import read_population
 
-    spans, chosen = (_span(ages, "--ages"), _span(years, "--years")), _model(model)
+    spans, chosen = (_span(ages, "--ages"), _span(years, "--years")), model_choice(model)
     with reading({"data": data, "deaths": deaths, "exposures": exposures}, options) as files:
         counts = read_population(
             files.get("data"), deaths=files.get("deaths"), exposures=files.get("exposures")
@@ -89,7 +89,8 @@ def _notes(model: str, counts: MortalityCounts) -> Iterator[str]:
         yield f"{rule} in: {counts.name_cells(empty, most=50)}."
 
 
-def _model(text: str) -> ModelChoice:
+def model_choice(text: str) -> ModelChoice:
+    """A model's name as it is, or the mapping in the file that `text` names."""
     if Path(text).suffix.lower() not in (".yml", ".yaml", ".json"):
         return text
     from longevity.study.yaml_text import read_yaml
