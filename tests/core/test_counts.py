@@ -47,5 +47,4 @@ def test_a_missing_cell_has_no_rate():
 def test_a_valuation_is_at_the_turn_of_a_year():
     assert valuation_year(datetime.date(2026, 12, 31)) == 2027
     assert valuation_year(datetime.date(2027, 1, 1)) == 2027
-    with pytest.raises(InputError, match="31 December or a 1 January"):
-        valuation_year(datetime.date(2026, 6, 30))
+    assert valuation_year(datetime.date(2026, 6, 30)) == 2026

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from longevity.core.dates import valuation_year
 from longevity.study.formats import FORMATS, Format, with_defaults
@@ -37,7 +37,7 @@ class Study(Section):
     version: Text = Field("1", coerce_numbers_to_str=True, min_length=1, max_length=60)
     """The report's version."""
     valuation_date: datetime.date
-    """A 31 December or a 1 January."""
+    """Any date. The valuation is at the start of that day, but at the end of a 31 December."""
     seed: int = Field(1, ge=0)
     """The seed from which every random draw follows."""
     currency: Text = Field("EUR", max_length=10)
@@ -66,15 +66,19 @@ class Study(Section):
             return with_defaults(cls, format, given)
         return given
 
-    @field_validator("valuation_date")
-    @classmethod
-    def _at_turn_of_year(cls, date: datetime.date) -> datetime.date:
-        valuation_year(date)
-        return date
+    def model_post_init(self, context: Any) -> None:
+        """Tell the valuation's settings the date."""
+        vars(self)["valuation"] = self.valuation.on(self.valuation_date)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy, whose valuation follows a new date."""
+        copy = super().model_copy(update=update, deep=deep)
+        copy.model_post_init(None)
+        return copy
 
     @property
     def year(self) -> int:
-        """The calendar year that starts at the valuation date."""
+        """The calendar year in which the run-off starts."""
         return valuation_year(self.valuation_date)
 
     def files(self) -> dict[tuple[str | int, ...], Located]:

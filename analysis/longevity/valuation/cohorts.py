@@ -7,7 +7,7 @@ valuation does not grow with the number of policies.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,17 @@ def of_partner(values: Floats, terms: Terms) -> Floats:
 
 def horizon(portfolio: Portfolio, table: LifeTable, terms: Terms) -> int:
     """Years until the last member and partner have died; refuses lives the table lacks."""
+    released = Terms(65, terms.partner, terms.partner_age_gap, terms.indexation, terms.future_rates)
+    extra = ("end_age", "guarantee", "indexation", "deferred_indexation", "partner_age")
+    if (
+        replace(terms, retirement_age=65, age_basis="last") != released
+        or terms.partner == "dutch"
+        or not isinstance(terms.indexation, float | int)
+        or (portfolio.ages(terms) != portfolio.age).any()
+        or (portfolio.retirement_ages(terms) % 1).any()
+        or any(getattr(portfolio, name) is not None for name in (*extra, "partner_sex"))
+    ):
+        raise InputError("Only yearly pensions for life, in arrears and at whole ages, are valued.")
     partnered = portfolio.partner_amount > 0
     partner_age = partner_ages(portfolio.sex, portfolio.age, terms)[partnered]
     first, last = int(table.ages[0]), min(int(table.ages[-1]), LAST_AGE)
