@@ -38,11 +38,12 @@ def test_last_years_without_weight_equal_a_fit_that_ends_before_them(name):
     recipe = replace(RECIPES[name], year_weights=dict.fromkeys(YEARS, 0.0))
     earlier = CALM.select(years=(1984, 2019))
     assert central(recipe, STRUCK, 10) == pytest.approx(central(recipe, earlier, 14)[:, :, 4:])
-    spread = [
-        recipe.simulator(recipe.fit(c)).log_rates(Block(1, 0, 50), 1) for c in (STRUCK, earlier)
-    ]
-    # Under the logit link the spread of ln m depends a little on its level.
-    assert spread[0][:, -1].std(axis=2) == pytest.approx(spread[1][:, -1].std(axis=2), rel=0.01)
+    # The years without weight are drawn, as are those after the earlier fit's end.
+    ours, theirs = (
+        recipe.simulator(recipe.fit(counts)).log_rates(Block(1, 0, 4000), years)[:, :, -1]
+        for counts, years in ((STRUCK, 1), (earlier, 5))
+    )
+    assert ours.std(axis=2) == pytest.approx(theirs.std(axis=2), rel=0.06)
 
 
 @pytest.mark.parametrize("name", ["least squares", "plat"])

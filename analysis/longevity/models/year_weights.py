@@ -91,6 +91,22 @@ def lost_steps(weights: Floats | None) -> float:
     return float(years - 2 - np.trace(_surprises(years) @ cleaning(weights) @ from_steps))
 
 
+def unseen_steps(weights: Floats) -> Floats:
+    """How much of each of the last steps is unknown, in standard deviations of a step.
+
+    A year without weight hides its whole step. Before those comes what the years of partial weight
+    leave unknown of the level, by the Kalman filter of a random walk. A last year of full weight
+    leaves nothing.
+
+    >>> unseen_steps(np.array([1.0, 0, 1, 0.75, 0, 0]))
+    array([0.5, 1. , 1. ])
+    """
+    end, variance = weighted_length(weights), 0.0
+    for weight in weights[last_full(weights) + 1 : end]:
+        variance = (variance + 1) * (1 - weight) / (1 + variance * weight)
+    return np.sqrt([variance] * bool(variance) + [1.0] * (len(weights) - end))
+
+
 def untreated_pandemic_years(years: Ints, given: Mapping[int, float]) -> list[int]:
     """The pandemic years among `years`, unless the study gives any of them a weight."""
     held = [year for year in PANDEMIC_YEARS if year in years]

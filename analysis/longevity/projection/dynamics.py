@@ -82,7 +82,8 @@ class Dynamics:
         lost = year_weights.lost_steps(used) + np.ravel(bridged)
         means = whole.mean(axis=3).reshape(len(flat), -1)
         process = estimate(flat, self.orders, lost, joint=self.joint, means=means)
-        return process.advanced(len(weights) - year_weights.weighted_length(weights))
+        ahead = process.advanced(len(weights) - year_weights.weighted_length(weights))
+        return ahead.with_unseen(year_weights.unseen_steps(weights))
 
     def cohorts(self, gamma: Floats) -> Process:
         """The joint process of the estimated `gamma` [set, sex, cohort]."""

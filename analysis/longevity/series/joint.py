@@ -18,7 +18,7 @@ from longevity.series.arima import AR, COEFFICIENTS, MA, MOST, Order
 from longevity.series.seemingly_unrelated import error_covariance, joint_step
 
 _MEMORY = 2 * MOST
-_BY_SET = ("coefficients", "differences", "covariance", "centre", "past", "shocks")
+_BY_SET = ("coefficients", "differences", "covariance", "centre", "past", "shocks", "unseen")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,8 @@ class Process:
     A series that is not differenced reverts to `centre`. `past` holds the latest values less the
     centre and `shocks` the latest errors, newest first. `uncertainty` is the covariance of the
     first set's coefficients, flattened, and `orders` are that set's too. `shift` [series] is
-    added to every innovation.
+    added to every innovation. `unseen` [set, step] scales the innovations of the latest steps,
+    as far as they were not observed: `past` holds their expectation, and paths draw the rest.
     """
 
     orders: tuple[Order, ...]
@@ -40,6 +41,7 @@ class Process:
     shocks: Floats
     uncertainty: Floats
     shift: Floats
+    unseen: Floats
 
     @property
     def sd(self) -> Floats:
@@ -61,14 +63,24 @@ class Process:
         """Whether any stationary series would not revert if it were not held."""
         return bool((arima.at_limit(self.coefficients[..., AR]) & (self.differences == 0)).any())
 
-    def simulate(self, sets: Ints, noise: Floats) -> Floats:
-        """Values [series, time, path] from standard normal `noise` [path, series, time]."""
+    def simulate(self, sets: Ints, noise: Floats, before: Floats | None = None) -> Floats:
+        """Values [series, time, path] from standard normal `noise` [path, series, time].
+
+        `before` is such noise for the `unseen` steps; without it they go as expected.
+        """
         values = np.empty((noise.shape[1], noise.shape[2], len(sets)))
         innovations = self._root[sets] @ noise + self.shift[:, None]
         own = self.coefficients[sets]
         terms = (own[..., 0], self._level_lags[sets], own[..., MA], self.past[sets])
         constant, ar, ma, past = (np.ascontiguousarray(term) for term in terms)
-        _continue(innovations, constant, ar, ma, past, self.shocks[sets].copy(), values)
+        shocks = self.shocks[sets].copy()
+        if before is not None and before.size:
+            hidden = self._root[sets] @ before * self.unseen[sets, None]
+            moved, shaken = np.zeros_like(past), np.zeros_like(shocks)
+            unused = np.empty((*before.shape[1:], len(sets)))
+            _continue(hidden, np.zeros_like(constant), ar, ma, moved, shaken, unused)
+            past, shocks = past + moved, shocks + shaken
+        _continue(innovations, constant, ar, ma, past, shocks, values)
         return values + self.centre[sets].T[:, None, :]
 
     def central(self, steps: int) -> Floats:
@@ -84,6 +96,20 @@ class Process:
         past = np.concatenate([expected[..., ::-1], self.past], axis=2)[..., :_MEMORY]
         shocks = np.concatenate([np.zeros_like(expected), self.shocks], axis=2)[..., :MOST]
         return replace(self, past=past.copy(), shocks=shocks.copy())
+
+    def with_unseen(self, scales: Floats) -> Process:
+        """The same, with the innovations of its latest steps unknown by these `scales`."""
+        return replace(self, unseen=np.tile(scales, (len(self.centre), 1)))
+
+    def centred_on(self, fitted: Process) -> Process:
+        """The sets with their spread, around the one set of `fitted`.
+
+        Redrawn data adds its noise to a series that holds noise already. That weakens the
+        autoregression of the refits, which is bias and not risk. Each keeps its own volatility.
+        """
+        moved = recentred(self, fitted, ("coefficients", "centre", "past", "shocks"))
+        moved["coefficients"] = arima.stable(moved["coefficients"])
+        return replace(self, **moved)
 
     def with_drawn_coefficients(self, rng: np.random.Generator) -> Process:
         """Each set's coefficients drawn around its estimates (Plat 2009, section 7)."""
@@ -164,6 +190,7 @@ def estimate(
         _latest(errors, MOST),
         uncertainty,
         np.zeros(count),
+        np.empty((sets, 0)),
     )
 
 
@@ -175,6 +202,12 @@ def join(processes: Sequence[Process]) -> Process:
 def stacked(members: Sequence[object], names: Sequence[str]) -> dict[str, Any]:
     """The arrays that `members` have under `names`, joined along their axis of sets."""
     return {name: np.concatenate([getattr(member, name) for member in members]) for name in names}
+
+
+def recentred(sets: object, fitted: object, names: Sequence[str]) -> dict[str, Any]:
+    """The arrays that `sets` has under `names`, moved so that their mean is that of `fitted`."""
+    arrays = {name: getattr(sets, name) for name in names}
+    return {name: own - own.mean(axis=0) + getattr(fitted, name) for name, own in arrays.items()}
 
 
 def _latest(values: Floats, number: int) -> Floats:

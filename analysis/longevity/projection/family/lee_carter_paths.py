@@ -31,7 +31,8 @@ class LeeCarterPaths:
     itself, or its bootstrap replicates. `jump_off` [set, sex, age] holds the log rates of the
     last year; it has one set only when they are the observed ones. `scale` times its transpose
     is the covariance of the yearly steps. The sets fall in `strata` equal groups, such as start
-    years, which take the paths in turn.
+    years, which take the paths in turn. The last year's index is unknown by the variance of
+    `unseen` steps, where the last years lack full weight.
     """
 
     sexes: tuple[Sex, ...]
@@ -42,12 +43,16 @@ class LeeCarterPaths:
     drift: Floats
     scale: Floats
     strata: int = 1
+    unseen: float = 0.0
     processes: ClassVar[None] = None
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, year, path] less its last fitted value."""
         sets = draw_sets(block, len(self.b), self.strata)
         noise = block.generator("steps").standard_normal((horizon, block.size, len(self.sexes)))
+        if self.unseen:
+            before = block.generator("unseen steps").standard_normal(noise.shape[1:])
+            noise[0] += np.sqrt(self.unseen) * before
         steps = self.drift[sets] + np.einsum("psk,tpk->tps", self.scale[sets], noise)
         return sets, np.ascontiguousarray(np.cumsum(steps, axis=0).transpose(2, 0, 1))
 
@@ -202,4 +207,6 @@ def _paths(
     root = symmetric_root(covariance)
     start = last if len(last) else fit.log_rates[None, :, :, -1]
     counts = fit.counts
-    return LeeCarterPaths(counts.sexes, counts.ages, int(counts.years[-1]), start, b, drift, root)
+    axes = counts.sexes, counts.ages, int(counts.years[-1])
+    unseen = float(np.sum(year_weights.unseen_steps(fit.weights) ** 2))
+    return LeeCarterPaths(*axes, start, b, drift, root, unseen=unseen)

@@ -75,7 +75,7 @@ class Indexed(Model[Kind]):
     ) -> Paths:
         paths = self.paths(fit, choices, self.replicates(fit, replicates, seed, method))
         if method != "standard-errors":
-            return paths
+            return paths.centred_on(self.paths(fit, choices))
         return paths.with_drawn_coefficients(seeds.generator(seed, "coefficients"))
 
     def index_paths(self, fit: Kind, paths: Any, block: Block, horizon: int) -> Floats:

@@ -75,11 +75,17 @@ class ModelPaths:
         """The set each path drew, and kappa [sex, index, year, path]."""
         sets = draw_sets(block, len(self.level), self.strata)
         sexes, indices = self.b.shape[1:3]
-        # A stream for each index gives all models the same draws for their first.
-        streams = [block.generator("steps", *([k] if k else [])) for k in range(indices)]
-        noise = np.stack([rng.standard_normal((horizon, block.size, sexes)) for rng in streams], 3)
-        by_path = noise.reshape(horizon, block.size, -1).transpose(1, 2, 0)
-        return sets, self.period.simulate(sets, by_path).reshape(sexes, indices, horizon, -1)
+
+        def noise(name: str, years: int) -> Floats:
+            # A stream for each index gives all models the same draws for their first.
+            streams = (block.generator(name, *([k] if k else [])) for k in range(indices))
+            drawn = [rng.standard_normal((years, block.size, sexes)) for rng in streams]
+            return np.stack(drawn, 3).reshape(years, block.size, sexes * indices).transpose(1, 2, 0)
+
+        unseen = self.period.unseen.shape[1]
+        before = noise("unseen steps", unseen) if unseen else None
+        kappa = self.period.simulate(sets, noise("steps", horizon), before)
+        return sets, kappa.reshape(sexes, indices, horizon, -1)
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         """Log rates [sex, age, year, path]."""
@@ -118,6 +124,12 @@ class ModelPaths:
         """Every path follows the expectation of its parameter set."""
         cohort = self.cohort and self.cohort.without_noise()
         return replace(self, period=self.period.without_noise(), cohort=cohort)
+
+    def centred_on(self, fitted: ModelPaths) -> ModelPaths:
+        """The parameter sets with their spread, around the one set of `fitted`."""
+        terms = joint.recentred(self, fitted, (*_BY_SET, "b", "b0"))
+        cohort = self.cohort and fitted.cohort and self.cohort.centred_on(fitted.cohort)
+        return replace(self, **terms, period=self.period.centred_on(fitted.period), cohort=cohort)
 
     def with_drawn_coefficients(self, rng: np.random.Generator) -> ModelPaths:
         """Each set's drifts and other coefficients drawn from their standard errors."""
