@@ -57,7 +57,16 @@ class Refitter:
         """Refit to all years, with `deaths` [replicate, sex, age] in place of the last year's."""
         return self._refit(deaths[..., None], None, len(self.fit.counts.years) - 1)
 
-    def _refit(self, deaths: Floats, at_risk: Floats | None, first: int) -> Refits:
+    def refit_scaled(self, deaths: Floats, scales: Floats) -> Refits:
+        """Refit a Poisson model to `deaths` on the fit's exposure times `scales`.
+
+        Both are [replicate, sex, age, year].
+        """
+        return self._refit(deaths, None, 0, scales)
+
+    def _refit(
+        self, deaths: Floats, at_risk: Floats | None, first: int, scales: Floats | None = None
+    ) -> Refits:
         fit = self.fit
         weights, central = fit.weights[..., first:], fit.counts.exposure[..., first:]
         if deaths.shape[1:] != weights.shape or not len(deaths):
@@ -80,6 +89,9 @@ class Refitter:
                     if at_risk is not None:
                         lives[:] = at_risk[s][cells][:, None]
                     lives *= weight
+                elif scales is not None:
+                    lives = np.ascontiguousarray(scales[part, s].transpose(1, 2, 0)[cells])
+                    lives *= weight * central[s][cells][:, None]
                 dead *= weight
                 vectors[part, s] = self._solve(s, batch.Surfaces(row, dead, lives)).T
         converged = np.asarray(np.isfinite(vectors).all(axis=(1, 2)))

@@ -25,7 +25,7 @@ _MEMORY, _LONG_MEMORY = 5, 40
 class Surfaces:
     """Weighted deaths and exposure [row, replicate] of the cells that differ from the design's.
 
-    `row` gives each cell's row, or -1. Poisson exposure never differs, and has no rows.
+    `row` gives each cell's row, or -1. Poisson exposure that does not differ has no rows.
     """
 
     row: Ints
@@ -89,7 +89,7 @@ def _sunk(design: Design, start: Floats, found: Floats, surfaces: Surfaces) -> B
     The likelihood may rise there for ever, with a score that vanishes all the same.
     """
     extreme = (surfaces.deaths <= 0).any(axis=1)
-    if len(surfaces.exposure):
+    if design.model.link == "logit":
         extreme |= (surfaces.deaths >= surfaces.exposure).any(axis=1)
     cells = np.where(surfaces.row < 0, design.deaths <= 0, np.append(extreme, False)[surfaces.row])
     index, factor = design.products[0][cells].T
@@ -108,6 +108,7 @@ def scores(design: Design, vectors: Floats, surfaces: Surfaces) -> Floats:
         surfaces.row,
         surfaces.deaths,
         surfaces.exposure,
+        design.model.link == "logit",
         total,
     )
     return total
@@ -123,9 +124,10 @@ def _add_scores(
     row: Ints,
     own_deaths: Floats,
     own_lives: Floats,
+    binomial: bool,
     total: Floats,
 ) -> None:
-    lanes, binomial = vectors.shape[1], len(own_lives) > 0
+    lanes = vectors.shape[1]
     work = np.empty(lanes)
     for cell in range(len(pairs)):
         work[:] = 0.0
@@ -142,7 +144,7 @@ def _add_scores(
         if own < 0:
             for i in range(lanes):
                 work[i] = dead - exposed * work[i]
-        elif binomial:
+        elif len(own_lives):
             for i in range(lanes):
                 work[i] = own_deaths[own, i] - own_lives[own, i] * work[i]
         else:

@@ -1,0 +1,1 @@
+"""The model of the Dutch (AG) and Belgian (IA|BE) actuaries: its terms and their fit."""

@@ -1,0 +1,52 @@
+"""Two Poisson Lee-Carter fits, one on top of the other: a group's, and one member's deviation.
+
+    ln m = A + B K  +  alpha + beta kappa
+
+Li-Lee and the AG's model both have this form. Here both stages are refitted many times at once.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.models.likelihood_fit import ModelFit
+from longevity.models.many_surfaces import Refits, Refitter
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStages:
+    """The `common` fit, and the `own` fit on exposure times the common rates.
+
+    Both end in the same year, and the common fit begins no later than the own.
+    """
+
+    common: Refitter
+    own: Refitter
+
+    @classmethod
+    def of(cls, common: ModelFit, own: ModelFit) -> TwoStages:
+        """Every search begins at these fits."""
+        return cls(Refitter.of(common), Refitter.of(own))
+
+    def refit(self, common: Floats, own: Floats) -> tuple[Refits, Refits]:
+        """Refit to the deaths [replicate, sex, age, year] of the group and of the member."""
+        return self._with_own(self.common.refit(common), own)
+
+    def refit_last_year(self, common: Floats, own: Floats) -> tuple[Refits, Refits]:
+        """Refit to all years, with these deaths [replicate, sex, age] in the last."""
+        deaths = np.repeat(self.own.fit.counts.deaths[None], len(own), axis=0)
+        deaths[..., -1] = own
+        return self._with_own(self.common.refit_last_year(common), deaths)
+
+    def _with_own(self, common: Refits, deaths: Floats) -> tuple[Refits, Refits]:
+        """A replicate counts as converged in the second stage only if it did in both."""
+        years = deaths.shape[-1]
+        change = common.b[:, :, 0, :, None] * common.kappa[..., -years:]
+        change += common.a[..., None]
+        change -= self.common.fit.fitted_log_rates[..., -years:]
+        change[~common.converged] = 0.0
+        own = self.own.refit_scaled(deaths, np.exp(change, out=change))
+        return common, replace(own, converged=own.converged & common.converged)
