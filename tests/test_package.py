@@ -35,6 +35,7 @@ PUBLIC = {
     "one_year_var",
     "open_run",
     "project",
+    "read_ag_parameters",
     "read_curve",
     "read_experience",
     "read_population",

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from longevity.core.portfolio import Portfolio, Terms
     from longevity.core.table import LifeTable
     from longevity.readers.account import InputWarning
+    from longevity.readers.kinds.ag_parameters import read_ag_parameters
     from longevity.readers.kinds.curves import read_curve
     from longevity.readers.kinds.mortality import read_experience, read_population, read_table
     from longevity.readers.kinds.portfolio import read_portfolio
@@ -50,6 +51,7 @@ _HOMES = {
     "one_year_var": "api.capital",
     "open_run": "api.runs",
     "project": "api.projection",
+    "read_ag_parameters": "readers.kinds.ag_parameters",
     "read_curve": "readers.kinds.curves",
     "read_experience": "readers.kinds.mortality",
     "read_population": "readers.kinds.mortality",
@@ -78,6 +80,7 @@ __all__ = [
     "one_year_var",
     "open_run",
     "project",
+    "read_ag_parameters",
     "read_curve",
     "read_experience",
     "read_population",

@@ -1,7 +1,7 @@
 """The parameters of the Dutch (AG) and Belgian (IA|BE) model.
 
-    ln m(x, t) = A(x) + B(x) K(t) + alpha(x) + beta(x) kappa(t) + Bc(x) X(t)
-    K(t) = K(t-1) + theta + eps(t),    kappa(t) = c + a kappa(t-1) + delta(t)
+ln m(x, t) = A(x) + B(x) K(t) + alpha(x) + beta(x) kappa(t) + Bc(x) X(t)
+K(t) = K(t-1) + theta + eps(t),    kappa(t) = c + a kappa(t-1) + delta(t)
 """
 
 from __future__ import annotations
@@ -67,3 +67,8 @@ class AgFile:
     trend: AgParameters | None = None
     excess_pattern: dict[Sex, dict[int, float]] = field(default_factory=dict)
     excess: dict[Sex, dict[int, float]] = field(default_factory=dict)
+
+
+def innovations(sexes: tuple[Sex, ...]) -> list[str]:
+    """The innovations' names, in the order of the covariance."""
+    return [f"{name}_{sex}" for name in ("eps", "delta") for sex in sexes]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longevity.core.arrays import Floats
+from longevity.core.counts import MortalityCounts
 from longevity.models.likelihood_fit import ModelFit
 from longevity.models.many_surfaces import Refits, Refitter
 
@@ -31,8 +32,16 @@ class TwoStages:
         """Every search begins at these fits."""
         return cls(Refitter.of(common), Refitter.of(own))
 
-    def refit(self, common: Floats, own: Floats) -> tuple[Refits, Refits]:
-        """Refit to the deaths [replicate, sex, age, year] of the group and of the member."""
+    def redrawn(self, replicates: int, rng: np.random.Generator) -> tuple[Refits, Refits]:
+        """Refits to Poisson deaths around the observed ones. The member's count in the group's."""
+        group, member = (np.nan_to_num(each.fit.counts.deaths) for each in (self.common, self.own))
+        years = member.shape[2]
+        group[..., -years:] = np.maximum(group[..., -years:] - member, 0.0)
+        common, own = (
+            rng.poisson(each, (replicates, *each.shape)).astype(np.float64)
+            for each in (group, member)
+        )
+        common[..., -years:] += own
         return self._with_own(self.common.refit(common), own)
 
     def refit_last_year(self, common: Floats, own: Floats) -> tuple[Refits, Refits]:
@@ -50,3 +59,19 @@ class TwoStages:
         change[~common.converged] = 0.0
         own = self.own.refit_scaled(deaths, np.exp(change, out=change))
         return common, replace(own, converged=own.converged & common.converged)
+
+
+def with_expected_years(common: ModelFit, index: Floats) -> MortalityCounts:
+    """The group's counts and one more year, which goes as the `index` [sex] says.
+
+    Last years that the group lacks get their fitted deaths too. All take the latest exposure.
+    """
+    counts, known = common.counts, int(np.flatnonzero(common.has_kappa.any(axis=0))[-1]) + 1
+    seen = counts.observed[..., :known]
+    latest = known - 1 - np.argmax(seen[..., ::-1], axis=2, keepdims=True)
+    exposure = np.take_along_axis(counts.exposure, latest, axis=2)[..., 0]
+    longer = counts.select(years=(int(counts.years[0]), int(counts.years[known - 1])))
+    for kappa in (*common.kappa[:, 0, known:].T, index):
+        rates = np.exp(common.a + common.b[:, 0] * kappa[:, None])
+        longer = longer.with_year(exposure * rates, exposure)
+    return longer

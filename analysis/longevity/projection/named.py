@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from longevity.projection.ag.model import MODELS as AG_EDITIONS
 from longevity.projection.protocol import Model
 
-_MODELS: tuple[Model[Any], ...] = ()
+_MODELS: tuple[Model[Any], ...] = (*AG_EDITIONS,)
 
 NAMED = {model.name: model for model in _MODELS}

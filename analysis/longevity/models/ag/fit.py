@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longevity.core.ag_parameters import AgParameters, Terms
-from longevity.core.arrays import Floats, Span, runs, span_slice
+from longevity.core.arrays import LAST_AGE, Floats, Span, runs, span_slice
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.models.ag.time_series import FEWEST_YEARS, estimate_series
@@ -114,6 +114,11 @@ def published_fit(counts: MortalityCounts, given: AgParameters) -> AgFit:
         )
     if missing := [sex for sex in counts.sexes if sex not in given.sexes]:
         raise InputError(f"The published parameters have no {missing[0]}s.")
+    if given.ages[-1] not in (counts.ages[-1], LAST_AGE):
+        raise InputError(
+            f"The published parameters end at age {given.ages[-1]}. They must end at {LAST_AGE}, "
+            f"or with population.ages at {counts.ages[-1]}."
+        )
     span = int(counts.ages[0]), int(counts.ages[-1])
     ages = slice(span_slice(given.ages, span, "ages", "The file of parameters").start, None)
     sexes = np.array([given.sexes.index(sex) for sex in counts.sexes])

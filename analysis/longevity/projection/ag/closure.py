@@ -1,4 +1,4 @@
-"""The AG's two ways to age 120: closing each year's rates, or closing the parameters once."""
+"""The closure of AG2022 and later: the parameters go on to age 120, not each year's rates."""
 
 from __future__ import annotations
 
@@ -8,70 +8,72 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.ag_parameters import AgParameters, Terms
-from longevity.core.arrays import LAST_AGE, Floats, Ints, Span, span_slice
-from longevity.core.errors import ComputationError
+from longevity.core.arrays import LAST_AGE, Bools, Floats, Ints, Span, span_slice
 from longevity.projection.closure import Kannisto
 
-REGRESSION_AGES = 11
-"""The lines are fitted to so many of the oldest ages: 80 to 90."""
+_STEEPEST = 3.0
+"""beta above the fitted ages may be so many times its largest size within them."""
 
 
 @dataclass(frozen=True)
-class AgClosure(Kannisto):
-    """Kannisto's line for rates that end early. Those of closed parameters need none."""
+class ClosedParameters:
+    """The closure for rates that reach the last age already.
+
+    Others, such as the observed ones, follow Kannisto's line through the `ages`.
+    """
+
+    ages: Span
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
         if ages[-1] < LAST_AGE:
-            return Kannisto(regression_ages(ages, self.ages)).close(log_rates, ages)
+            return Kannisto(self.ages).close(log_rates, ages)
         q = compiled.death_probabilities(log_rates)
         q[:, -1] = 1.0
         return q
 
 
-def regression_ages(ages: Ints, given: Span | None) -> Span:
-    """The ages through which the lines are fitted."""
-    return given or (int(ages[-REGRESSION_AGES:][0]), int(ages[-1]))
-
-
-def closed_log_rates(log_rates: Floats, ages: Ints, span: Span | None) -> Floats:
+def closed_log_rates(log_rates: Floats, ages: Ints, span: Span) -> Floats:
     """Log rates [..., age] to the last age, along Kannisto's line."""
     fitted, line = _line(ages, span)
     logits = log_rates[..., fitted] - np.log1p(-np.exp(np.minimum(log_rates[..., fitted], -0.01)))
     return np.concatenate([log_rates, -np.logaddexp(0.0, -logits @ line)], axis=-1)
 
 
-def closed_parameters(given: AgParameters, span: Span | None) -> AgParameters:
-    """The parameters to the last age, such that the last year's rates are those of Kannisto's line.
+def closed_parameters(given: AgParameters, span: Span, year: int) -> AgParameters:
+    """The parameters to the last age, such that the rates of `year` are those of Kannisto's line.
 
-    ln B continues its own line, and alpha falls in a straight line to 0. A then gives the
-    reference's rates, and beta the population's.
+    ln B continues its own line through the ages `span`, and alpha falls in a straight line to 0.
+    A then gives the reference's rates, and beta the population's. See `sound` before using them.
     """
     ages, common, own = given.ages, given.common, given.own
-    if ages[-1] == LAST_AGE:
-        return given
     (fitted, line), seam = _line(ages, span), len(ages)
-    if (common.b[..., fitted] <= 0).any():
-        raise ComputationError(
-            "The parameters cannot be closed, since the reference's mortality does not fall at "
-            "all of the oldest ages. Set population.ag.closure to yearly."
-        )
-    b = np.exp(np.log(common.b[..., fitted]) @ line)
-    reference = closed_log_rates(common.latest, ages, span)[..., seam:]
-    population = closed_log_rates(common.latest + own.latest, ages, span)[..., seam:]
+    index, kappa = (each.index[..., year - given.last_year - 1, None] for each in (common, own))
+    shared = common.a + common.b * index
+    reference = closed_log_rates(shared, ages, span)[..., seam:]
+    population = closed_log_rates(shared + own.a + own.b * kappa, ages, span)[..., seam:]
     alpha = own.a[..., -1:] * np.linspace(1.0, 0.0, LAST_AGE - int(ages[-1]) + 1)[1:]
-    beta = (population - reference - alpha) / own.index[..., -1:]
+    with np.errstate(all="ignore"):
+        b = np.exp(np.log(common.b[..., fitted]) @ line)
+        beta = (population - reference - alpha) / kappa
     return replace(
         given,
         ages=np.arange(ages[0], LAST_AGE + 1),
-        common=_longer(common, reference - b * common.index[..., -1:], b),
+        common=_longer(common, reference - b * index, b),
         own=_longer(own, alpha, beta),
     )
 
 
-def _line(ages: Ints, span: Span | None) -> tuple[slice, Floats]:
+def sound(closed: AgParameters, fitted_ages: int) -> Bools:
+    """The sets whose closure holds: ln B needs B above 0, and beta is divided by kappa."""
+    beta = np.abs(closed.own.b)
+    calm = beta.max(axis=2) <= _STEEPEST * beta[..., :fitted_ages].max(axis=2)
+    return np.asarray((calm & np.isfinite(closed.common.a).all(axis=2)).all(axis=1))
+
+
+def _line(ages: Ints, span: Span) -> tuple[slice, Floats]:
     """The ages of the regression, and the weights [those ages, later age] of its line."""
-    fitted = span_slice(ages, regression_ages(ages, span), "ages", "The model to be closed")
+    fitted = span_slice(ages, span, "ages", "The model to be closed")
     beyond = np.arange(ages[-1] + 1, LAST_AGE + 1)
     return fitted, (np.vander(beyond, 2) @ np.linalg.pinv(np.vander(ages[fitted], 2))).T
 

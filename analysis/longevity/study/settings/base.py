@@ -45,6 +45,11 @@ class Section(BaseModel):
             raise ValueError("give a number")
         return value
 
+    @classmethod
+    def implied(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The defaults that the settings `given` bring along. They go before the format's."""
+        return {}
+
     def drafted(self) -> Self:
         """The same settings with every simulation cut to its size in a draft."""
         smaller: dict[str, Any] = {}
