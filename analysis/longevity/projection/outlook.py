@@ -115,7 +115,7 @@ def outlook(
         draws[..., done : done + measures.shape[3]] = measures
         done += measures.shape[3]
     assert total is not None
-    table = projection.mean or projection.table(total.mean_q)
+    table = projection.stated or projection.table(total.mean_q)
     cuts = [len(years), 2 * len(years)]
     period, q, cohort = (
         Fan.of(np.array(when, dtype=np.int64), best, sample)
@@ -126,7 +126,7 @@ def outlook(
             strict=True,
         )
     )
-    expected = projection.mean or projection.table(total.best_q)
+    expected = projection.stated or projection.table(total.best_q)
     return Outlook(expected, table, projection.paths, tuple(ages), period, cohort, q)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from operator import add
-from typing import Protocol, Self, TypeVar
+from typing import Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -40,6 +40,15 @@ class Simulator(Protocol):
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         """Log rates [sex, age, year, path]. A longer horizon continues the same paths."""
+        ...
+
+
+@runtime_checkable
+class Stating(Protocol):
+    """A simulator whose model says itself what its best estimate is, as the AG's does."""
+
+    def stated_best_estimate(self) -> Simulator:
+        """That table, on every path."""
         ...
 
 
@@ -153,8 +162,18 @@ class Projection:
 
     @cached_property
     def best_estimate(self) -> LifeTable:
-        """The table on which each cohort survives as it does on average over the scenarios."""
-        return self.mean or self.table(reduce(add, self.map(_totals)).best_q)
+        """The `stated` table, or else the one with each cohort's mean survival."""
+        return self.stated or self.table(reduce(add, self.map(_totals)).best_q)
+
+    @property
+    def stated(self) -> LifeTable | None:
+        """The best estimate, if it needs no pass: as given, or the model's own under the layers."""
+        above = layers(self.simulator)
+        own = above[0].population if above else self.simulator
+        if self.mean or not isinstance(own, Stating):
+            return self.mean
+        central = layered(own.stated_best_estimate(), (layer.central() for layer in above))
+        return self.table(self.with_simulator(central).scenarios(Block(self.seed, 0, 1))[..., 0])
 
     def table(self, q: Floats) -> LifeTable:
         """`q` [sex, age, year] as a life table with this projection's axes."""
