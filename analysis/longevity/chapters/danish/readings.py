@@ -28,6 +28,11 @@ _BIASES: dict[SectorRates, str] = {
 _MATERIAL = 0.25
 
 
+def bias_warning(rates: SectorRates) -> str | None:
+    """A warning if this reading is biased."""
+    return f"{_BIASES[rates]}. Set danish.sector_rates to unsmoothed." if rates in _BIASES else None
+
+
 def side_by_side(
     readings: Mapping[SectorRates, Derivation],
     costs: Mapping[SectorRates, StressCost],
@@ -53,12 +58,7 @@ def side_by_side(
     caption = "The unisex stress by the rates from which the sector's next year is drawn."
     found.show("readings", Table(caption, columns, rows, note))
     unbiased = readings["unsmoothed"]
-    if own in _BIASES:
-        used, right = (STRESS(each.calibration.unisex[0]) for each in (readings[own], unbiased))
-        found.warn(
-            f"{_BIASES[own]}: {used}, against {right} without that bias. Set danish.sector_rates "
-            "to unsmoothed."
-        )
+    found.warn(bias_warning(own))
     for sex, mean, tail in zip(unbiased.benchmark.sexes, *_gains(unbiased), strict=True):
         if -mean > _MATERIAL * (tail - mean):
             found.warn(
