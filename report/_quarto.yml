@@ -24,3 +24,4 @@ format:
     template: theme/report.typ
     citeproc: true
     keep-typ: true
+    syntax-highlighting: idiomatic

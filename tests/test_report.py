@@ -10,10 +10,10 @@ import pytest
 
 from longevity import InputError
 from longevity.pipeline.resources import NOTEBOOKS, REPORT
-from longevity.publish.engines import choose_engine
+from longevity.publish.engines import choose_engines
 from tests.support import commands
 from tests.support.needs import lacking
-from tests.support.reports import faults, html_text, pdf_text
+from tests.support.reports import differences, faults, html_text, pdf_text
 
 pytestmark = pytest.mark.xdist_group("example")
 
@@ -27,6 +27,18 @@ def browser():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def by_quarto(example_run, tmp_path_factory):
+    try:
+        choose_engines("quarto")
+    except InputError:
+        pytest.skip("Quarto is not installed")
+    folder = tmp_path_factory.mktemp("quarto") / "run"
+    outcome = commands.longevity("run", "--quick", "--engine", "quarto", "--out", folder)
+    assert outcome.status == 0, outcome.err
+    return folder
 
 
 def manifest(folder):
@@ -104,19 +116,19 @@ def test_the_html_works_offline_in_a_browser(example_run, browser, width):
     page.close()
 
 
-def test_quarto_gives_the_text_of_the_built_in_engine(example_run, tmp_path):
-    try:
-        choose_engine("quarto")
-    except InputError:
-        pytest.skip("Quarto is not installed")
-    folder = tmp_path / "run"
-    outcome = commands.longevity("run", "--quick", "--engine", "quarto", "--out", folder)
-    assert outcome.status == 0, outcome.err
-    assert manifest(folder)["engine"].startswith("quarto")
-    assert faults(html_text(folder)) == faults(pdf_text(folder)) == []
-    # Pandoc's versions differ in how they print a citation, so compare the numbers.
-    ours, theirs = (re.findall(r"\d[\d,.]*\d", html_text(run)) for run in (example_run, folder))
-    assert set(ours) - set(theirs) == set()
+@pytest.mark.parametrize("read", [html_text, pdf_text])
+def test_quarto_gives_the_words_and_figures_of_the_built_in_engine(example_run, by_quarto, read):
+    assert manifest(by_quarto)["engine"].startswith("quarto")
+    assert faults(read(by_quarto)) == []
+    assert differences(read(example_run), read(by_quarto)) == []
+
+
+def test_quarto_places_the_same_exhibits(example_run, by_quarto):
+    ours, theirs = (
+        re.findall(r' id="((?:fig|tbl|eq)-[\w-]+)"', (run / "report.html").read_text("utf-8"))
+        for run in (example_run, by_quarto)
+    )
+    assert [label for label in theirs if "-caption-" not in label] == ours
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)

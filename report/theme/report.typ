@@ -4,6 +4,7 @@
 #let muted = rgb("#5b6770")
 #let sans = "Source Sans Pro"
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + muted)
+#let equation-numbering = "(1)" // Quarto 1.9 and later number equations with it.
 // A chapter starts a new page, unless the one before has hardly begun its last.
 #let chapter-start() = {
   block(height: 15cm, breakable: false, spacing: 0pt)

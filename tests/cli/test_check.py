@@ -83,8 +83,8 @@ def test_problems_of_settings_files_and_their_combination_come_at_once(check):
 
 
 def test_files_are_checked_although_the_date_is_wrong(check):
-    outcome = check("--set", "valuation_date=2024-06-30", curve="maturity,rate\n1,3\n")
-    assert "not at the turn of a year" in outcome.err
+    outcome = check("--set", "valuation_date=2024-13-32", curve="maturity,rate\n1,3\n")
+    assert "give a date, such as" in outcome.err
     assert "no percent sign" in outcome.err
     assert "has 2 problems" in outcome.err
 
@@ -149,6 +149,7 @@ def test_eiopas_workbook_needs_its_column_named():
     [
         ("leave_out: [population]", "leave_out cannot hold population"),
         ("leave_out: [capitol]", "no chapter 'capitol', which leave_out names"),
+        ("report: {authors: [Ωж, 李]}", "report.authors: the PDF's fonts lack '李' (U+674E)."),
         ("review: {previous_run: .}", "is not a finished run"),
         ("review: {previous_run: ~nobody-at-all/run}", "review.previous_run: "),
         ("review: {validation_data: .}", "holds none of the files"),

@@ -12,7 +12,7 @@ from longevity import ComputationError, InputError
 from longevity.exhibits.charts import Axis, Chart
 from longevity.pipeline.resources import REPORT
 from longevity.publish.content import Document, Figure, Part, PrintedTable
-from longevity.publish.engines import Builtin, choose_engine
+from longevity.publish.engines import Builtin, choose_engines
 from longevity.publish.render import render
 from tests.support.reports import faults, html_text, pdf_text
 
@@ -51,7 +51,7 @@ STUDY = ("title", "version", "valuation_date", "run_id", "software", "firm", "au
 @pytest.fixture(params=["builtin", "quarto"])
 def engine(request):
     try:
-        return choose_engine(request.param)
+        return choose_engines(request.param)[0]
     except InputError:
         pytest.skip("Quarto is not installed")
 
@@ -109,6 +109,28 @@ def test_references_conditions_and_long_tables(tmp_path, engine):
     assert all("Heading" in page for page in with_rows)
 
 
+def test_nothing_that_follows_a_reference_is_lost(tmp_path, engine):
+    shown = '{.content-visible when-meta="flags.one.yes"}'
+    chapter = (
+        f"In @tbl-one-b {{{{< var one.value >}}}}, in @tbl-one-b\n[one]{shown}, in @tbl-one-b "
+        f"[Chapter @sec-two], by @vanwijk2012 [two]{shown}, by @vanwijk2012 [p. 3], $\\bar m$.\n\n"
+        "{{< include exhibits/one-b.md >}}\n"
+    )
+    run = build(tmp_path, document("plain"), engine, chapter)
+    for text in (html_text(run), pdf_text(run)):
+        assert (
+            "In Table 1 plain, in Table 1 one, in Table 1 Chapter 2, by van Wijk (2012) two, "
+            "by van Wijk (2012, 3)," in " ".join(text.split())
+        )
+    assert "overline(m)" in (tmp_path / "project" / "index.typ").read_text(encoding="utf-8")
+
+
+def test_a_character_that_no_font_has_is_shown_by_its_number(tmp_path):
+    run = build(tmp_path, document("Ωж 年 \N{PILE OF POO}"), Builtin())
+    assert "ValueΩж‹U+5E74›‹U+1F4A9›end." in squeezed(pdf_text(run))
+    assert "Value Ωж 年" in html_text(run)
+
+
 def test_users_text_stays_text(tmp_path, engine):
     run = build(tmp_path, document(AWKWARD), engine)
     places = ("Value", "Drawn", "Listed", "Warning.", "Preparedby", "Version")
@@ -143,6 +165,6 @@ def test_a_quarto_command_in_users_text_is_refused(tmp_path):
 
 def test_without_quarto_auto_is_builtin_and_asking_for_it_is_an_error(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *arguments, **options: None)
-    assert choose_engine("auto") == Builtin()
+    assert choose_engines("auto") == [Builtin()]
     with pytest.raises(InputError, match="--engine builtin"):
-        choose_engine("quarto")
+        choose_engines("quarto")

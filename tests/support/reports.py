@@ -1,6 +1,7 @@
 """Reading a finished report as its reader would."""
 
 import re
+from difflib import SequenceMatcher
 from html.parser import HTMLParser
 
 import pypdf
@@ -49,4 +50,16 @@ def faults(text):
         f"{fault}: {text[max(found.start() - 30, 0) : found.end() + 30]!r}"
         for fault, pattern in FAULTS.items()
         for found in re.finditer(pattern, text)
+    ]
+
+
+def differences(one, other):
+    """Each place where two texts differ in more than white space, with the words around it."""
+    ours, theirs = (
+        re.findall(r"\w+|\S", re.sub("[\u200b\xad]", "", text)) for text in (one, other)
+    )
+    return [
+        (" ".join(ours[max(a - 4, 0) : b + 4]), " ".join(theirs[max(c - 4, 0) : d + 4]))
+        for kind, a, b, c, d in SequenceMatcher(None, ours, theirs).get_opcodes()
+        if kind != "equal" and "".join(ours[a:b]) != "".join(theirs[c:d])
     ]

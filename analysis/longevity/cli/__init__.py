@@ -9,12 +9,14 @@ import io
 import pkgutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from longevity.core.errors import InputError, LongevityError
 from longevity.core.version import __version__
+from longevity.pipeline.space import naming_full_disk
 
 _FIRST = ("run", "init", "check", "upgrade", "verify", "diff", "replicate", "fit", "value", "curve")
 
@@ -25,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A header or a path may hold letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _application()(arguments, prog_name="longevity")
+        with naming_full_disk([Path(each) for each in arguments or sys.argv[1:]]):
+            _application()(arguments, prog_name="longevity")
     except (LongevityError, OSError) as error:
         print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         wrong_path = isinstance(error, OSError) and error.filename is not None

@@ -13,6 +13,7 @@ from longevity.core.errors import InputError
 from longevity.core.version import __version__
 from longevity.pipeline import environment
 from longevity.pipeline.hashes import file_hash, folder_hashes, hash_of
+from longevity.pipeline.strays import is_stray
 from longevity.pipeline.workspace import json_text, write_json
 
 FORMAT = 1
@@ -55,7 +56,11 @@ def write(
     engine: str,
 ) -> None:
     """Write the manifest of the run in `folder`, which is otherwise whole."""
-    hashes = folder_hashes(folder)
+    hashes = {
+        name: value
+        for name, value in folder_hashes(folder).items()
+        if name.startswith("inputs/") or not is_stray(name)
+    }
     inputs = {name: value for name, value in hashes.items() if name.startswith("inputs/")}
     content = {
         "format": FORMAT,
@@ -85,7 +90,7 @@ def results(folder: Path) -> dict[str, float | str]:
 
 
 def differences(folder: Path) -> list[Difference]:
-    """Every way in which `folder` is not what its manifest lists."""
+    """Every way in which `folder` is not what its manifest lists. Stray files do not count."""
     content = read(folder)
     listed = content["inputs"] | content["outputs"]
     present = {
@@ -102,7 +107,7 @@ def differences(folder: Path) -> list[Difference]:
         if name not in present:
             found.append(Difference(name, "removed"))
         elif name not in listed:
-            if not any(other.startswith(f"{name}/") for other in listed):
+            if not is_stray(name) and not any(other.startswith(f"{name}/") for other in listed):
                 found.append(Difference(name, "added"))
         elif not present[name].is_file() or file_hash(present[name]) != listed[name]:
             found.append(Difference(name, "changed"))

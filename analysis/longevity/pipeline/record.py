@@ -117,7 +117,9 @@ def _table(table: Table, stem: Path) -> dict[str, Any]:
 def _write_csv(path: Path, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in (header, *rows))
-    write_text(path, text.getvalue())
+    content = text.getvalue()
+    # Without a byte-order mark, Excel takes other letters than ASCII's for the system's own.
+    write_text(path, content if content.isascii() else f"\N{BYTE ORDER MARK}{content}")
 
 
 def _plain(cell: object) -> object:

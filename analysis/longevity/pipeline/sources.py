@@ -10,6 +10,7 @@ from pathlib import Path
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
 from longevity.pipeline.hashes import file_hash
+from longevity.pipeline.strays import is_stray
 
 _PARTS = {"notebooks": resources.NOTEBOOKS, "report": resources.REPORT}
 
@@ -69,10 +70,14 @@ def copy_files(files: Mapping[str, Path], folder: Path) -> dict[str, str]:
 
 
 def _files(folders: Mapping[str, Path]) -> dict[str, Path]:
-    """All but hidden files, such as Jupyter's checkpoints."""
+    """All but hidden and stray files."""
     named = {
         f"{part}/{path.relative_to(folder).as_posix()}": path
         for part, folder in folders.items()
         for path in folder.rglob("*.ipynb" if part == "notebooks" else "*")
     }
-    return {name: path for name, path in named.items() if path.is_file() and "/." not in name}
+    return {
+        name: path
+        for name, path in named.items()
+        if path.is_file() and "/." not in name and not is_stray(name)
+    }

@@ -14,7 +14,6 @@ from typing import Any, Literal, Protocol, TypeAlias
 from ruamel.yaml import YAML
 
 from longevity.core.errors import ComputationError, InputError
-from longevity.publish.staging import INCLUDE, VARIABLE
 
 EngineName: TypeAlias = Literal["auto", "quarto", "builtin"]
 
@@ -42,7 +41,11 @@ class Quarto:
     name: str
 
     def assemble(self, project: Path) -> None:
-        _call([self.program, "render", "index.qmd"], project)
+        _call([self.program, "render", "index.qmd", "--to", "html"], project)
+        # Our own Typst sets the PDF, so Quarto is told to stop at its source.
+        _call(
+            [self.program, "render", "index.qmd", "--to", "typst", "-M", "output-ext:typ"], project
+        )
 
 
 @dataclass(frozen=True)
@@ -54,28 +57,14 @@ class Builtin:
     def assemble(self, project: Path) -> None:
         import pypandoc
 
-        variables = _read_yaml(project / "_variables.yml")
-
-        def expand(name: str) -> str:
-            text = (project / name).read_text(encoding="utf-8")
-            return INCLUDE.sub(lambda match: expand(match[1]) + "\n", text)
-
-        def look_up(name: str) -> str:
-            value = variables
-            for key in name.split("."):
-                value = value[key]
-            return str(value)
-
-        text = VARIABLE.sub(lambda match: look_up(match[1]), expand("index.qmd"))
-        (project / "index.md").write_text(text, encoding="utf-8")
-
         options = _read_yaml(project / "_quarto.yml")
         html, typst = options["format"]["html"], options["format"]["typst"]
         # The packaged pandoc, not whichever the system has: its output must suit our Typst.
         packaged = shutil.which("pandoc", path=Path(pypandoc.__file__).parent / "files")
         pandoc = [
             packaged or pypandoc.get_pandoc_path(),
-            "index.md",
+            "index.qmd",
+            "--from=markdown",
             "--metadata-file=_study.yml",
             f"--metadata=lang:{options['lang']}",
             "--metadata=link-citations",
@@ -101,10 +90,10 @@ class Builtin:
             list(pool.map(_call, commands, (project, project)))
 
 
-def choose_engine(name: EngineName) -> Engine:
-    """The engine asked for; `auto` is Quarto where a recent one works."""
+def choose_engines(name: EngineName) -> list[Engine]:
+    """The engines to try in turn: under `auto`, a recent Quarto and then the built-in one."""
     if name == "builtin":
-        return Builtin()
+        return [Builtin()]
     places = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     program = shutil.which("quarto", path=places)
     try:
@@ -113,12 +102,13 @@ def choose_engine(name: EngineName) -> Engine:
     except (ComputationError, ValueError):
         recent = False
     if program and recent:
-        return Quarto(program, f"quarto {version}")
+        quarto = Quarto(program, f"quarto {version}")
+        return [quarto, Builtin()] if name == "auto" else [quarto]
     if name == "quarto":
         raise InputError(
             "No working Quarto 1.7 or later was found. Install it, or use --engine builtin."
         )
-    return Builtin()
+    return [Builtin()]
 
 
 def _read_yaml(path: Path) -> Any:

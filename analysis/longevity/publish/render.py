@@ -11,7 +11,9 @@ from pathlib import Path
 from longevity.core.errors import ComputationError
 from longevity.publish.content import Document, Figure
 from longevity.publish.engines import Engine
+from longevity.publish.flattening import flatten
 from longevity.publish.staging import UNFILLED, stage
+from longevity.publish.typesetting import typeset
 
 # Quarto and pandoc mark these in the output, and still exit with 0.
 _HOLES = re.compile(
@@ -26,14 +28,17 @@ _HOLES = re.compile(
 def render(document: Document, sources: Path, run: Path, project: Path, engine: Engine) -> None:
     """Write `report.html` and `report.pdf` into `run`, working in the new folder `project`."""
     stage(document, sources, run, project)
+    flatten(project)
     engine.assemble(project)
+    if absent := [name for name in ("index.html", "index.typ") if not (project / name).is_file()]:
+        raise ComputationError(f"{engine.name} ended without writing {absent[0]}.")
     page = (project / "index.html").read_text(encoding="utf-8")
     if holes := {html.unescape("".join(groups)) for groups in _HOLES.findall(page)}:
         names = ", ".join(sorted(hole.removeprefix(UNFILLED) for hole in holes))
         raise ComputationError(f"The report's sources refer to what this run lacks: {names}.")
-    shutil.copyfile(project / "index.html", run / "report.html")
     _describe_figures(project / "index.typ", document)
-    _typeset(project / "index.typ", run / "report.pdf")
+    typeset(project / "index.typ", run / "report.pdf")
+    shutil.copyfile(project / "index.html", run / "report.html")
 
 
 def _describe_figures(source: Path, document: Document) -> None:
@@ -45,16 +50,3 @@ def _describe_figures(source: Path, document: Document) -> None:
             alt = json.dumps(" ".join(item.alt.split()), ensure_ascii=False)
             text = text.replace(f"{image})", f"{image}, alt: {alt})")
     source.write_text(text, encoding="utf-8")
-
-
-def _typeset(source: Path, pdf: Path) -> None:
-    """PDF/A from either engine's Typst source, with the same fonts on every machine."""
-    import font_source_sans_pro
-    import typst
-
-    fonts = Path(font_source_sans_pro.__file__).parent / "files"
-    options = {"font_paths": [str(fonts)], "ignore_system_fonts": True, "pdf_standards": "a-2b"}
-    try:
-        typst.compile(str(source), str(pdf), **options)  # type: ignore[call-overload]
-    except typst.TypstError as error:
-        raise ComputationError(f"Typst could not set the report: {error}") from None

@@ -1,19 +1,23 @@
 """Where a run may go, and what `verify` finds in it. The runs here are written by hand."""
 
 import json
+import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from longevity import InputError
+from longevity import ComputationError, InputError
 from longevity.pipeline import manifest
 from longevity.pipeline.execution import snapshot
+from longevity.pipeline.execution.previous_run import study_of
 from longevity.pipeline.hashes import file_hash, folder_hashes
 from longevity.pipeline.runs import placing
 from longevity.pipeline.runs.verify import compare
 from longevity.pipeline.workspace import write_json, write_text
 from longevity.study.load import load_study
+from longevity.study.schema import Study
 from tests.support.commands import longevity
 from tests.support.studies import small_study
 
@@ -96,13 +100,104 @@ def test_a_place_that_holds_anything_else_is_never_overwritten(tmp_path, holds):
     assert folder_hashes(tmp_path) == before
 
 
-def test_a_file_put_there_during_the_run_is_safe(tmp_path):
+@pytest.fixture
+def no_pauses(monkeypatch):
+    monkeypatch.setattr(placing, "_PAUSES", (0, 0, 0))
+
+
+def test_a_file_put_there_during_the_run_is_safe_and_so_is_the_run(tmp_path, no_pauses):
     out = made_up_run(tmp_path / "out")
     with placing.building_site(tmp_path) as site:
         write_text(out / "notes.txt", "mine")
         with pytest.raises(InputError, match=r"notes\.txt"):
             placing.move_in(made_up_run(site / "run", 200.0), out, site)
     assert (out / "notes.txt").read_text() == "mine"
+    assert manifest.results(tmp_path / "out.new") == {"capital.bel": 200.0}
+
+
+def test_what_other_programs_leave_behind_is_no_change(tmp_path):
+    run = made_up_run(tmp_path / "run")
+    for name in (".DS_Store", "tables/Thumbs.db", "~$results.xlsx", "tables/._one.csv"):
+        write_text(run / name, "stray")
+    write_text(run / "tables" / ".ipynb_checkpoints" / "one-checkpoint.csv", "stray")
+    (run / ".ipynb_checkpoints").mkdir()
+    assert longevity("verify", run).status == 0
+    assert compare(run, made_up_run(tmp_path / "again"), 0).differences == []
+    placing.check_place(run)
+    write_text(tmp_path / "empty" / ".DS_Store", "stray")
+    placing.check_place(tmp_path / "empty")
+    write_text(run / ".ipynb_checkpoints" / "notes.txt", "mine")
+    assert "notes.txt" in longevity("verify", run).out
+
+
+def hold_open(monkeypatch, name, times):
+    """As Windows does while a file in the folder `name` is open: refuse to rename that."""
+    rename, refusals = Path.rename, iter(range(times))
+
+    def refusing(path, target):
+        if path.name == name and next(refusals, None) is not None:
+            raise PermissionError(13, "Access is denied")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", refusing)
+
+
+@pytest.mark.parametrize("times", [2, 1000])
+def test_a_virus_scanner_in_the_new_run_only_delays_it(tmp_path, monkeypatch, no_pauses, times):
+    out = made_up_run(tmp_path / "out")
+    hold_open(monkeypatch, "run", times)
+    with placing.building_site(tmp_path) as site:
+        assert placing.move_in(made_up_run(site / "run", 200.0), out, site)
+    assert (manifest.results(out), manifest.differences(out)) == ({"capital.bel": 200.0}, [])
+    assert list(tmp_path.iterdir()) == [out]
+
+
+def test_an_open_report_in_the_earlier_run_loses_neither(tmp_path, monkeypatch, no_pauses):
+    out = made_up_run(tmp_path / "out")
+    made_up_run(tmp_path / "out.new", 150.0)
+    hold_open(monkeypatch, "out", 1000)
+    with (
+        pytest.raises(ComputationError, match=r"(?s)Is a file in it open.*is in .*out\.new-2"),
+        placing.building_site(tmp_path) as site,
+    ):
+        placing.move_in(made_up_run(site / "run", 200.0), out, site)
+    values = {run.name: manifest.results(run)["capital.bel"] for run in tmp_path.iterdir()}
+    assert values == {"out": 100.0, "out.new": 150.0, "out.new-2": 200.0}
+
+
+@pytest.mark.parametrize(("platform", "mode"), [("linux", 0o700), ("win32", 0o777)])
+def test_on_windows_a_run_is_built_with_its_parents_rights(tmp_path, monkeypatch, platform, mode):
+    """Windows takes the mode 0o700 for owner-only rights, which all within inherit and keep."""
+    mkdir, modes = os.mkdir, {}
+
+    def recording(path, mode=0o777):
+        modes.setdefault(Path(path), mode)
+        mkdir(path, mode)
+
+    monkeypatch.setattr(os, "mkdir", recording)
+    monkeypatch.setattr(placing, "sys", SimpleNamespace(platform=platform))
+    with placing.building_site(tmp_path.resolve()) as site:
+        assert modes[site] == mode
+
+
+def test_a_run_made_on_windows_names_its_inputs_with_forward_slashes(tmp_path, monkeypatch):
+    dump = Study.model_dump
+
+    def as_on_windows(study, **options):
+        return json.loads(json.dumps(dump(study, **options)).replace("/", r"\\"))
+
+    study = load_study(small_study(tmp_path))
+    monkeypatch.setattr(Study, "model_dump", as_on_windows)
+    settings = snapshot.take(study, tmp_path / "work").settings
+    assert settings["inputs"]["curve"]["path"] == "inputs/curve.csv"
+    assert "\\" not in json.dumps(settings)
+
+
+def test_a_run_with_backslashes_from_windows_opens_elsewhere(tmp_path, monkeypatch):
+    monkeypatch.setattr(manifest.environment, "machine", lambda: "Windows AMD64")
+    run = made_up_run(tmp_path)
+    write_text(run / "study.yml", "valuation_date: 2012-12-31\ninputs:\n  curve: inputs\\curve.csv")
+    assert study_of(run).inputs.curve.path == run / "inputs" / "curve.csv"
 
 
 def test_a_run_killed_between_the_two_renames_gives_the_earlier_one_back(tmp_path, monkeypatch):

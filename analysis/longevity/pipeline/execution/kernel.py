@@ -71,8 +71,8 @@ def main(source: str, target: str) -> int:
         papermill_engines.register("saving", _SavingEngine)
         try:
             papermill.execute_notebook(
-                source,
-                target,
+                # Papermill fills in whatever stands between braces in these two paths.
+                *(path.replace("{", "{{").replace("}", "}}") for path in (source, target)),
                 parameters={"workspace": "."},
                 kernel_name="python3",
                 progress_bar=False,

@@ -77,8 +77,17 @@ def headline(results: dict[str, float | str]) -> Floats | None:
 def study_of(run: Path) -> Study:
     """The study in a run's folder, which may name no file outside it."""
     study = load_study(run / "study.yml")
+    if manifest.read(run)["platform"].startswith("Windows"):
+        # Release 0.1 wrote its paths there with backslashes.
+        study = Study.model_validate(_with_slashes(study.model_dump()))
     paths = [located.path for located in study.files().values()]
     for path in (*paths, study.review.previous_run, study.review.validation_data):
         if path and not path.resolve().is_relative_to(run.resolve()):
             raise InputError(f"The study of the run {run} names {path}, which is not in that run.")
     return study
+
+
+def _with_slashes(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _with_slashes(item) for key, item in value.items()}
+    return Path(str(value).replace("\\", "/")) if isinstance(value, Path) else value

@@ -4,34 +4,40 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from longevity.core.errors import InputError
-from longevity.pipeline.execution.logo import require_printable
 from longevity.pipeline.execution.previous_run import PREVIOUS, VALIDATION, Previous, take_previous
+from longevity.pipeline.execution.printable import check_logo, check_words
 from longevity.pipeline.sources import copy_files
+from longevity.readers.account import problems_of
 from longevity.study.inputs import Inputs, read_inputs
 from longevity.study.schema import Study
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A study whose paths are all `inputs/...`, those files' hashes, and what they hold."""
+    """A study whose paths are all `inputs/...`, those files' hashes, and what they hold.
+
+    `settings` is the study as plain data, with forward slashes in its paths on every system.
+    """
 
     study: Study
     hashes: dict[str, str]
     inputs: Inputs
     previous: Previous | None
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 def take(study: Study, folder: Path) -> Snapshot:
     """Copy the study's files to `folder`/inputs, and read the copies."""
     settings, files = _portable(study)
-    _check_logo(study)
+    check_logo(study)
+    check_words(study)
     # On one thread, or the last digits of a fitted curve would depend on the number of cores.
     with threadpool_limits(1):
         try:
@@ -49,16 +55,18 @@ def take(study: Study, folder: Path) -> Snapshot:
         copies = copy_files(_validation_files(data), folder / VALIDATION)
         hashes |= {f"{VALIDATION}/{name}": value for name, value in copies.items()}
         settings["review"]["validation_data"], values["validation_data"] = VALIDATION, copies
-    return Snapshot(
-        Study.model_validate(settings), hashes, replace(inputs, values=values), previous
-    )
+    portable = Study.model_validate(settings)
+    return Snapshot(portable, hashes, replace(inputs, values=values), previous, settings)
 
 
 def beyond_tables(study: Study) -> tuple[dict[str, object], list[str]]:
     """The inputs other than tables that `take` would give, and all that it would refuse in them."""
-    values, problems = dict[str, object](), []
+    values, problems = dict[str, object](), list[str]()
     with tempfile.TemporaryDirectory(prefix="longevity-") as scratch:
-        readers: dict[str, Callable[[], object]] = {"logo": lambda: _check_logo(study)}
+        readers: dict[str, Callable[[], object]] = {
+            "logo": lambda: check_logo(study),
+            "words": lambda: check_words(study),
+        }
         if run := study.review.previous_run:
             copy = Path(scratch)
             readers["previous_run"] = lambda: take_previous(run, copy, study.currency)[0].run
@@ -68,13 +76,8 @@ def beyond_tables(study: Study) -> tuple[dict[str, object], list[str]]:
             try:
                 values[name] = read()
             except InputError as error:
-                problems.append(str(error))
+                problems += problems_of(error)
     return values, problems
-
-
-def _check_logo(study: Study) -> None:
-    if study.report.logo and study.report.logo.path:
-        require_printable(study.report.logo.path)
 
 
 def _validation_files(folder: Path) -> dict[str, Path]:

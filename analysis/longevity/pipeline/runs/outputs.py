@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from longevity.core.errors import ComputationError
 from longevity.pipeline import environment, manifest
 from longevity.pipeline.execution.builder import Builder
 from longevity.pipeline.hashes import folder_hashes, hash_of
 from longevity.pipeline.record import Record, flat_results
+from longevity.pipeline.runs import placing
 from longevity.pipeline.runs.workbook import write_workbook
+from longevity.pipeline.sources import copy_files
 from longevity.pipeline.workspace import Workspace, write_json
 from longevity.publish.content import Document
 from longevity.publish.engines import Engine
@@ -29,7 +33,7 @@ def collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> No
             if (made := workspace.chapter(record.chapter) / part).exists():
                 shutil.copytree(made, folder / part, dirs_exist_ok=True)
     if (workspace.folder / "inputs").exists():
-        (workspace.folder / "inputs").rename(folder / "inputs")
+        placing.move(workspace.folder / "inputs", folder / "inputs")
 
 
 def write_report(
@@ -37,31 +41,54 @@ def write_report(
     records: Sequence[Record],
     workspace: Workspace,
     folder: Path,
+    engines: Sequence[Engine],
+    builder: Builder,
+) -> tuple[str, list[str]]:
+    """Write the report and the workbook into `folder`, with the first of `engines` that can.
+
+    Gives that engine's name, and a warning for each one that failed before it.
+    """
+    warnings: list[str] = []
+    for engine, following in itertools.pairwise(engines):
+        try:
+            _write_with(engine, document, records, workspace, folder, builder)
+            return engine.name, warnings
+        except ComputationError as error:
+            builder.progress("report", "failed", engine.name)
+            warnings.append(
+                f"The engine {following.name} rendered the report, as {engine.name} could not. "
+                f"{error}"
+            )
+    _write_with(engines[-1], document, records, workspace, folder, builder)
+    return engines[-1].name, warnings
+
+
+def _write_with(
     engine: Engine,
+    document: Document,
+    records: Sequence[Record],
+    workspace: Workspace,
+    folder: Path,
     builder: Builder,
 ) -> None:
-    """Write the report and the workbook into `folder`, or take them from the cache."""
-    sources, library, scratch = builder.sources, builder.library, workspace.folder
+    sources, library = builder.sources, builder.library
+    scratch = workspace.folder / f"rendering-{engine.name.split()[0]}"
     # Edited sources can include files from anywhere.
     edited = any(name.startswith("report/") for name in sources.edited or ())
     cache, reports = None if edited else builder.cache, scratch / "reports"
     code = [library.hashes, sources.hashes, environment.versions(), engine.name]
-    key = hash_of([repr(document), repr(records), folder_hashes(folder), code])
+    files = {name: h for name, h in folder_hashes(folder).items() if name not in PRESENTATION}
+    key = hash_of([repr(document), repr(records), files, code])
     if cache and cache.restore("report", key, reports):
+        copy_files({name: reports / name for name in PRESENTATION}, folder)
         builder.progress("report", "cached", engine.name)
-    else:
-        builder.progress("report", "started", engine.name)
-        with ThreadPoolExecutor(1) as pool:
-            book = pool.submit(
-                write_workbook, folder / "results.xlsx", document, records, workspace
-            )
-            render(document, sources.report, folder, scratch / "project", engine)
-            book.result()
-        reports.mkdir()
-        for name in PRESENTATION:
-            (folder / name).rename(reports / name)
-        if cache and library.is_current(library.hashes):
-            cache.keep("report", key, reports)
-        builder.progress("report", "done", engine.name)
-    for name in PRESENTATION:
-        (reports / name).rename(folder / name)
+        return
+    builder.progress("report", "started", engine.name)
+    with ThreadPoolExecutor(1) as pool:
+        book = pool.submit(write_workbook, folder / "results.xlsx", document, records, workspace)
+        render(document, sources.report, folder, scratch / "project", engine)
+        book.result()
+    if cache and library.is_current(library.hashes):
+        copy_files({name: folder / name for name in PRESENTATION}, reports)
+        cache.keep("report", key, reports)
+    builder.progress("report", "done", engine.name)

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import itertools
 import shutil
-import tempfile
+import sys
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
 
-from longevity.core.errors import InputError
+from longevity.core.errors import ComputationError, InputError
 from longevity.pipeline import manifest
+from longevity.pipeline.strays import is_stray
 
 _PREFIX = ".unfinished-longevity-"
 _LOCK, _LOCKED, _ASIDE = "lock", "locked", "replaced"
-_TRIES = 5
+_PAUSES = (0.1, 0.2, 0.4, 0.8, 1.5, 3.0)
+"""Seconds between tries at a rename, which on Windows fails while any file within is open."""
 
 
 @contextmanager
 def building_site(parent: Path) -> Iterator[Path]:
-    """A private folder in `parent`, removed afterwards. Those of killed runs go first."""
+    """A new folder in `parent`, removed afterwards. Those of killed runs go first."""
     parent.mkdir(parents=True, exist_ok=True)
     for abandoned in parent.glob(f"{_PREFIX}*/{_LOCKED}"):
         # The system frees a lock when its process ends, however it ends.
@@ -29,7 +33,9 @@ def building_site(parent: Path) -> Iterator[Path]:
             with FileLock(abandoned.with_name(_LOCK), timeout=0):
                 pass
             _clear(abandoned.parent)
-    site = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).resolve()
+    site = (parent / f"{_PREFIX}{uuid.uuid4().hex[:8]}").resolve()
+    # On Windows all that is made in a private folder stays private, also once it is moved out.
+    site.mkdir(mode=0o777 if sys.platform == "win32" else 0o700)
     lock = FileLock(site / _LOCK, timeout=0)
     try:
         with suppress(OSError, NotImplementedError):  # Without locks, nobody clears it for us.
@@ -46,7 +52,7 @@ def check_place(out: Path) -> None:
     """Refuse a place that holds anything but exactly an earlier run."""
     if Path.cwd().is_relative_to(out.resolve()):
         raise InputError(f"A run cannot replace the working folder {out}. Choose another --out.")
-    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
+    if not out.exists() or (out.is_dir() and _is_empty(out)):
         return
     try:
         found = manifest.differences(out)
@@ -63,13 +69,52 @@ def check_place(out: Path) -> None:
 
 
 def move_in(run: Path, out: Path, site: Path) -> bool:
-    """Move the finished `run` from `site` to `out`. True if it replaced an earlier one."""
-    for _ in range(_TRIES - 1):
-        # Another run may be arriving at the same place.
-        with suppress(OSError, InputError):
-            return _move_in(run, out, site)
-        time.sleep(0.2)
-    return _move_in(run, out, site)
+    """Move the finished `run` from `site` to `out`. True if it replaced an earlier one.
+
+    If the place cannot be had, the run is kept beside it and the error says where.
+    """
+    try:
+        for pause in _PAUSES[:3]:
+            # Another run may be arriving at the same place.
+            with suppress(OSError, InputError):
+                return _move_in(run, out, site)
+            time.sleep(pause)
+        return _move_in(run, out, site)
+    except (OSError, InputError) as error:
+        failure = (
+            error
+            if isinstance(error, InputError)
+            else ComputationError(
+                f"The run could not take the place {out}: {error.strerror}. Is a file in it open?"
+            )
+        )
+        failure.add_note(f"The finished run is in {keep_beside(run, out, 'new')}.")
+        raise failure from None
+
+
+def keep_beside(folder: Path, out: Path, label: str) -> Path:
+    """Move `folder` to `out.LABEL`, or with a number if that is taken, and give the place."""
+    out = out.resolve()
+    names = (f"{out.name}.{label}{f'-{n}' * (n > 1)}" for n in itertools.count(1))
+    place = next(path for name in names if not (path := out.with_name(name)).exists())
+    move(folder, place)
+    return place
+
+
+def move(folder: Path, place: Path) -> None:
+    """Rename `folder`. If a virus scanner holds on to a file in it for long, copy it instead."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            folder.rename(place)
+            return
+        time.sleep(pause)
+    place.mkdir()
+    try:
+        shutil.copytree(folder, place, dirs_exist_ok=True)
+    except BaseException:
+        shutil.rmtree(place, ignore_errors=True)
+        raise
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _move_in(run: Path, out: Path, site: Path) -> bool:
@@ -80,16 +125,20 @@ def _move_in(run: Path, out: Path, site: Path) -> bool:
         shutil.rmtree(aside, ignore_errors=True)
         aside.parent.mkdir(exist_ok=True)
         place.rename(aside)
-    run.rename(place)
-    replaced = aside.exists() and any(aside.iterdir())
-    with suppress(FileNotFoundError):
+    move(run, place)
+    replaced = aside.exists() and not _is_empty(aside)
+    with suppress(OSError):
         aside.parent.rename(site / "discarded")
     return replaced
+
+
+def _is_empty(folder: Path) -> bool:
+    return all(is_stray(path.relative_to(folder).as_posix()) for path in folder.rglob("*"))
 
 
 def _clear(site: Path) -> None:
     """Remove a site, after putting back an earlier run whose successor never arrived."""
     for earlier in site.glob(f"{_ASIDE}/*"):
         if not (site.parent / earlier.name).exists():
-            earlier.rename(site.parent / earlier.name)
+            move(earlier, site.parent / earlier.name)
     shutil.rmtree(site, ignore_errors=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,8 +24,9 @@ from longevity.pipeline.record import Record
 from longevity.pipeline.runs import outputs, placing
 from longevity.pipeline.runs.document import assemble
 from longevity.pipeline.sources import Sources, copy_files
+from longevity.pipeline.space import naming_full_disk
 from longevity.pipeline.workspace import Workspace, write_text
-from longevity.publish.engines import EngineName, choose_engine
+from longevity.publish.engines import EngineName, choose_engines
 from longevity.study.inputs import Inputs
 from longevity.study.schema import Study
 from longevity.study.yaml_text import to_yaml
@@ -69,16 +70,18 @@ def run_study(
         placing.check_place(out)
     if scheduler:
         workers.check_scheduler(scheduler)
-    renderer, only = choose_engine(engine), sorted(set(only))
+    engines, only = choose_engines(engine), sorted(set(only))
+    parent = out.resolve().parent if out else RUNS
     with (
-        placing.building_site(out.resolve().parent if out else RUNS) as site,
+        placing.building_site(parent) as site,
+        naming_full_disk([parent]),
         _cache(cached, progress) as cache,
     ):
         workspace, folder = Workspace(site / "work"), site / "run"
         taken = snapshot.take(study, workspace.folder)
         chapters = plan(taken.study, taken.inputs.values, only)
         sources, library = Sources.gather(site / "sources", own_sources), Library.read()
-        settings = to_yaml(taken.study.model_dump(mode="json"))
+        settings = to_yaml(taken.settings)
         code = hash_of([library.hashes, sources.hashes])
         run_id = hash_of([settings, taken.hashes, code, only])[:12]
         if out is None:
@@ -95,19 +98,23 @@ def run_study(
         write_text(folder / "study.yml", settings)
         edited = {name: sources.folder / name for name in sources.edited or ()}
         copy_files(edited, folder / "sources")
-        document = assemble(taken.study, run_id, _noting(taken.inputs, sources), chapters, records)
-        outputs.write_report(document, records, workspace, folder, renderer, builder)
-        manifest.write(
-            folder,
-            run_id=run_id,
-            seed=study.seed,
-            only=only,
-            code=code,
-            own_sources=sources.edited,
-            engine=renderer.name,
-        )
+        with _keeping_results(folder, out):
+            inputs = _noting(taken.inputs, sources)
+            document = assemble(taken.study, run_id, inputs, chapters, records)
+            used, setbacks = outputs.write_report(
+                document, records, workspace, folder, engines, builder
+            )
+            manifest.write(
+                folder,
+                run_id=run_id,
+                seed=study.seed,
+                only=only,
+                code=code,
+                own_sources=sources.edited,
+                engine=used,
+            )
         replaced = placing.move_in(folder, out, site)
-    return Run(out, run_id, renderer.name, document.warnings, chapters.left_out, replaced)
+    return Run(out, run_id, used, (*document.warnings, *setbacks), chapters.left_out, replaced)
 
 
 @contextmanager
@@ -129,10 +136,23 @@ def _keeping_failed_notebook(out: Path) -> Iterator[None]:
     try:
         yield
     except ChapterFailed as failure:
-        if failure.notebook.exists():
+        with suppress(OSError):  # It may never have started, or the disk may be full.
             kept = out.resolve().with_name(f"{out.resolve().name}.failed-{failure.notebook.name}")
             shutil.copyfile(failure.notebook, kept)
             failure.add_note(f"Its notebook is kept as {kept}.")
+        raise
+
+
+@contextmanager
+def _keeping_results(folder: Path, out: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as failure:
+        with suppress(OSError):
+            for name in ("report.html", "report.pdf", manifest.NAME):
+                (folder / name).unlink(missing_ok=True)
+            kept = placing.keep_beside(folder, out, "unrendered")
+            failure.add_note(f"The results, tables, figures and notebooks are kept in {kept}.")
         raise
 
 

@@ -17,6 +17,7 @@ from longevity.pipeline.execution.previous_run import study_of
 from longevity.pipeline.runs.diff import Change, software_changes
 from longevity.pipeline.runs.outputs import PRESENTATION
 from longevity.pipeline.runs.run import run_study
+from longevity.pipeline.strays import is_stray
 
 NEGLIGIBLE = 1e-12
 """Numbers closer than this are equal, however small they are."""
@@ -100,7 +101,7 @@ def compare(run: Path, again: Path, tolerance: float) -> Recomputation:
 
 def _data_files(run: Path) -> set[str]:
     paths = (path for part in ("tables", "figures") for path in run.glob(f"{part}/*.csv"))
-    return {path.relative_to(run).as_posix() for path in paths}
+    return {path.relative_to(run).as_posix() for path in paths if not is_stray(path.name)}
 
 
 def _first_difference(name: str, run: Path, again: Path, tolerance: float) -> list[Change]:
@@ -116,7 +117,7 @@ def _first_difference(name: str, run: Path, again: Path, tolerance: float) -> li
 
 def _rows(path: Path) -> Iterator[list[float | str]]:
     if path.is_file():
-        with path.open(encoding="utf-8", errors="replace", newline="") as file:
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
             yield from ([_number(cell) for cell in row] for row in csv.reader(file))
 
 

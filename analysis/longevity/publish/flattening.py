@@ -1,0 +1,44 @@
+"""A staged project's text as one file, so that both engines read the very same words."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+
+from longevity.publish.staging import INCLUDE, VARIABLE
+
+_SPACE = r"(?:[ \t]+\n?|\n)[ \t]*"
+_SPAN = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]\{"
+_BRACKET_AFTER_REFERENCE = re.compile(
+    rf"(@(?:sec|fig|tbl|eq)-[\w-]*\w){_SPACE}(?=\[)|((?<!\w)@\w+){_SPACE}(?={_SPAN})"
+)
+_BAR = re.compile(r"\\bar(?![A-Za-z])")
+
+
+def flatten(project: Path) -> None:
+    """Rewrite `index.qmd` with its includes and variables filled in."""
+    variables = json.loads((project / "_variables.yml").read_bytes())
+
+    def expand(name: str) -> str:
+        text = (project / name).read_text(encoding="utf-8")
+        return INCLUDE.sub(lambda match: expand(match[1]) + "\n", text)
+
+    def look_up(name: str) -> str:
+        value = variables
+        for key in name.split("."):
+            value = value[key]
+        return str(value)
+
+    text = VARIABLE.sub(lambda match: look_up(match[1]), expand("index.qmd"))
+    (project / "index.qmd").write_text(unambiguous(text), encoding="utf-8", newline="\n")
+
+
+def unambiguous(text: str) -> str:
+    """`text` without what some versions of pandoc misread, and still exit with 0.
+
+    They take a bracket after a reference for its page number, and lose it. The one in Quarto 1.7
+    also garbles `\\bar` in Typst.
+    """
+    text = _BRACKET_AFTER_REFERENCE.sub(lambda match: f"{match[1] or match[2]}&#32;", text)
+    return _BAR.sub(r"\\overline", text)
