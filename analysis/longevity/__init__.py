@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from longevity.api.capital import one_year_var, run_off_var
     from longevity.api.cash_flows import cash_flows
     from longevity.api.danish import danish_stress
-    from longevity.api.experience import apply_experience
+    from longevity.api.experience import apply_experience, centre_on, portfolio_table
     from longevity.api.fitting import fit
     from longevity.api.projection import project
     from longevity.api.runs import open_run, run_study
@@ -46,10 +46,12 @@ _HOMES = {
     "apply_experience": "api.experience",
     "backtest": "api.backtests",
     "cash_flows": "api.cash_flows",
+    "centre_on": "api.experience",
     "danish_stress": "api.danish",
     "fit": "api.fitting",
     "one_year_var": "api.capital",
     "open_run": "api.runs",
+    "portfolio_table": "api.experience",
     "project": "api.projection",
     "read_ag_parameters": "readers.kinds.ag_parameters",
     "read_curve": "readers.kinds.curves",
@@ -75,10 +77,12 @@ __all__ = [
     "apply_experience",
     "backtest",
     "cash_flows",
+    "centre_on",
     "danish_stress",
     "fit",
     "one_year_var",
     "open_run",
+    "portfolio_table",
     "project",
     "read_ag_parameters",
     "read_curve",

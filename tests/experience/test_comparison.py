@@ -15,7 +15,7 @@ def men(deaths, exposure, first_age=60, first_year=2000):
 def by_age(deaths):
     deaths, ones = np.array(deaths, dtype=float), np.ones(len(deaths))
     ages = 60 + np.arange(len(deaths))
-    return Comparison("male", (2000, 2000), "lives", ages, deaths, ones, ones, deaths, ones)
+    return Comparison("male", (2000, 2000), "lives", ages, deaths, ones, ones, deaths, ones, ones)
 
 
 NATIONAL = men([[20, 10], [40, 20]], [[1000, 1000], [1000, 1000]])
@@ -30,13 +30,14 @@ def test_expected_deaths_follow_the_exposure_of_each_year():
     assert (lower, upper) == pytest.approx((8 + np.array([-1.96, 1.96]) * 8**0.5) / 11, abs=1e-4)
 
 
-def test_amounts_weigh_each_death_with_the_mean_pension_of_its_age():
+def test_the_interval_by_amounts_rests_on_the_mean_square_of_the_pensions():
     lives = men([[4, 0], [1, 0]], [[100, 0], [100, 0]])
     amounts = men([[400, 0], [300, 0]], [[10_000, 0], [20_000, 0]])
-    data = compare(Experience(lives, amounts), NATIONAL, "male", (2000, 2001), "amounts")
+    squares = men([[4e4, 0], [9e4, 0]], [[2e6, 0], [5e6, 0]])
+    data = compare(Experience(lives, amounts, squares=squares), NATIONAL, "male", (2000, 2001), "amounts")
     ratio, _, upper = data.actual_to_expected()
     assert ratio == pytest.approx(700 / 1000)
-    assert upper - ratio == pytest.approx(1.96 * np.sqrt(4 * 100**2 + 300**2) / 1000, rel=1e-4)
+    assert upper - ratio == pytest.approx(1.96 * np.sqrt(400 * 200 + 300 * 250) / 1000, rel=1e-4)
     assert data.lives_expected == pytest.approx([2, 4])
 
 

@@ -114,8 +114,12 @@ class MortalityCounts(Shown):
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """A portfolio's own mortality: by lives, and where known by amounts and by group."""
+    """A portfolio's own mortality: by lives, and where known by amounts and by group.
+
+    `squares` weighs each person by the square of the pension, where records give it.
+    """
 
     lives: MortalityCounts
     amounts: MortalityCounts | None = None
     groups: dict[str, MortalityCounts] = field(default_factory=dict)
+    squares: MortalityCounts | None = None

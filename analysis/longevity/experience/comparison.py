@@ -1,4 +1,4 @@
-"""A portfolio's deaths by age beside the population's rates."""
+"""A portfolio's deaths by age beside the rates of a population or a table."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from longevity.core.arrays import Bools, Floats, Ints, Sex, Span, span_slice
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
 from longevity.core.quantiles import DEVIATIONS_95
+from longevity.core.table import LifeTable
+from longevity.experience import amounts
 
 Basis: TypeAlias = Literal["lives", "amounts"]
 
@@ -23,6 +25,7 @@ class Comparison:
     `deaths`, `exposure` and `expected` are in the unit of `basis`; `lives_lost` and
     `lives_expected` always count people. `expected` is the portfolio's exposure of each year times
     that year's population rate, so a portfolio that grew is compared with the right years.
+    The variance of `deaths` is `sizes` times their expectation: by lives, `sizes` is 1.
     """
 
     sex: Sex
@@ -34,6 +37,7 @@ class Comparison:
     expected: Floats
     lives_lost: Floats
     lives_expected: Floats
+    sizes: Floats
 
     @property
     def rates(self) -> Floats:
@@ -52,10 +56,9 @@ class Comparison:
 
     def where(self, keep: Bools) -> Comparison:
         """Some of the ages."""
-        columns = (self.deaths, self.exposure, self.expected, self.lives_lost, self.lives_expected)
-        return Comparison(
-            self.sex, self.period, self.basis, self.ages[keep], *(c[keep] for c in columns)
-        )
+        columns = (self.ages, self.deaths, self.exposure, self.expected)
+        others = (self.lives_lost, self.lives_expected, self.sizes)
+        return Comparison(self.sex, self.period, self.basis, *(c[keep] for c in columns + others))
 
     def credible(self, threshold: float) -> Comparison:
         """From the first to the last age whose deaths reach `threshold`.
@@ -67,15 +70,27 @@ class Comparison:
             return self.where(np.zeros(len(self.ages), dtype=np.bool_))
         return self.where((self.ages >= enough[0]) & (self.ages <= enough[-1]) & (self.deaths > 0))
 
-    def actual_to_expected(self, expected: Floats | None = None) -> tuple[float, float, float]:
-        """Actual over expected deaths, with a 95% Poisson interval.
+    def reaching(self, expected: Floats, threshold: float) -> Comparison:
+        """From the first to the last age at which the `expected` deaths reach `threshold`."""
+        enough = expected >= threshold
+        return self.where((np.cumsum(enough) > 0) & (np.cumsum(enough[::-1])[::-1] > 0))
 
-        By amounts, each death counts with the mean amount of the deaths at its age. Amounts that
-        differ within an age make the true interval wider.
-        """
+    @property
+    def variation(self) -> float:
+        """The coefficient of variation of the pensions of those who are expected to die."""
+        moment = self.sizes @ self.expected * self.lives_expected.sum() / self.expected.sum() ** 2
+        return float(np.sqrt(max(moment - 1.0, 0.0))) if self.basis == "amounts" else 0.0
+
+    def credibility(self, full: float) -> float:
+        """The weight that these deaths deserve, if `full` deaths of equal pensions deserve all."""
+        deaths = float(self.lives_lost.sum())
+        lived = np.sum(self.lives_expected / self.population_rates)
+        return amounts.credibility(deaths, self.variation, -np.expm1(-deaths / lived), full)
+
+    def actual_to_expected(self, expected: Floats | None = None) -> tuple[float, float, float]:
+        """Actual over expected deaths, with a 95% interval that allows for unequal pensions."""
         total = float((self.expected if expected is None else expected).sum())
-        counted = self.lives_lost > 0
-        error = np.sqrt(np.sum(self.deaths[counted] ** 2 / self.lives_lost[counted]))
+        error = np.sqrt(self.deaths @ self.sizes)
         actual, half = float(self.deaths.sum()), DEVIATIONS_95 * float(error)
         return actual / total, max(actual - half, 0.0) / total, (actual + half) / total
 
@@ -92,6 +107,25 @@ def shared_period(
             f"({national[0]}-{national[-1]}) have no year in common before {before}."
         )
     span_slice(np.arange(first, last + 1), wanted, "years", "The experience with population data")
+    return wanted or (first, last)
+
+
+def table_period(
+    experience: Experience, table: LifeTable, *, before: int, wanted: Span | None = None
+) -> Span:
+    """The years before `before` from the table's first on, or those `wanted` among them."""
+    own = experience.lives.years
+    first = int(own[0] if table.period else max(own[0], table.years[0]))
+    last = int(min(own[-1], before - 1))
+    if own[0] >= before:
+        raise InputError(f"The experience ({own[0]}-{own[-1]}) has no year before {before}.")
+    if first > last:
+        raise InputError(
+            f"The life table starts in {first}, after the experience ({own[0]}-{last}), so no "
+            "factors can be fitted against it. Give a table with those years, or the factors as "
+            "inputs.factors, or set experience.against to population."
+        )
+    span_slice(np.arange(first, last + 1), wanted, "years", "The experience within the life table")
     return wanted or (first, last)
 
 
@@ -116,7 +150,7 @@ def compare(
         int(min(counts.ages[-1], population.ages[-1])),
     )
     if ages[0] > ages[1]:
-        raise InputError("The experience and the fitted population ages have no age in common.")
+        raise InputError("The experience and the rates that it is set against share no age.")
     own, lives, national = (
         source.select(ages=ages, years=period, sex=sex)
         for source in (counts, experience.lives, population)
@@ -124,7 +158,9 @@ def compare(
     usable = own.observed & lives.observed & national.observed
     cells = [own.deaths, own.exposure, own.exposure * national.rates]
     cells += [lives.deaths, lives.exposure * national.rates]
-    totals = (np.where(usable, values, 0.0)[0].sum(axis=1) for values in cells)
+    totals = [np.where(usable, values, 0.0)[0].sum(axis=1) for values in cells]
+    by_amounts = basis == "amounts"
+    totals.append(_sizes(experience, own, lives, usable) if by_amounts else np.ones(len(own.ages)))
     whole = Comparison(sex, period, basis, own.ages, *totals)
     return whole.where(whole.expected > 0)
 
@@ -142,3 +178,17 @@ def compare_all(
         for period in periods
     )
     return [comparison for comparison in comparisons if comparison.ages.size]
+
+
+def _sizes(
+    experience: Experience, own: MortalityCounts, lives: MortalityCounts, usable: Bools
+) -> Floats:
+    """By age, the mean square of the pensions over their mean."""
+    exposed = np.where(usable, own.exposure, 0.0)[0]
+    if experience.squares:
+        ages, years = (int(own.ages[0]), int(own.ages[-1])), (int(own.years[0]), int(own.years[-1]))
+        squares = experience.squares.select(ages=ages, years=years, sex=own.sexes[0]).exposure
+        total = exposed.sum(axis=1)
+        return np.asarray(np.where(usable, squares, 0.0)[0].sum(1) / np.where(total > 0, total, 1))
+    means = np.divide(own.exposure, lives.exposure, out=np.zeros(usable.shape), where=usable)
+    return amounts.death_sizes(own.deaths[0], lives.deaths[0], means[0], exposed, usable[0])

@@ -1,6 +1,6 @@
 """Four relations between portfolio and population mortality (van Wijk 2012, chapter 4).
 
-Each is linear in its coefficients and fitted by least squares over the ages:
+Each is linear in its coefficients and fitted over the ages, by least squares or by likelihood:
 
 - `log-linear` (4.1): ln m = theta1 + theta2 ln m_population, at every age;
 - `age-effect` (4.3): ln m = f(age) + ln m_population, with f a cubic spline;
@@ -14,7 +14,7 @@ in a straight line over ten years.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -24,18 +24,21 @@ from longevity.core.arrays import Floats, Ints, Span
 from longevity.core.errors import ComputationError, InputError
 from longevity.core.quantiles import DEVIATIONS_95
 from longevity.experience.comparison import Comparison
+from longevity.experience.poisson import deviance, fit_poisson
 from longevity.experience.selection import wearing_off
 from longevity.series.normality import normality_p
 
 Form: TypeAlias = Literal["log-linear", "age-effect", "polynomial", "stochastic"]
 FORMS: tuple[Form, ...] = get_args(Form)
-Weights: TypeAlias = Literal["equal", "deaths"]
+Weights: TypeAlias = Literal["equal", "deaths", "poisson"]
 
 FADE_YEARS = 10
 LAST_POLYNOMIAL_AGE = 94
 """The Dutch insurers' working group PLT fits its factors up to this age."""
 _KNOT_SPACING = 20
 _SPARE_AGES = 3
+_NEARLY_NORMAL = 5.0
+"""The expected deaths from which a Poisson count's residual is tested for normality."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,11 @@ class Relation:
         by_cell = np.broadcast_to(theta, (len(theta), *log_rates.shape[1:])).reshape(len(theta), -1)
         _scale(log_rates.reshape(len(ages), -1), offset, design, np.array(by_cell, order="C"))
 
+    def weighted(self, credibility: float) -> Relation:
+        """So far from no difference at all. The uncertainty stays that of the experience."""
+        neutral = _neutral(self.form, len(self.coefficients))
+        return replace(self, coefficients=neutral + credibility * (self.coefficients - neutral))
+
     def draw(self, rng: np.random.Generator, paths: int) -> Floats:
         """Coefficients [coefficient, path] from their normal sampling distribution."""
         scale = np.sqrt(np.diag(self.covariance))
@@ -103,7 +111,8 @@ class RelationFit:
     """A fitted relation, the ages it was fitted to, and its diagnostics.
 
     `lower` and `upper` bound the coefficients' 95% intervals. `r_squared` is on the scale of the
-    regression itself. `normality_p` is D'Agostino's test of its residuals, given twenty or more.
+    regression itself; by likelihood it is the share of the deviance that the relation removes.
+    `normality_p` is D'Agostino's test of the residuals, given twenty or more.
     """
 
     relation: Relation
@@ -123,6 +132,7 @@ class RelationFit:
 
     def log_r_squared(self, data: Comparison) -> float:
         """The share of variance in log rates explained: one scale for comparing the forms."""
+        data = data.where(data.deaths > 0)
         return _explained(np.log(data.rates), np.log(self.rates(data)))
 
     def factors(self, data: Comparison) -> tuple[Floats, Floats, Floats]:
@@ -148,7 +158,8 @@ def fit_relation(
     """Fit one relation to the ages of `data`.
 
     `degree` is that of the polynomial form. `selection` gives the stochastic form its first and
-    its closing age, by default the data's first and 100; that form is always weighted.
+    its closing age, by default the data's first and 100; that form is always a weighted
+    regression.
     """
     from scipy import special
 
@@ -171,9 +182,12 @@ def fit_relation(
             f"{data.sex} experience of {data.period[0]}-{data.period[1]} has {len(data.ages)}. "
             "Lower the threshold, or give more years."
         )
-    design, response, deaths = _regression(form, data, span, size)
+    design = _design(form, data, span, size)
     if np.linalg.matrix_rank(design) < size:
         raise InputError(f"The {data.sex} ages with deaths lie too far apart for the {form} form.")
+    if weights == "poisson":
+        return _by_likelihood(form, data, span, design)
+    response, deaths = _response(form, data)
     weight = deaths if weights == "deaths" else np.ones(len(deaths))
     root = np.sqrt(weight)
     inverse = np.linalg.pinv(root[:, None] * design)
@@ -191,18 +205,57 @@ def fit_relation(
     )
 
 
-def _regression(form: Form, data: Comparison, span: Span, size: int) -> tuple[Floats, ...]:
-    """The design, the response, and the deaths that each age's precision grows with.
+def _by_likelihood(form: Form, data: Comparison, span: Span, design: Floats) -> RelationFit:
+    q = -np.expm1(-data.population_rates)
+
+    def model(theta: Floats) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            if form == "polynomial":
+                own = q * (design @ theta)
+                rates = -np.log1p(-own)
+                return data.exposure * rates, design * (q / (1.0 - own) / rates)[:, None]
+            base = data.exposure if form == "log-linear" else data.expected
+            return base * np.exp(design @ theta), design
+
+    fit = fit_poisson(data.deaths, data.sizes, model, _neutral(form, design.shape[1]))
+    if fit is None:
+        raise InputError(
+            f"The {data.sex} deaths of {data.period[0]}-{data.period[1]} are too few, or too "
+            f"uneven over the ages, for the {form} relation. Choose another, or give more years."
+        )
+    theta, half = fit.coefficients, DEVIATIONS_95 * np.sqrt(np.diag(fit.covariance))
+    before = deviance(data.deaths, data.expected)
+    return RelationFit(
+        Relation(form, span, theta, fit.covariance, data.period[1] - data.period[0] + 1),
+        data,
+        theta - half,
+        theta + half,
+        1.0 - deviance(data.deaths, fit.expected) / before if before > 0 else 1.0,
+        normality_p(fit.residuals[fit.expected / data.sizes >= _NEARLY_NORMAL]),
+    )
+
+
+def _neutral(form: Form, size: int) -> Floats:
+    """The coefficients under which the portfolio does not differ."""
+    return np.asarray(np.arange(size) == {"log-linear": 1, "polynomial": 0}.get(form), np.float64)
+
+
+def _design(form: Form, data: Comparison, span: Span, size: int) -> Floats:
+    if form == "log-linear":
+        return np.column_stack([np.ones(len(data.ages)), np.log(data.population_rates)])
+    return _age_design(form, data.ages, span, size)
+
+
+def _response(form: Form, data: Comparison) -> tuple[Floats, Floats]:
+    """What is regressed, and the deaths that each age's precision grows with.
 
     A factor is weighted by the expected deaths: the observed ones would favour high factors.
     """
     if form == "log-linear":
-        design = np.column_stack([np.ones(len(data.ages)), np.log(data.population_rates)])
-        return design, np.log(data.rates), data.lives_lost
-    design = _age_design(form, data.ages, span, size)
+        return np.log(data.rates), data.lives_lost
     if form == "age-effect":
-        return design, np.log(data.deaths / data.expected), data.lives_lost
-    return design, data.factors - (form == "stochastic"), data.lives_expected
+        return np.log(data.deaths / data.expected), data.lives_lost
+    return data.factors - (form == "stochastic"), data.lives_expected
 
 
 def _age_design(form: Form, ages: Ints, span: Span, size: int) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Sex
 from longevity.core.blocks import Block
+from longevity.core.table import LifeTable
 from longevity.experience.combined import Related
 from longevity.experience.factor_process import FactorProcess
 from longevity.experience.relations import Relation
@@ -41,10 +42,12 @@ def relation_risks(
     *,
     age: int,
     year: int,
+    centre: LifeTable | None = None,
 ) -> tuple[Outlook, Outlook, Outlook]:
     """The portfolio in `year` under the population's risk alone, the relation's alone, and both.
 
     The relation's risk is that of its coefficients, and of the `process` of stochastic factors.
+    All three lie around `centre`, if the best estimate is a given table.
     """
 
     def summary(simulator: Simulator, *, drawn: bool) -> Outlook:
@@ -54,8 +57,8 @@ def relation_risks(
         else:
             related = Related(_FromYear(simulator, year), relations, drawn)
         size = min(population.paths, MOST_PATHS)
-        short = replace(population.with_simulator(related), paths=size, horizon=1)
-        return outlook(short, ages=[age], years=[year])
+        short = replace(population.with_simulator(related), paths=size, horizon=1, anchor=None)
+        return outlook(short.centred_on(centre) if centre else short, ages=[age], years=[year])
 
     risky = population.simulator
     certain = Certain(population.best_estimate, risky.ages)

@@ -35,7 +35,7 @@ class Certain:
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         q = self.table.window(self.last_year + 1, horizon)[:, self.ages - self.table.ages[0]]
-        return np.repeat(np.log(-np.log1p(-q))[..., None], block.size, axis=3)
+        return np.repeat(np.log(compiled.forces(q))[..., None], block.size, axis=3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.core.arrays import Sex
+from longevity.core.arrays import Ints, Sex, runs
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
@@ -12,7 +12,7 @@ from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, Format, number, percent
 from longevity.exhibits.tables import Cell, Table, Value
 from longevity.experience.comparison import Comparison
-from longevity.experience.factors import PortfolioFactors
+from longevity.experience.factors import FEWEST_DEATHS, PortfolioFactors
 from longevity.experience.relations import Form
 from longevity.valuation.wording import in_prose
 
@@ -40,6 +40,10 @@ def experience(
     found = Findings()
     first = next(iter(factors.sexes.values())).observed
     by_amounts = first.basis == "amounts"
+    found.flag("fitted", True)
+    found.flag("against_table", factors.against == "table")
+    found.flag("threshold", threshold)
+    found.phrase("reference", f"the {factors.against}")
     found.phrase("period", formats.span(first.period))
     found.flag("by_amounts", by_amounts)
     found.result("basis", first.basis)
@@ -55,7 +59,7 @@ def experience(
         rows.append([*lead, data.lives_lost.sum(), ratio, lower, upper])
     columns = [("Sex", TEXT), ("Counted by", TEXT), ("Period", TEXT), ("Deaths", COUNT)]
     columns += [(name, percent(1)) for name in ("Actual / expected", "Lower 95%", "Upper 95%")]
-    caption = "The portfolio's deaths against those expected on population mortality."
+    caption = f"The portfolio's deaths against those expected on the {factors.against}'s rates."
     found.show("experience", Table(caption, columns, rows, grouped=2))
 
     ratios = []
@@ -69,8 +73,21 @@ def experience(
     return found
 
 
-def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
-    """The forms compared, and the chosen one by period. `sexes` are the population's."""
+def years_left_out(factors: PortfolioFactors, years: Ints, valued: int) -> Findings:
+    """The `years` of experience that lie before the table which it is fitted against."""
+    found, rates = Findings(), factors.reference
+    first = int(rates.years[rates.observed.any(axis=(0, 1))][0])
+    early = years[years < min(first, valued)]
+    if factors.against == "table" and early.size:
+        found.warn(
+            f"The experience of {runs(early)} lies before the life table's first year, and is "
+            "left out. For a national table, experience.against: population would use it."
+        )
+    return found
+
+
+def relations(factors: PortfolioFactors, on_table: tuple[Sex, ...] | None) -> Findings:
+    """The forms compared, and the chosen one by period. `on_table` are a given table's sexes."""
     found = Findings()
     found.result("relation", factors.form)
     found.phrase("relation_name", _adjective(factors.form))
@@ -80,10 +97,18 @@ def relations(factors: PortfolioFactors, sexes: tuple[Sex, ...]) -> Findings:
             for why in factors.not_fitted
         )
     )
-    for sex in sexes:
-        if sex not in factors.sexes:
-            found.warn(f"There is no experience for {PEOPLE[sex]}: they get population mortality.")
+    kept = "keep the life table as it is" if on_table else "get population mortality"
+    for sex in on_table or factors.reference.sexes:
+        if sex in factors.too_few:
+            found.warn(
+                f"Fewer than {FEWEST_DEATHS} {PEOPLE[sex]} died in the experience, too few for "
+                f"any factor: they {kept}."
+            )
+        elif sex not in factors.sexes:
+            found.warn(f"There is no experience for {PEOPLE[sex]}: they {kept}.")
     found.flag("weighted", factors.weights == "deaths")
+    found.flag("equal_weights", factors.weights == "equal")
+    found.flag("likelihood", factors.weights == "poisson")
     found.show("forms", _forms(factors, found))
     found.show("coefficients", _coefficients(factors, found))
     found.show("scatter", _scatter(factors))
@@ -106,15 +131,24 @@ def _forms(factors: PortfolioFactors, found: Findings) -> Table:
             ratio = data.actual_to_expected(fit.rates(data) * data.exposure)[0]
             found.result(f"log_r_squared.{sex}.{form}", fit.log_r_squared(data), percent(1))
             lead = [PEOPLE[sex].capitalize(), FORM_NAMES[form], formats.span(fit.relation.ages)]
-            quality = [fit.r_squared, fit.log_r_squared(data), ratio, fit.normality_p]
+            regressed = factors.weights == "poisson" and form == "stochastic"
+            quality = [
+                None if regressed else fit.r_squared,
+                fit.log_r_squared(data),
+                ratio,
+                fit.normality_p,
+            ]
             rows.append([*lead, len(fit.lower), *quality])
     columns = [("Sex", TEXT), ("Relation", TEXT), ("Ages", TEXT), ("Coefficients", COUNT)]
-    columns += [("R², own scale", percent(1)), ("R², log rates", percent(1))]
+    own = "Deviance removed" if factors.weights == "poisson" else "R², own scale"
+    columns += [(own, percent(1)), ("R², log rates", percent(1))]
     columns += [("Actual / fitted", percent(1)), ("Normality p", P_VALUE)]
     note = "Normality is D'Agostino's test of the residuals, given twenty ages or more."
+    if factors.weights == "poisson":
+        note += " Only ages with five expected deaths enter it."
     if factors.stochastic:
         note += " Stochastic factors are at their long-run mean, and end at their closing age."
-    if any(fit.r_squared < 0 for fits in factors.sexes.values() for fit in fits.forms.values()):
+    if any(isinstance(cell, float) and cell < 0 for row in rows for cell in row):
         note += " A negative R² means that a constant would fit better."
     return Table("The relations compared.", columns, rows, note, grouped=1)
 
@@ -143,9 +177,10 @@ def _coefficients(factors: PortfolioFactors, found: Findings) -> Table:
 
 def _scatter(factors: PortfolioFactors) -> Chart:
     chart = Chart(
-        "The portfolio's log death rates against the population's, with the chosen relation.",
+        f"The portfolio's log death rates against the {factors.against}'s, with the chosen "
+        "relation.",
         "Scatter plots of log death rates with a fitted line for each period, by sex.",
-        Axis("Population's log death rate"),
+        Axis(f"{factors.against.capitalize()}'s log death rate"),
         Axis("Portfolio's log death rate"),
         height=2.8,
     )
@@ -153,16 +188,19 @@ def _scatter(factors: PortfolioFactors) -> Chart:
         panel = chart.panel_for(sex)
         ends = np.log(fits.credible.population_rates[[0, -1]])
         for fit in (fits.forms[factors.form], *fits.sub_periods):
-            national, label = np.log(fit.data.population_rates), formats.span(fit.data.period)
-            panel.points(national, np.log(fit.data.rates), label)
-            panel.line(national, np.log(fit.rates(fit.data)), label)
+            data = fit.data.where(fit.data.deaths > 0)
+            if factors.weights == "poisson":
+                data = data.where(np.isin(data.ages, fits.credible.ages))
+            national, label = np.log(data.population_rates), formats.span(data.period)
+            panel.points(national, np.log(data.rates), label)
+            panel.line(national, np.log(fit.rates(data)), label)
         panel.line(ends, ends, "Equal mortality", 7)
     return chart
 
 
 def _factors(factors: PortfolioFactors) -> Chart:
     chart = Chart(
-        "The portfolio's death probabilities as a share of the population's.",
+        f"The portfolio's death probabilities as a share of the {factors.against}'s.",
         "Observed and fitted portfolio factors against age, a panel for each sex.",
         AGE,
         Axis("Portfolio factor", percent()),
@@ -181,15 +219,16 @@ def _factors(factors: PortfolioFactors) -> Chart:
 
 def _rates(factors: PortfolioFactors) -> Chart:
     chart = Chart(
-        "Death probabilities over the whole period: the portfolio's and the population's.",
-        "Observed, fitted and population death probabilities against age, by sex.",
+        f"Death probabilities over the whole period: the portfolio's and the {factors.against}'s.",
+        f"Observed, fitted and {factors.against} death probabilities against age, by sex.",
         AGE,
         Axis("Death probability (log scale)", percent(), log=True),
     )
     for sex, fits in factors.sexes.items():
         panel, data = chart.panel_for(sex), fits.credible
-        panel.points(data.ages, -np.expm1(-data.rates), "Portfolio, observed", 3)
+        died = data.where(data.deaths > 0)
+        panel.points(died.ages, -np.expm1(-died.rates), "Portfolio, observed", 3)
         fitted = fits.forms[factors.form].rates(data)
         panel.line(data.ages, -np.expm1(-fitted), "Portfolio, fitted", 0)
-        panel.line(data.ages, -np.expm1(-data.population_rates), "Population", 1)
+        panel.line(data.ages, -np.expm1(-data.population_rates), factors.against.capitalize(), 1)
     return chart

@@ -8,7 +8,7 @@ from longevity.chapters.population.outlook import (
     record_expectancy,
 )
 from longevity.core.arrays import Sex
-from longevity.core.table import Kind
+from longevity.core.table import Kind, LifeTable
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_fan
@@ -20,9 +20,13 @@ from longevity.projection.outlook import Outlook
 _GAP = formats.number(2, "years", signed=True)
 
 
-def life_expectancies(portfolio: Outlook, population: Outlook, year: int, target: int) -> Findings:
-    """The portfolio's life expectancies, and their distance from the population's."""
-    found, sexes = Findings(), portfolio.best_estimate.sexes
+def life_expectancies(
+    portfolio: Outlook, other: LifeTable, name: str, year: int, target: int
+) -> Findings:
+    """The portfolio's life expectancies, and their distance from the `other` table's."""
+    found, sexes, oldest = Findings(), portfolio.best_estimate.sexes, portfolio.ages[-1]
+    found.flag("projected", True)
+    found.result("age", oldest, PLAIN)
     found.phrase("cohort_expectancy", expectancy_phrase(portfolio, year, "cohort"))
     rows: list[list[Value]] = []
     shown: list[tuple[Kind, int]] = [("period", target), ("cohort", year)]
@@ -30,27 +34,27 @@ def life_expectancies(portfolio: Outlook, population: Outlook, year: int, target
         for age in portfolio.ages:
             for kind, when in shown:
                 cells = record_expectancy(found, portfolio, sex, age, when, kind)
-                own, national = (
-                    each.life_expectancy(sex, age=age, year=when, kind=kind).best
-                    for each in (portfolio, population)
-                )
+                own = portfolio.life_expectancy(sex, age=age, year=when, kind=kind).best
+                national = other.life_expectancy(sex, age=age, year=when, kind=kind)
                 lead: list[Value] = [PEOPLE[sex].capitalize(), age, kind.capitalize(), when]
                 rows.append([*lead, *cells, own - national])
     columns = [("Sex", TEXT), ("Age", PLAIN), ("Kind", TEXT), ("Year", PLAIN), *INTERVAL_COLUMNS]
-    columns.append(("Less the population's", _GAP))
+    columns.append((f"Less the {name}'s", _GAP))
     caption = "Remaining life expectancy in the portfolio."
     found.show("expectancy", Table(caption, columns, rows, grouped=2))
 
     chart = Chart(
-        f"Period life expectancy at {portfolio.ages[-1]} in the portfolio and the population.",
-        "Fan chart of the portfolio's life expectancy with the population's as a line, by sex.",
+        f"Period life expectancy at {oldest} in the portfolio and the {name}.",
+        f"Fan chart of the portfolio's life expectancy with the {name}'s as a line, by sex.",
         YEAR,
         LIFE_EXPECTANCY,
     )
     for s, sex in enumerate(sexes):
         panel = chart.panel_for(sex)
         draw_fan(panel, portfolio.period, s, -1, "Portfolio")
-        panel.line(population.period.years, population.period.best[s, -1], "Population", 1)
+        years = portfolio.period.years
+        line = [other.life_expectancy(sex, age=oldest, year=t) for t in years.tolist()]
+        panel.line(years, line, name.capitalize(), 1)
     found.show("fan", chart)
     return found
 
