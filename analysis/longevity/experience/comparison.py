@@ -56,9 +56,9 @@ class Comparison:
 
     def where(self, keep: Bools) -> Comparison:
         """Some of the ages."""
-        columns = (self.ages, self.deaths, self.exposure, self.expected)
-        others = (self.lives_lost, self.lives_expected, self.sizes)
-        return Comparison(self.sex, self.period, self.basis, *(c[keep] for c in columns + others))
+        columns = (self.deaths, self.exposure, self.expected, self.lives_lost, self.lives_expected)
+        kept = [column[keep] for column in (*columns, self.sizes)]
+        return Comparison(self.sex, self.period, self.basis, self.ages[keep], *kept)
 
     def credible(self, threshold: float) -> Comparison:
         """From the first to the last age whose deaths reach `threshold`.

@@ -77,7 +77,7 @@ class Anchor:
         rows = np.maximum(closed.ages - own.ages[0], 0)
         given = closed.q[[table.sexes.index(sex) for sex in sexes]]
         given = given[:, :, [table.column(year) for year in years]]
-        modelled = own.q[np.ix_(layers, rows, [own.column(year) for year in years])]
+        modelled = own.q[layers][:, rows][:, :, [own.column(year) for year in years]]
         scale = compiled.forces(np.maximum(given, _LEAST_Q)) / compiled.forces(modelled)
         scale = np.where(given < 1, scale, _CERTAIN_DEATH)
         return cls(sexes, closed.ages, layers, rows, scale, first)
