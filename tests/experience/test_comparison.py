@@ -34,7 +34,9 @@ def test_the_interval_by_amounts_rests_on_the_mean_square_of_the_pensions():
     lives = men([[4, 0], [1, 0]], [[100, 0], [100, 0]])
     amounts = men([[400, 0], [300, 0]], [[10_000, 0], [20_000, 0]])
     squares = men([[4e4, 0], [9e4, 0]], [[2e6, 0], [5e6, 0]])
-    data = compare(Experience(lives, amounts, squares=squares), NATIONAL, "male", (2000, 2001), "amounts")
+    data = compare(
+        Experience(lives, amounts, squares=squares), NATIONAL, "male", (2000, 2001), "amounts"
+    )
     ratio, _, upper = data.actual_to_expected()
     assert ratio == pytest.approx(700 / 1000)
     assert upper - ratio == pytest.approx(1.96 * np.sqrt(400 * 200 + 300 * 250) / 1000, rel=1e-4)
