@@ -79,6 +79,11 @@ class PortfolioFactors:
         return {sex: fits.observed.credibility(self.full) for sex, fits in self.sexes.items()}
 
     @property
+    def basis(self) -> Basis:
+        """How the deaths were counted."""
+        return next(iter(self.sexes.values())).observed.basis
+
+    @property
     def period(self) -> Span:
         """The years of the experience that were used."""
         return next(iter(self.sexes.values())).observed.period

@@ -66,7 +66,7 @@ def report_factors(chapter: AtWork, basis: Any, projection: Any) -> None:
         return
     periods = [fitted.period, *settings.parts(fitted.period)]
     compared = compare_all(experience, fitted.reference, periods)
-    threshold = settings.threshold(settings.basis_for(experience))
+    threshold = settings.threshold(fitted.basis)
     for found in (
         factors.experience(compared, fitted, threshold, chapter.setting("currency")),
         factors.years_left_out(fitted, experience.lives.years, chapter.year),
