@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +10,13 @@ from pydantic import ValidationError, create_model
 
 from longevity.core.errors import InputError
 from longevity.readers.account import InputProblems
-from longevity.readers.source import Source
+from longevity.readers.source import Source, option_fields
 from longevity.study.explanations import explain
 from longevity.study.overrides import apply_overrides
 from longevity.study.settings.base import Section
 from longevity.study.settings.files import InputFile
 
-_OPTIONS = [field.name for field in fields(Source) if field.name != "path"]
+_OPTIONS = list(option_fields())
 
 
 def loose_sources(files: Mapping[str, Path | None], overrides: Sequence[str]) -> dict[str, Source]:

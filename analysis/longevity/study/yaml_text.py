@@ -14,7 +14,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from longevity.core.errors import InputError
 from longevity.readers import limits
 from longevity.readers.files.decoding import decode
-from longevity.study.settings.base import WrittenFloat, WrittenInt
+from longevity.readers.text import WrittenFloat, WrittenInt
 
 MOST_BYTES = 1_000_000
 DEEPEST = 20

@@ -14,7 +14,8 @@ from longevity.readers.account import InputProblems, problems_of
 from longevity.readers.kinds import hmd
 from longevity.readers.sheets import labels, quantities, vocabulary
 from longevity.readers.sheets.cells import Layout, lay_out, without_totals
-from longevity.readers.sheets.header import Kind, unit_in
+from longevity.readers.sheets.header import Kind
+from longevity.readers.sheets.meaning import unit_in
 from longevity.readers.sheets.numbers import written
 from longevity.readers.sheets.opening import SeveralSheets, open_sheet
 from longevity.readers.sheets.sheet import Sheet

@@ -10,19 +10,20 @@ from longevity.readers.source import DateOrder
 ORDERS: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
 _MONTHS = (
     "jan",
-    "feb",
-    "mar mrt maa",
-    "apr",
-    "may mei maj",
-    "jun",
-    "jul",
-    "aug",
+    "feb fev fév",
+    "mar mrt maa mär mrz",
+    "apr avr",
+    "may mei maj mai",
+    "jun juin",
+    "jul juil",
+    "aug aou aoû",
     "sep",
     "oct okt",
     "nov",
-    "dec",
+    "dec dez déc",
 )
-_TIME = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(Z|[AP]M|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
+_TIME = re.compile(r"[T :]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(Z|[AP]M|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
+_JOINED = re.compile(r"(\d{1,2})([a-zA-Z]{3,9})(\d{4})")
 _GAP = re.compile(r"[-/., ]+")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{2,5})([.,]0+)?", re.ASCII)
@@ -38,7 +39,7 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
     text = _TIME.sub("", text[:60].strip())
     if serial := day_number(text):
         return dict.fromkeys(ORDERS, _EXCEL_ZERO + datetime.timedelta(serial))
-    if compact := _COMPACT.fullmatch(text):
+    if compact := _COMPACT.fullmatch(text) or _JOINED.fullmatch(text):
         text = "-".join(compact.groups())
     parts = _GAP.split(text.lower())
     if len(parts) != 3:
@@ -47,9 +48,8 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
     if first.isalpha():
         first, second = second, first
     if second.isalpha():
-        second = next(
-            (str(n) for n, names in enumerate(_MONTHS, 1) if second[:3] in names.split()), ""
-        )
+        months = enumerate(_MONTHS, 1)
+        second = next((str(n) for n, names in months if second.startswith((*names.split(),))), "")
         if len(first) != 4:
             first, third = third, first
     if len(first) == 4:

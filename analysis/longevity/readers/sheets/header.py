@@ -4,28 +4,42 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
+from typing import Any
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
 from longevity.readers.account import quoted
-from longevity.readers.sheets import vocabulary
+from longevity.readers.sheets import meaning, vocabulary
 from longevity.readers.sheets.vocabulary import key
-from longevity.readers.source import Source, Unit
+from longevity.readers.source import Source
 
-_UNITS: dict[Unit, str] = {
-    "percent": r"%|\b(pct|percent|per cent|procent)\b",
-    "per-mille": r"‰|\b(per ?mille|promille|per 1[.,]?000)\b",
-    "basis-points": r"\b(bps?|basis points)\b",
-}
-# Words after a column's name that do not change its meaning. Any other, such as "monthly" or
-# "x 1000", makes the header unknown.
+# Words beside a column's name that do not change its meaning. Any other makes the header unknown,
+# unless `_QUALIFIERS` has it for that column, whose reader then heeds it.
 _HARMLESS = re.compile(
-    r"[€$£]|\b(eur|euros?|dkk|kr|kroner|usd|gbp|in|i|years?|yrs|jaren|jaar|år|per|pr|p\.a|annual"
-    r"|yearly|m/[fvk]|[dmyjå]{2,4}([-/.][dmyjå]{2,4}){2}|decimals?|lives|persons)\b|[\s(),.\[\]]"
+    r"[€$£]|\b(eur|euros?|dkk|kr|kroner|usd|gbp|in|i|en|years?|yrs|jaren|jaar|ar|jahren?|ans|per|pr"
+    r"|p\.a|annual|yearly|m/[fvkw]|[dmyja]{2,4}([-/.][dmyja]{2,4}){2}|decimals?|lives|persons"
+    r"|aantal|antal|anzahl|number|nombre|kans|ziffer|exact|completed|vollendetes|genaues|gross|bruto"
+    r"|brutto|labels)\b(?!/)|[(),.:\[\]]"
 )
+_AMOUNT = (meaning.PERIODS, meaning.SCALES, {"per": r"/|\b(pro|par)\b"})
+_COUNT = (meaning.MOMENTS, meaning.SCALES, {"on": r"\b(on|at|op|am|au|den|the)\b"})
+_QUALIFIERS: dict[str, tuple[Mapping[Any, str], ...]] = {
+    "amount": _AMOUNT,
+    "partner_amount": _AMOUNT,
+    "deaths": (meaning.SCALES,),
+    "exposure": _COUNT,
+    "maturity": (meaning.TERM_UNITS,),
+    "guarantee": (meaning.TERM_UNITS,),
+    "rate": (
+        meaning.RATE_TYPES,
+        meaning.COMPOUNDINGS,
+        {"of": r"\b(compound\w*|coupon|swap|one[- ]year|1[- ]?y(ear|r)?)\b|-"},
+    ),
+}
 _NUMBER = re.compile(
     r"(?:[xy_]|age[ _]?)?(\d{1,4})(?:\.0)?(\+?)(?: ?(?:years?|jaar|år))?\*?",
     re.IGNORECASE | re.ASCII,
@@ -86,12 +100,6 @@ def find_header(head: list[list[str]], kind: Kind, source: Source) -> Header:
     return best
 
 
-def unit_in(header: str) -> Unit | None:
-    """The unit that a header states."""
-    words = header.casefold().replace("_", " ")
-    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, words)), None)
-
-
 def nearest(column: str, headers: list[str], cutoff: float) -> str | None:
     """The header most like one of our column's names."""
     names = sorted(vocabulary.names_for(column))
@@ -110,7 +118,7 @@ def describe(cells: list[str]) -> str:
 
 
 def _header(row: int, cells: list[str], kind: Kind, source: Source) -> Header:
-    words = {j: _spellings(cell[:120]) for j, cell in enumerate(cells) if _has_letter(cell)}
+    words = {j: cell[:120] for j, cell in enumerate(cells) if _has_letter(cell)}
     named: dict[str, list[int]] = {}
     for ours, theirs in source.columns.items():
         if theirs is not None:
@@ -118,14 +126,10 @@ def _header(row: int, cells: list[str], kind: Kind, source: Source) -> Header:
             places = places or [j for j, cell in enumerate(cells) if key(cell) == key(theirs) != ""]
             named |= {ours: places} if places else {}
     taken = {j for places in named.values() for j in places}
-    for ours in (name for name in kind.columns if name not in source.columns):
-        ranks = {
-            j: rank
-            for j, spellings in words.items()
-            for word in spellings
-            if j not in taken and (rank := vocabulary.rank(word, ours)) is not None
-        }
-        if ranks:
+    wanted = tuple(name for name in kind.columns if name not in source.columns)
+    fits = {j: _fits(cell, wanted) for j, cell in words.items() if j not in taken}
+    for ours in wanted:
+        if ranks := {j: fit[ours] for j, fit in fits.items() if ours in fit and j not in taken}:
             named[ours] = [j for j, rank in ranks.items() if rank == min(ranks.values())]
             taken.update(named[ours])
     if not kind.spread:
@@ -141,15 +145,30 @@ def _has_letter(cell: str) -> bool:
     return any(map(str.isalpha, cell[:120]))
 
 
-@lru_cache(maxsize=1024)
-def _spellings(cell: str) -> list[str]:
-    """The header's key, and its key without a unit or other harmless ending."""
-    words = cell.casefold().replace("_", " ")
-    for pattern in _UNITS.values():
-        words = re.sub(pattern, " ", words)
-    cuts = [gap.start() for gap in re.finditer(r"[\s(\[,]+", words)]
-    stems = [words[:cut] for cut in cuts if not _HARMLESS.sub("", words[cut:])]
-    return [key(cell), key(words), *map(key, stems)]
+@lru_cache(maxsize=4096)
+def _fits(cell: str, columns: tuple[str, ...]) -> dict[str, int]:
+    """The columns that a header may name, and how well. One that it names to the letter wins."""
+    exact = {
+        ours: rank for ours in columns if (rank := vocabulary.rank(key(cell), ours)) is not None
+    }
+    if exact or not re.search(r"[\W_]|[a-z][A-Z]|^(?i:maand|m[åa]+ned|monat)", cell):
+        return exact
+    bare, found = meaning.without(cell, meaning.UNITS), {}
+    cuts = [gap.start() for gap in re.finditer(r"[\s(\[,]+", bare)]
+    stems = [bare[:cut] for cut in cuts if not _HARMLESS.sub("", bare[cut:]).strip()]
+    for ours in columns:
+        qualifiers = _QUALIFIERS.get(ours, ())
+        qualified = {
+            _HARMLESS.sub(" ", meaning.without(bare, *tables))
+            for count in range(len(qualifiers))
+            for tables in combinations(qualifiers, count + 1)
+        }
+        # A plain name goes before a qualified one: `pension` before `pension (monthly)`.
+        for handicap, spellings in ((3, qualified), (0, {bare, *stems, _HARMLESS.sub(" ", bare)})):
+            ranks = (vocabulary.rank_in_any_order(words, ours) for words in spellings)
+            if known := [rank for rank in ranks if rank is not None]:
+                found[ours] = min(known) + handicap
+    return found
 
 
 def _spread(others: dict[int, str], named: dict[str, list[int]]) -> tuple[str, dict[int, str]]:

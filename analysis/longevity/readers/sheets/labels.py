@@ -33,30 +33,33 @@ def meanings(sheet: Sheet, name: str, known: Mapping[str, int]) -> Ints:
     return np.array([known.get(word, UNKNOWN) for word in keys], dtype=np.int64)[positions]
 
 
-def known_sexes(sheet: Sheet) -> Ints:
+def known_sexes(sheet: Sheet, name: str = "sex") -> Ints:
     """Each row's position in `SEXES`, or `UNKNOWN`."""
-    return meanings(sheet, "sex", _SEXES)
+    return meanings(sheet, name, _SEXES)
 
 
-def sexes(sheet: Sheet, *, by_name: bool = False) -> Ints:
-    """Each row's position in `SEXES`. With `by_name`, the name of the file may give it."""
-    if not sheet.has("sex"):
+def sexes(sheet: Sheet, name: str = "sex", *, by_name: bool = False) -> Ints:
+    """Each row's position in `SEXES`. With `by_name`, the name of the file may give it.
+
+    Only a partner's may be missing.
+    """
+    if not sheet.has(name):
         return np.full(len(sheet), _file_sex(sheet, by_name), dtype=np.int64)
-    codes, column = known_sexes(sheet), sheet["sex"]
+    codes, column = known_sexes(sheet, name), sheet[name]
     if (unknown := codes == UNKNOWN).any():
         numeric, missing = unknown & column.matches(r"^\d+([.,]0*)?$"), unknown & column.missing
-        example = "`codes: {sex: {1: male, 2: female}}`"
+        example = f"`codes: {{{name}: {{1: male, 2: female}}}}`"
         sheet.flag(
             numeric,
-            f"sex is coded {{}}, which is ambiguous: offices number the sexes differently. Say "
+            f"{name} is coded {{}}, which is ambiguous: offices number the sexes differently. Say "
             f"which is which, as in {example}.",
-            "sex",
+            name,
         )
-        sheet.flag(missing, "sex is missing. Fill it in, or remove the row.")
+        sheet.flag(missing & (name == "sex"), "sex is missing. Fill it in, or remove the row.")
         sheet.flag(
             unknown & ~numeric & ~missing,
-            f"sex is {{}}, which is neither male nor female. Correct it, or map it: {example}.",
-            "sex",
+            f"{name} is {{}}, which is neither male nor female. Correct it, or map it: {example}.",
+            name,
         )
     return codes
 
@@ -80,27 +83,31 @@ def truths(sheet: Sheet, name: str, *, required: bool = True) -> Bools:
     return np.asarray(codes == 1)
 
 
-def groups(sheet: Sheet, most: int | None = None) -> tuple[Ints, tuple[str, ...]]:
+def groups(
+    sheet: Sheet, most: int | None = None, name: str = "group"
+) -> tuple[Ints, tuple[str, ...]]:
     """Each row's position among the groups, and their names: as `codes` lists them, or in order."""
-    positions, texts = words(sheet, "group")
+    positions, texts = words(sheet, name)
     texts = [" ".join(text.split()) or "(none)" for text in texts]
-    if (empty := sheet["group"].empty).any():
-        sheet.warn(f"The group is missing in {sheet.where(empty)}; these form the group (none).")
+    if (empty := sheet[name].empty).any():
+        sheet.warn(f"The {name} is missing in {sheet.where(empty)}; these form the {name} (none).")
     if most and len(set(texts)) > most:
         sheet.refuse(
-            f"it has {len(set(texts)):,} groups; the limit is {most}. Merge some with `codes`, or "
-            "pass the column over with `columns: {group: null}`."
+            f"it has {len(set(texts)):,} {name}s; the limit is {most}. Merge some with `codes`, or "
+            f"pass the column over with `columns: {{{name}: null}}`."
         )
     spelling: dict[str, str] = {}
     texts = [spelling.setdefault(text.casefold(), text) for text in texts]
-    listed = [str(label) for label in sheet.source.codes.get("group", {}).values()]
+    listed = [str(label) for label in sheet.source.codes.get(name, {}).values()]
     ordered = [*listed, *vocabulary.natural_order(list(spelling.values()))]
     names = tuple(dict.fromkeys(n for n in ordered if spelling.get(n.casefold()) == n))
-    place = {name: n for n, name in enumerate(names)}
+    place = {label: n for n, label in enumerate(names)}
     return np.array([place[text] for text in texts], dtype=np.int64)[positions], names
 
 
-def calendar_dates(sheet: Sheet, name: str) -> tuple[Ints, list[datetime.date | None]]:
+def calendar_dates(
+    sheet: Sheet, name: str, *, required: bool = True
+) -> tuple[Ints, list[datetime.date | None]]:
     """Each row's position among the column's dates. Day or month first is settled by the column."""
     positions, texts = sheet[name].distinct
     found = [dates.readings(text) for text in texts]
@@ -110,7 +117,7 @@ def calendar_dates(sheet: Sheet, name: str) -> tuple[Ints, list[datetime.date | 
 
     numbers = [number for text in texts if (number := dates.day_number(text))]
     if numbers and all(1850 <= number <= 2150 for number in numbers):
-        sheet.refuse(f"{name} holds years, not dates. Give whole dates, or an age column.")
+        sheet.refuse(f"{name} holds years, not dates. Give whole dates.")
     if numbers:
         sheet.note(f"Numbers in {name} are read as Excel's dates, counted from 1900.")
     votes = {order: sum(list(each) == [order] for each in found) for order in dates.ORDERS}
@@ -125,7 +132,7 @@ def calendar_dates(sheet: Sheet, name: str) -> tuple[Ints, list[datetime.date | 
     else:
         sheet.account.units.append(f"{name} with the {order.replace('-', ' ')}")
     missing = sheet[name].missing
-    sheet.flag(missing, f"{name} is missing. Fill it in, or remove the row.")
+    sheet.flag(missing & required, f"{name} is missing. Fill it in, or remove the row.")
     sheet.flag(
         rows([not each for each in found]) & ~missing,
         f"{name} is {{}}, which is no date with a four-digit year. Write it as 1960-12-31.",

@@ -9,7 +9,7 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.readers import limits
 from longevity.readers.account import quoted
-from longevity.readers.sheets.header import unit_in
+from longevity.readers.sheets import meaning
 from longevity.readers.sheets.numbers import Written, written
 from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.source import Mark, Unit
@@ -17,13 +17,27 @@ from longevity.readers.source import Mark, Unit
 Size: TypeAlias = Literal["small", "year", "count", "money"]
 """What a column holds. That decides what 1.234 can mean in it."""
 
-_DIVISORS: dict[Unit, float] = {"decimal": 1, "percent": 1e2, "per-mille": 1e3, "basis-points": 1e4}
+DIVISORS: dict[Unit, float] = {
+    "decimal": 1,
+    "percent": 1e2,
+    "per-mille": 1e3,
+    "basis-points": 1e4,
+    "per-100000": 1e5,
+    "per-million": 1e6,
+}
 _COUNTED = ("deaths", "exposure", "deaths_amount", "exposure_amount", "amount", "partner_amount")
-_YEARS = r"( ?(years?|yrs?|y|jaar|jr|år))"
+_YEARS = r"( ?(years?|yrs?|y|jaar|jr|år|jahre?|ans?))"
 _OPEN = (
     rf"{_YEARS}? ?(\+|plus|(and|or) (over|older|above)|(of|en) (ouder|meer)|(og|eller) derover)"
     rf"{_YEARS}?"
 )
+TERM_SUFFIXES = {
+    "months": r" ?(m|mo|mths?|months?|mnd|maand(en)?|mdr?\.?|måned(er)?|monate?|mois)",
+    "weeks": r" ?(w|wks?|weeks?)",
+    "days": r" ?(d|days?)",
+    "years": rf"{_YEARS}| ?(j|jaren|a)",
+}
+_A_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _BAND = r"^\d+ ?(-|–|to|tot|til|t/m) ?\d+"
 
 
@@ -34,7 +48,8 @@ def numbers(sheet: Sheet, name: str, size: Size, *, required: bool = False) -> F
     if len(cells.currencies) > 1:
         sheet.refuse(f"{name} mixes {' and '.join(cells.currencies)}. Convert to one currency.")
     sheet.account.currencies = sorted({*sheet.account.currencies, *cells.currencies})
-    return _values(sheet, name, cells, size, required)
+    values = _values(sheet, name, cells, size, required)
+    return values * _scale(sheet, name) if name in _COUNTED else values
 
 
 def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
@@ -43,8 +58,11 @@ def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
     values = _values(sheet, name, cells, "small", False)
     bare = ~cells.percent & (np.nan_to_num(values) != 0)
     outside = bare & ((values < bounds[0]) | (values > bounds[1]))
-    unit, stated = sheet.source.unit, unit_in(sheet.heading(name))
-    choose = "Set `unit: percent` or `unit: decimal` (or per-mille, basis-points)."
+    unit, stated = sheet.source.unit, meaning.unit_in(sheet.heading(name))
+    # A title may speak of other columns, such as the survivors beside the probabilities.
+    if not stated and (outside.any() or name == "rate") and not cells.percent.any():
+        stated = meaning.unit_in(sheet.title)
+    choose = "Set `unit: percent` or `unit: decimal` (or per-mille, basis-points, per-100000)."
     if unit is None and stated and bare.any():
         # A spreadsheet shows 0.025 as 2.5%, so a header may say % above decimals.
         if outside.any():
@@ -61,7 +79,7 @@ def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
     unit = unit or "decimal"
     shown = "percent" if cells.percent.any() else unit.replace("decimal", "decimals")
     sheet.account.units.append(f"{name} in {shown}")
-    return np.asarray(values / np.where(cells.percent, 100, _DIVISORS[unit]))
+    return np.asarray(values / np.where(cells.percent, 100, DIVISORS[unit]))
 
 
 def ages(sheet: Sheet, name: str = "age", *, required: bool = True) -> tuple[Floats, Bools]:
@@ -101,17 +119,37 @@ def years(sheet: Sheet) -> Ints:
     return whole(sheet, "year", np.where(wrong, np.nan, values))
 
 
+def terms(sheet: Sheet, name: str, *, required: bool = True) -> Floats:
+    """Terms in years, from such as `10`, `10y` or `6M`. A header may say that they are months."""
+    column = sheet[name]
+    cells = written(column, suffix="|".join(TERM_SUFFIXES.values()))
+    values = _values(sheet, name, cells, "small", required)
+    stated = meaning.senses(meaning.TERM_UNITS, sheet.heading(name))
+    unit = sheet.source.maturity_unit or (stated[0] if len(stated) == 1 else "years")
+    if unit != "years":
+        sheet.note(f"A bare {name} is in {unit}.")
+    marked = [column.matches(rf"\d(?:{suffix})$") for suffix in TERM_SUFFIXES.values()]
+    return np.asarray(
+        values / np.select(marked, [_A_YEAR[u] for u in TERM_SUFFIXES], _A_YEAR[unit])
+    )
+
+
 def maturities(sheet: Sheet) -> Floats:
-    """Terms in years, from such as `10`, `10y` or `6M`."""
-    months = r" ?(m|mo|months?|mnd|maand(en)?|mdr?\.?|måned(er)?)"
-    cells = written(sheet["maturity"], suffix=f"{months}|{_YEARS}| ?(j|jaren)")
-    values = _values(sheet, "maturity", cells, "small", True)
-    values = values / np.where(sheet["maturity"].matches(rf"\d{months}$"), 12, 1)
+    """A curve's terms in years."""
+    values = terms(sheet, "maturity")
+    cure = "Give maturities in years, or set `maturity_unit: months` (or days, years)."
     sheet.flag(
         (values < 0) | (values > limits.LONGEST_MATURITY),
-        f"maturity is {{}}, outside 0-{limits.LONGEST_MATURITY}. Give maturities in years.",
+        f"maturity is {{}}, outside 0-{limits.LONGEST_MATURITY}. {cure}",
         "maturity",
     )
+    bare = not (sheet.source.maturity_unit or sheet["maturity"].matches("[a-z]$").any())
+    if bare and not meaning.senses(meaning.TERM_UNITS, sheet.heading("maturity")):
+        titled = meaning.says(r"\b(in|en|i) (months|maanden|ma+neder|monaten|mois)\b", sheet.title)
+        if titled or (
+            len(values) > 2 and np.all(values[values >= 12] % 6 == 0) and np.sum(values >= 12) > 2
+        ):
+            sheet.refuse(f"its maturities look like months. {cure}")
     return values
 
 
@@ -120,6 +158,19 @@ def whole(sheet: Sheet, name: str, values: Floats) -> Ints:
     known = np.nan_to_num(values)
     sheet.flag(known % 1 != 0, f"{name} is {{}}, but it must be a whole number.", name)
     return known.astype(np.int64)
+
+
+def _scale(sheet: Sheet, name: str) -> float:
+    scale = meaning.scale_in(sheet.heading(name)) or sheet.source.scale
+    if scale is None and (titled := meaning.scale_in(sheet.title)):
+        many = "thousands" if titled < 1e6 else "millions"
+        sheet.problems.append(
+            f"{sheet.source.name}: its title speaks of {many}. Set `scale: {titled:.0f}` if all "
+            "its figures are in those, or `scale: 1` if none is."
+        )
+    if scale not in (None, 1):
+        sheet.note(f"{name} is multiplied by {scale:,.10g}.")
+    return scale or 1.0
 
 
 def _values(sheet: Sheet, name: str, cells: Written, size: Size, required: bool) -> Floats:
@@ -136,7 +187,10 @@ def _values(sheet: Sheet, name: str, cells: Written, size: Size, required: bool)
             name,
         )
         wrong = unread & ~missing & (cells.fits[mark] | ~other)
-        sheet.flag(wrong, f"{name} is {{}}, which is not a number. Correct the cell.", name)
+        cure = "Correct the cell"
+        if not required and np.array_equal(wrong, ~missing):
+            cure = f"Map its words with `codes`, or pass it over with `columns: {{{name}: null}}`"
+        sheet.flag(wrong, f"{name} is {{}}, which is not a number. {cure}.", name)
         if required:
             sheet.flag(missing, f"{name} is missing. Fill it in, or remove the row.")
     return values

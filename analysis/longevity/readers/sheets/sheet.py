@@ -136,6 +136,19 @@ class Sheet:
             places={name: j for j, name in enumerate([*keys, axis, value])},
         )
 
+    def with_column(self, name: str, column: Column) -> Sheet:
+        """The table with other cells in one of our columns, which is added if it is not there."""
+        if self.has(name):
+            cells = [column if j == self.places[name] else old for j, old in enumerate(self.cells)]
+            return replace(self, cells=cells)
+        header = replace(self.header, cells=[*self.header.cells, name])
+        places = self.places | {name: len(self.cells)}
+        return replace(self, header=header, cells=[*self.cells, column], places=places)
+
+    def trial(self) -> Sheet:
+        """The same table, on which notes and problems go unrecorded."""
+        return replace(self, account=Account("", separator=self.account.separator), problems=[])
+
     def renamed(self, old: str, new: str) -> Sheet:
         """The table with one of our columns under another of our names."""
         self.account.columns[new] = self.account.columns.pop(old)

@@ -9,19 +9,12 @@ import numpy as np
 
 from longevity.core.arrays import Bools, Ints
 from longevity.readers import limits
-from longevity.readers.account import quoted
 from longevity.readers.files.delimited import REMARK
 from longevity.readers.files.grid import Body
-from longevity.readers.sheets import vocabulary
+from longevity.readers.sheets import meaning, vocabulary
 from longevity.readers.sheets.sheet import Sheet
 
 _FIGURE = r"^([a-z]{2,3}\W*)?[^a-z]*\d[^a-z]*([a-z]{2,3}\.?)?$"
-_SCALED = re.compile(
-    r"[x×*] ?1[., ]?000\b|['’]000|\b1[., ]?000 (kr|eur|dkk)|\b(thousands|millions?|duizend\w*"
-    r"|miljoen\w*|tusinde?r?|mio|mln|[kmt]eur|[kmt]dkk|tkr|monthly|per month|per maand"
-    r"|maandbedrag\w*|maandelijks\w*|månedlig\w*)\b",
-    re.IGNORECASE,
-)
 
 
 def tidied(sheet: Sheet, body: Body) -> Sheet:
@@ -52,11 +45,6 @@ def tidied(sheet: Sheet, body: Body) -> Sheet:
     data = (count > 0) & ~(remark | again | units)
     if sheet.account.separator:
         _check_fields(sheet, body, data)
-    if scaled := _SCALED.search(" ".join([sheet.title, *(sheet.header.cells[j] for j in used)])):
-        sheet.warn(
-            f"Its heading says {quoted(scaled[0])}, but all figures are taken as they stand, and "
-            "amounts as yearly."
-        )
     reasons = np.select([remark, again, units], [1, 2, 3])[count > 0]
     sheet = sheet if count.all() else sheet.take(np.flatnonzero(count))
     for code, reason in enumerate(("a remark", "the header again", "a row of units"), start=1):
@@ -84,7 +72,9 @@ def _is_units(sheet: Sheet, row: int, used: list[int]) -> bool:
     return (
         bool(texts)
         and not vocabulary.sex_of(sex)
-        and not any(re.search(r"\d", _SCALED.sub("", text)) for text in texts)
+        and not any(
+            re.search(r"\d", meaning.without(text, meaning.UNITS, meaning.SCALES)) for text in texts
+        )
         and not any(re.search(vocabulary.TOTAL, text, re.IGNORECASE) for text in texts)
     )
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, cast, get_args
 
@@ -20,6 +19,8 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from longevity.readers.sheets import dates
+from longevity.readers.text import Text as Text
+from longevity.readers.text import Word as Word
 
 MOST_SIMULATIONS = 10_000_000
 
@@ -91,18 +92,6 @@ def means_default(field: FieldInfo, value: object) -> bool:
     return value is None and not nullable and isinstance(field.default, Section | dict)
 
 
-class WrittenInt(int):
-    """A number in a study file that would not print as it was written, such as 007."""
-
-    text: str
-
-
-class WrittenFloat(float):
-    """A number in a study file that would not print as it was written, such as 1.10."""
-
-    text: str
-
-
 def _date(text: str) -> datetime.date:
     found = set(dates.readings(text).values())
     if len(found) > 1:
@@ -125,29 +114,9 @@ def _forwards(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
-def _as_written(value: object) -> object:
-    if isinstance(value, WrittenInt | WrittenFloat):
-        return value.text
-    if isinstance(value, bool):
-        return str(value).lower()
-    return str(value) if isinstance(value, int | float) else value
-
-
-def _plain(text: str) -> str:
-    if "{{<" in text:
-        raise ValueError("text cannot hold '{{<', which Quarto would run as a command")
-    return unicodedata.normalize("NFC", text)
-
-
 Range = Annotated[
     tuple[int, int],
     BeforeValidator(_span, json_schema_input_type=tuple[int, int] | str),
     AfterValidator(_forwards),
 ]
 """First and last age or year: `[55, 89]` or `55-89`."""
-
-Word = Annotated[str, BeforeValidator(_as_written, json_schema_input_type=str | float)]
-"""Text that may look like a number, and is kept as it was written."""
-
-Text = Annotated[Word, AfterValidator(_plain)]
-"""Words of the user's that the report prints."""

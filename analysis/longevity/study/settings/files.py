@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import os
-from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import ValidationInfo, create_model, field_validator, model_validator
 
-from longevity.readers.source import DateOrder, Mark, Measure, Separator, Source, Unit
-from longevity.study.settings.base import Section, Text, Word
+from longevity.readers.source import Source, option_fields
+from longevity.study.settings.base import Section, Text
 
-_SIGNS = {
-    "decimal": {".": "point", ",": "comma"},
-    "separator": {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "spaces"},
-}
+_OPTIONS = option_fields()
 
 
 def anchored(path: str | Path, folder: Path) -> Path:
@@ -43,48 +38,21 @@ class Located(Section):
         return anchored(path, info.context["folder"]) if path and info.context else path
 
 
-class InputFile(Located):
-    """A table, and how to read it. What is not set is found from the file."""
-
+class _Described(Located):
     source: Text | None = None
     """Where the data comes from, for the report."""
     synthetic: bool = False
     """Whether the data is made up. The report then says so wherever it uses it."""
-    columns: dict[str, Word | None] = {}
-    """The file's own name for each of our columns, as in `{age: Lft}`; null passes one over."""
-    codes: dict[str, dict[Word, Text]] = {}
-    """What the values of a column mean, as in `{sex: {1: male, 2: female}}`. Groups keep the
-    order in which they are listed here."""
-    sex: Literal["male", "female"] | None = None
-    """The sex of every row, for a file without that column; else the only sex to read."""
-    sheet: Word | None = None
-    """The sheet of a workbook, if several hold such a table."""
-    encoding: str | None = None
-    """The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252, such as `cp850`."""
-    separator: Separator | None = None
-    """What separates the columns of a text file."""
-    decimal: Mark | None = None
-    """The decimal mark, where a figure such as 1.234 leaves it open."""
-    date_order: DateOrder | None = None
-    """The order in dates such as 01-02-1960, where no date in the column settles it."""
-    unit: Unit | None = None
-    """The unit of rates or probabilities that carry no percent sign."""
-    holds: Measure | None = None
-    """What a life table's figures are, where its header does not say."""
 
-    @field_validator("decimal", "separator", mode="before")
-    @classmethod
-    def _by_name(cls, value: object, info: ValidationInfo) -> object:
-        return _SIGNS[info.field_name or ""].get(value, value) if isinstance(value, str) else value
 
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            codecs.lookup(name or "utf-8")
-        except LookupError:
-            raise ValueError("give an encoding such as utf-8, cp1252 or cp850") from None
-        return name
+if TYPE_CHECKING:
+    _Readable = _Described
+else:
+    _Readable = create_model("_Readable", __base__=_Described, **_OPTIONS)
+
+
+class InputFile(_Readable):
+    """A table, and how to read it. What is not set is found from the file."""
 
     @model_validator(mode="after")
     def _has_file(self) -> Self:
@@ -99,7 +67,7 @@ class InputFile(Located):
     def reader_source(self, whole: InputFile | None = None) -> Source:
         """What the readers need. A part of a `whole` takes over the options that it lacks."""
         options: dict[str, Any] = {}
-        for name in (field.name for field in fields(Source)):
+        for name in ("path", *_OPTIONS):
             own, shared = getattr(self, name), getattr(whole or self, name)
             options[name] = shared | own if isinstance(own, dict) else own or shared
         return Source(**options)

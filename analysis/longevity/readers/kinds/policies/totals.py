@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from longevity.core.arrays import Bools, Floats
-from longevity.readers.account import Account
 from longevity.readers.sheets import labels, quantities, vocabulary
 from longevity.readers.sheets.sheet import Sheet
 
@@ -18,20 +15,21 @@ def policies_only(sheet: Sheet) -> Sheet:
     A row is a total if it is labelled so and is no complete policy, or if its amount is the sum
     of the others and it is either labelled or incomplete.
     """
-    keys = [sheet[name] for name in ("sex", "age", "birth_date") if sheet.filled(name)]
+    names = ("sex", "age", "birth_date", "birth_year")
+    keys = [sheet[name] for name in names if sheet.filled(name)]
     incomplete = np.any([column.missing for column in keys], axis=0)
     labelled = np.zeros(len(sheet), bool)
     for j, column in enumerate(sheet.cells):
         if j != sheet.places["amount"]:
             # A complete policy's group may well be called All, or its employer Total.
-            meant = incomplete if j == sheet.places.get("group") else True
+            meant = incomplete if j in map(sheet.places.get, ("group", "segment")) else True
             labelled |= column.matches(vocabulary.TOTAL) & meant
     if labelled.any():
         incomplete |= np.any([column.matches(vocabulary.TOTAL) for column in keys], axis=0)
     if not (labelled.any() or incomplete.any()):
         return sheet
     # The amounts are read again once the totals are gone, and only then are problems reported.
-    trial = replace(sheet, account=Account(""), problems=[])
+    trial = sheet.trial()
     amount = np.nan_to_num(quantities.numbers(trial, "amount", "money"))
 
     totals = labelled & incomplete
