@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longevity.core.ag_parameters import AgFile
 from longevity.core.age_profile import AgeProfile
 from longevity.core.arrays import Floats, Ints, Sex, runs
 from longevity.core.counts import Experience, MortalityCounts
@@ -94,6 +95,8 @@ def coverage(value: object) -> str:
             return f"{_PEOPLE[value.sexes]}, ages {runs(value.ages)}"
         case LifeTable() | MortalityCounts():
             return f"{_PEOPLE[value.sexes]}, ages {runs(value.ages)}, {runs(value.years)}"
+        case AgFile(trend=trend):
+            return f"all terms, to {trend.last_year}" if trend else "the excess term"
         case Portfolio():
             lives = "" if value.lives is None else f", {value.lives.sum():,.0f} lives"
             rows = f"{len(value.age):,} row{'s' * (len(value.age) > 1)}"

@@ -12,6 +12,7 @@ from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError, LongevityError
 from longevity.readers.account import Account, InputProblems, problems_of, recording
 from longevity.readers.directory import Completeness, Directory, Entry, coverage
+from longevity.readers.kinds.ag_parameters import read_ag_parameters
 from longevity.readers.kinds.benchmark import read_benchmark
 from longevity.readers.kinds.mortality import (
     read_experience,
@@ -113,6 +114,7 @@ def _read(name: str, given: InputFile, date: datetime.date | None) -> object:
         "benchmark_level": partial(read_benchmark, part="level"),
         "benchmark_trend": partial(read_benchmark, part="trend"),
         "references": read_population,
+        "ag_parameters": read_ag_parameters,
         "comparators": read_table,
         "groups": read_groups,
         "panel": read_panel,

@@ -24,6 +24,7 @@ _ROLES = {
     "sector": ("Sector", "Insurers' deaths and exposures", "Level of the Danish benchmark"),
     "benchmark_level": ("Benchmark level", "The supervisor's death rates", "Danish benchmark"),
     "benchmark_trend": ("Benchmark trend", "The supervisor's improvements", "Danish benchmark"),
+    "ag_parameters": ("AG parameters", "Parameters of the AG's model", "Population projection"),
     "references": ("Reference", "Another population's deaths and exposures", "Common trend"),
     "comparators": ("Comparator", "Published death probabilities", "Check of the projection"),
     "groups": ("Groups", "Deaths and exposures by group", "Mortality by group"),

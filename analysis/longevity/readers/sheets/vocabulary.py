@@ -132,6 +132,8 @@ _COLUMNS = {
     " facteur_d'actualisation | df discount",
     "date": "curve_date | datum dato",
     "qb": "",
+    "parameter": "| term name naam",
+    "bc": "covid_b b_covid excess_b",
 }
 _RANKS = {
     name: dict.fromkeys(_keys(words.partition("|")[2]), 2)

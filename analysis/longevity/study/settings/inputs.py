@@ -38,6 +38,8 @@ class InputSettings(Section):
     """The Danish FSA's benchmark of yearly improvements."""
     references: dict[Text, CountsInput] = {}
     """Other populations by label, for a common trend."""
+    ag_parameters: InputFile | None = None
+    """Published parameters of the AG's model, in place of a fit; or its excess term alone."""
     comparators: dict[Text, TableInput] = {}
     """Published life tables by label, to set beside the projection."""
     groups: CountsInput | None = None
