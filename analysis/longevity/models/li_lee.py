@@ -47,11 +47,7 @@ class LiLeeFit:
 
     def joined(self, own: Parameters) -> Parameters:
         """The common part with `own` parameters, which may have an axis of replicates."""
-        b, kappa = (
-            np.concatenate(np.broadcast_arrays(first, second), axis=-2)
-            for first, second in ((self.common.b, own.b), (self.common.kappa, own.kappa))
-        )
-        return Parameters(self.common.a + own.a, b, kappa, own.b0, own.gamma)
+        return joined(self.common, own)
 
     @property
     def fitted_log_rates(self) -> Floats:
@@ -80,6 +76,15 @@ class LiLeeFit:
     def statistics(self) -> FitStatistics:
         """The statistics of all sexes together."""
         return FitStatistics.total(self.by_sex)
+
+
+def joined(common: Parameters, own: Parameters) -> Parameters:
+    """Both parts as one model with two indices; either may have an axis of replicates."""
+    b, kappa = (
+        np.concatenate(np.broadcast_arrays(first, second), axis=-2)
+        for first, second in ((common.b, own.b), (common.kappa, own.kappa))
+    )
+    return Parameters(common.a + own.a, b, kappa, own.b0, own.gamma)
 
 
 def fit_li_lee(

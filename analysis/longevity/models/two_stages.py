@@ -32,6 +32,13 @@ class TwoStages:
         """Every search begins at these fits."""
         return cls(Refitter.of(common), Refitter.of(own))
 
+    def expected_elsewhere(self, common: Floats, own: Floats) -> Floats:
+        """The last year's expected deaths in the rest of the group.
+
+        `common` holds the whole group's rates, and `own` the member's expected deaths.
+        """
+        return np.maximum(self.common.fit.counts.exposure[..., -1] * common - own, 0.0)
+
     def redrawn(self, replicates: int, rng: np.random.Generator) -> tuple[Refits, Refits]:
         """Refits to Poisson deaths around the observed ones. The member's count in the group's."""
         group, member = (np.nan_to_num(each.fit.counts.deaths) for each in (self.common, self.own))
@@ -66,7 +73,10 @@ def with_expected_years(common: ModelFit, index: Floats) -> MortalityCounts:
 
     Last years that the group lacks get their fitted deaths too. All take the latest exposure.
     """
-    counts, known = common.counts, int(np.flatnonzero(common.has_kappa.any(axis=0))[-1]) + 1
+    counts, known = (
+        common.counts,
+        int(np.flatnonzero(common.counts.observed.any(axis=(0, 1)))[-1]) + 1,
+    )
     seen = counts.observed[..., :known]
     latest = known - 1 - np.argmax(seen[..., ::-1], axis=2, keepdims=True)
     exposure = np.take_along_axis(counts.exposure, latest, axis=2)[..., 0]

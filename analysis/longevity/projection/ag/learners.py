@@ -66,8 +66,7 @@ class FullRefit(_OnPaths):
         index = self.paths.index_paths(block, 1)[1][0, :, 0].T
         rates = np.exp(common.a + common.b * index[..., None])
         own = np.exp(self.paths.log_rates(block, 1)[:, : len(counts.ages), 0]).transpose(2, 0, 1)
-        total = self.stages.common.fit.counts.exposure[..., -1] * rates
-        return np.asarray(np.maximum(total - next_exposure(counts) * own, 0.0))
+        return self.stages.expected_elsewhere(rates, next_exposure(counts) * own)
 
     def learn(self, deaths: Floats, block: Block) -> Centres | Bools:
         elsewhere = block.generator("elsewhere").poisson(self.expected_elsewhere(block))

@@ -51,7 +51,9 @@ class AgModel(Model[AgFit]):
 
     @property
     def name(self) -> str:
-        return self.key
+        """The edition's key, unless the study names the table itself or brings its parameters."""
+        title = self.edition.title
+        return self.key if title == EDITIONS[self.key].title else title or "ag-published"
 
     @property
     def closes_parameters(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import ClassVar, Self
 
@@ -13,10 +13,12 @@ from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.models.lee_carter import DEATHS_IN_EMPTY_CELL, LeeCarterFit, refit_surfaces
-from longevity.models.li_lee import LiLeeFit
+from longevity.models.li_lee import LiLeeFit, joined
 from longevity.models.likelihood_fit import ModelFit
 from longevity.models.many_surfaces import Refitter, with_year
+from longevity.models.maximum_likelihood import fit_model
 from longevity.models.parameters import Parameters, one_index
+from longevity.models.two_stages import TwoStages, with_expected_years
 from longevity.projection.centres import Centres, Lines
 from longevity.projection.family.lee_carter_paths import fitted_paths, random_walk
 from longevity.projection.family.paths import ModelPaths
@@ -95,24 +97,46 @@ class LikelihoodLearner(Learner):
 
 @dataclass(frozen=True, eq=False)
 class LiLeeLearner(Learner):
-    """The references' deaths are not simulated, so both indices are taken as observed."""
+    """Both parts are refitted, with the references' deaths too. `drawn` gives next year's rates."""
 
     fit: LiLeeFit
     paths: ModelPaths
-    indices_only: ClassVar[bool] = True
+    drawn: ModelPaths
+    stages: TwoStages
+
+    @classmethod
+    def of(cls, fit: LiLeeFit, paths: ModelPaths, drawn: ModelPaths) -> LiLeeLearner:
+        """The searches begin at the fits to a year that goes as expected."""
+        exposure, calm = next_exposure(fit.counts), Block(0, 0, 1)
+        index = paths.without_process_risk().index_paths(calm, 1)[1][:, 0, 0, 0]
+        group = with_expected_years(fit.common, index)
+        weights = np.dstack([fit.own.weights, np.ones_like(exposure)])
+        common = fit_model(fit.common.model, group, weights=weights, start=fit.common)
+        expected = exposure * np.exp(paths.central_log_rates(1)[:, :, 0, 0])
+        counts = fit.counts.with_year(expected, exposure)
+        relative = replace(counts, exposure=counts.exposure * common.fitted_rates)
+        own = fit_model(fit.own.model, relative, weights=weights, start=fit.own)
+        return cls(fit, paths, drawn, TwoStages.of(common, own))
 
     def today(self) -> Centres:
         return Expectations(self.paths)
 
-    def learn(self, deaths: Floats, block: Block) -> Centres:
-        own = self.fit.parameters
-        a, b, kappa, b0, gamma = (
-            np.repeat(getattr(own, term.name)[None], block.size, 0) for term in fields(Parameters)
-        )
-        drawn = np.moveaxis(self.paths.index_paths(block, 1)[1], 3, 0)
-        longer = np.pad(gamma, ((0, 0), (0, 0), (0, 1)))
-        refits = Parameters(a, b, np.concatenate([kappa, drawn], axis=3), b0, longer)
-        return Expectations(self.paths.refitted(refits, _observed(deaths, self.fit.counts)))
+    def expected_elsewhere(self, block: Block) -> Floats:
+        common, index = self.fit.common, self.drawn.index_paths(block, 1)[1][:, 0, 0].T
+        own = np.exp(self.drawn.log_rates(block, 1)[:, :, 0]).transpose(2, 0, 1)
+        rates = np.exp(common.a + common.b[:, 0] * index[..., None])
+        return self.stages.expected_elsewhere(rates, next_exposure(self.fit.counts) * own)
+
+    def learn(self, deaths: Floats, block: Block) -> Centres | Bools:
+        elsewhere = block.generator("elsewhere").poisson(self.expected_elsewhere(block))
+        return self.learn_jointly(deaths, elsewhere.astype(np.float64), block)
+
+    def learn_jointly(self, deaths: Floats, elsewhere: Floats, block: Block) -> Centres | Bools:
+        common, own = self.stages.refit_last_year(deaths + elsewhere, deaths)
+        if not own.converged.all():
+            return ~own.converged
+        observed = _observed(deaths, self.fit.counts)
+        return Expectations(self.paths.refitted(joined(common, own), observed))
 
 
 def without_log_bias(deaths: Floats, expected: Floats) -> Floats:

@@ -225,7 +225,7 @@ class LiLee(Indexed[LiLeeFit]):
         return replace(super().dynamics(fit, given), joint=False)
 
     def learner(self, fit: LiLeeFit, paths: Any, choices: Choices) -> Learner:
-        return learners.LiLeeLearner(fit, self.paths(fit, choices))
+        return learners.LiLeeLearner.of(fit, self.paths(fit, choices), paths)
 
     def describe(self, fit: LiLeeFit, paths: Any) -> Description:
         terms = _terms(fit.parameters, fit.own, ("a", "b1", "b2"))

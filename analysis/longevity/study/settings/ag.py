@@ -12,7 +12,7 @@ from longevity.core.arrays import Span
 from longevity.core.errors import InputError
 from longevity.projection.ag.editions import CLOSURE_AGES, EDITIONS
 from longevity.projection.ag.model import AgModel
-from longevity.study.settings.base import Range, Section, Text
+from longevity.study.settings.base import Range, Section
 
 _Year = Annotated[int, Field(ge=1900, le=2200)]
 
@@ -34,7 +34,7 @@ def edition_defaults(model: object) -> dict[str, Any]:
 class AgSettings(Section):
     """Changes to the edition that `population.model` names. What is not set is the edition's."""
 
-    title: Text | None = None
+    title: str | None = Field(None, pattern=r"^[A-Za-z][A-Za-z0-9 |-]{0,29}$")
     """What the report calls the table, such as `AG2026` for that edition's parameters."""
     reference_years: Range | None = None
     """The years of the European total that are fitted. The own country's are set by
