@@ -1,28 +1,38 @@
 """Files for a user to start from: a study, and copies of the notebooks and report sources."""
 
-from collections.abc import Mapping
+import datetime
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from string import Template
 
 from longevity.core.errors import InputError
 from longevity.pipeline import resources
 from longevity.pipeline.sources import copy_files, released_files
 from longevity.pipeline.workspace import write_text
 from longevity.study.formats import LATEST
+from longevity.study.load import load_study
+from longevity.study.schema import Study
+from longevity.study.settings.files import InputFile
 from longevity.study.upgrade import upgrade_study
 from longevity.study.yaml_edit import with_setting
 
 _THESIS = resources.EXAMPLE / "thesis"
+_COUNTRIES = resources.EXAMPLE / "countries"
 _THESIS_SHARES = ("curve.csv", "portfolio.csv")
 
 
 def write_starter(folder: Path, *, thesis: bool = False) -> Path:
-    """Write the example's study and inputs into `folder`, or those of the thesis's setting."""
+    """Write the example's study and inputs into `folder`, or those of the thesis's setting.
+
+    The example's title and scope stay behind: they would be false of the user's own inputs.
+    """
     source = _THESIS if thesis else resources.EXAMPLE
     files = {
         path.relative_to(source).as_posix(): path
         for path in sorted(source.rglob("*"))
         if path.is_file()
         and path.suffix not in (".py", ".pyc")
+        and not path.is_relative_to(_COUNTRIES)
         and (thesis or not path.is_relative_to(_THESIS))
     }
     if thesis:
@@ -32,8 +42,31 @@ def write_starter(folder: Path, *, thesis: bool = False) -> Path:
     if thesis:
         upgrade_study(study)  # It keeps the thesis's methods, whatever the latest defaults are.
     else:
-        write_text(study, with_setting(study.read_text(encoding="utf-8"), ["format"], LATEST))
+        text = with_setting(study.read_text(encoding="utf-8"), ["format"], LATEST)
+        text = with_setting(text, ["title"], Study.model_fields["title"].default)
+        write_text(study, with_setting(text, ["report", "scope"], None))
     return study
+
+
+def write_country_study(folder: Path, country: str, today: datetime.date) -> Path:
+    """Write a study with a country's usual conventions, at the last year's end, and no inputs."""
+    templates = {path.stem: path for path in sorted(_COUNTRIES.glob("*.yml"))}
+    if country.upper() not in templates:
+        raise InputError(f"There is no study for {country!r}. Choose from {', '.join(templates)}.")
+    _require_room(["study.yml"], folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    template = Template(templates[country.upper()].read_text(encoding="utf-8"))
+    write_text(folder / "study.yml", template.substitute(year=today.year - 1))
+    return folder / "study.yml"
+
+
+def files_to_get(study: Path) -> dict[str, str]:
+    """From whom to get each file that the study names and that is not there, by its name."""
+    return {
+        file.path.name: file.source or ""
+        for file in load_study(study).files().values()
+        if isinstance(file, InputFile) and file.path and not file.path.exists()
+    }
 
 
 def write_sources(folder: Path) -> None:
@@ -43,8 +76,12 @@ def write_sources(folder: Path) -> None:
 
 def _write(files: Mapping[str, Path], folder: Path) -> None:
     """Copy `files` by name, overwriting nothing."""
+    _require_room(files, folder)
+    copy_files(files, folder)
+
+
+def _require_room(names: Iterable[str], folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder.")
-    if present := [name for name in files if (folder / name).exists()]:
+    if present := [name for name in names if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(present)}. Nothing was written.")
-    copy_files(files, folder)
