@@ -12,8 +12,9 @@ from longevity.exhibits.tables import Table
 _INTRODUCTION = """\
 # Validation
 
-The figures that the source papers publish, beside the same figures from the library code that the
-report's chapters use. A figure has `passed` if it lies within its tolerance of the published one.
+The figures that the source papers publish, beside the same figures from this library. Plat's four
+prices of risk take the response of mortality from his equation 6.7, where a report takes it from
+the fitted model. A figure has `passed` if it lies within its tolerance of the published one.
 This page is written by the following command; do not edit it.
 
     longevity replicate --data DIR --markdown docs/validation.md
