@@ -5,7 +5,6 @@ import pytest
 
 from longevity.assessment.backtest import Backtest, backtest, rolling_origins
 from longevity.assessment.robustness import robustness
-from longevity.chapters.models.validation import own_model
 from longevity.projection.dynamics import Dynamics
 from longevity.projection.family.models import simulator_of
 from longevity.projection.recipe import Recipe
@@ -36,8 +35,13 @@ def test_a_forecast_knows_nothing_of_later_years_and_a_break_shows():
     assert broken.total_error == pytest.approx(broken.bias)
     assert broken.cell_error == pytest.approx(broken.bias, rel=0.05)
     assert broken.total_coverage == broken.cell_coverage == 0
-    assert not own_model([calm], RECIPE.name).warnings
-    assert "more deaths than occurred" in own_model([broken], RECIPE.name).warnings[0]
+
+
+def test_the_bias_of_one_sex_is_not_hidden_by_the_others():
+    factors = np.where(COUNTS.years > 2013, np.array([0.8, 1.25])[:, None, None], 1.0)
+    calm, apart = run(COUNTS), run(replace(COUNTS, deaths=COUNTS.deaths * factors))
+    assert 1 + apart.bias_by_sex == pytest.approx((1 + calm.bias_by_sex) / [0.8, 1.25])
+    assert apart.bias == pytest.approx(apart.bias_by_sex.mean())
 
 
 def test_years_with_less_weight_are_neither_origins_nor_tested():

@@ -6,15 +6,19 @@ from pydantic import ValidationError
 
 from longevity.assessment.candidates import fit_candidates, nested_tests
 from longevity.assessment.plausibility import plausibility
+from longevity.assessment.stand_ins import Design, StandIn, stand_in, variations
 from longevity.capital import by_model
 from longevity.capital.run_off_model import run_off_capital
 from longevity.chapters.models import comparison, outcomes, result
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.projection.closure import Kannisto
+from longevity.projection.excess import with_fading_excess
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
+from longevity.projection.start_years import fit_windows
 from longevity.study.settings.models import ModelSettings
 from longevity.study.settings.population import PopulationSettings
 from longevity.valuation.standard import standard_formula
@@ -39,7 +43,7 @@ def population():
 
 @pytest.fixture(scope="module")
 def basis(population):
-    return by_model.ModelValuer.of(population, {}, BOOK, year=2024, age=65, paths=256)
+    return by_model.ModelValuer.of(population, population, BOOK, year=2024, age=65, paths=256)
 
 
 def test_a_failed_model_gives_no_figure_and_the_rest_go_on(candidates, basis, population):
@@ -48,8 +52,8 @@ def test_a_failed_model_gives_no_figure_and_the_rest_go_on(candidates, basis, po
         for each in candidates
     ]
     assert [each.name for each in results if each.bel is None] == ["loose", "li-lee"]
-    study = by_model.valued(by_model.from_study(basis, "study", population, results[0]), BOOK)
-    shown = result.by_model(study, results, [], set(), basis, "EUR").exhibits
+    study = by_model.valued(by_model.from_study(basis, "study"), BOOK)
+    shown = result.by_model(study, results, [], set(), set(), basis, "EUR").exhibits
     assert shown["result"].printed()[2] == ["loose", "failed", *["–"] * 6]
     reasons = dict(shown["failures"].rows)
     assert "not identified" in reasons["loose"]
@@ -84,11 +88,56 @@ def test_the_studys_model_gives_the_capital_chapters_figures(basis, population):
     assert by_model.valued(fewer, BOOK).run_off_scr.error > outcome.run_off_scr.error
 
 
+DESIGN = Design(COUNTS, (1990, 2000), 4, "residual", 7, fade=0.25)
+LIGHTER = dict.fromkeys(COUNTS.sexes, Relation.log_linear(np.log(0.8), 1.0))
+
+
+@pytest.mark.parametrize("name", ["lee-carter", "apc"])
+def test_the_studys_model_as_a_candidate_gives_the_studys_figures(name):
+    # The candidates are compared on fewer ages than the study has, and all clip their cohorts.
+    recipe = Recipe(name, year_weights={2023: 0.5})
+    windows = fit_windows(recipe, COUNTS, [1990, 2000], seed=7, bootstraps=4)
+    national = Projection(with_fading_excess(windows, 0.25), 1, 256, 70, Kannisto((70, 88)))
+    study = for_portfolio(national, LIGHTER)
+    basis = by_model.ModelValuer.of(study, national, BOOK, year=2024, age=65, paths=256)
+    (candidate,) = fit_candidates(recipe, [name], COUNTS.select(ages=(60, 80)), (60, 80), (60, 80))
+    entered = by_model.project(basis, name, stand_in(candidate, DESIGN, 60).paths)
+    own, other = (by_model.valued(each, BOOK) for each in (by_model.from_study(basis, ""), entered))
+    assert other.expectancy == pytest.approx(own.expectancy, rel=1e-9)
+    figures = [(each.bel, each.standard_scr, each.run_off_scr.value) for each in (own, other)]
+    assert figures[1] == pytest.approx(figures[0], rel=1e-9)
+
+
+def test_a_model_for_old_ages_reaches_the_studys_last_age(candidates):
+    cbd = replace(next(each for each in candidates if each.name == "cbd"), ages=(65, 80))
+    found = stand_in(cbd, DESIGN, 55)
+    assert (found.ages, found.unlike) == ((65, 90), False)
+
+
+def test_a_model_that_fails_on_a_window_is_marked_and_so_varied(candidates):
+    plat, short = candidates[-1], replace(DESIGN, start_years=(1990, 2022))
+    found = stand_in(plat, short, 60)
+    assert (found.ages, found.unlike) == ((60, 90), True)
+    assert [each.ages for each in variations(plat, found, short, 60, 0)] == [(60, 90)] * 2
+
+
+def test_on_a_given_table_models_differ_by_their_trend_alone(population):
+    table = population.best_estimate.shocked(0.1)
+    study = population.centred_on(table)
+    basis = by_model.ModelValuer.of(study, population, BOOK, year=2024, age=65, paths=64)
+    own = population.simulator
+    fast = by_model.project(basis, "fast", replace(own, drift=own.drift * 2)).table
+    assert fast.q[:, :30, 0] == pytest.approx(table.q[:, :30, 0])
+    assert np.all(fast.q[:, :30, 20] < 0.8 * table.q[:, :30, 20])
+    other = by_model.from_table(basis, "heavier", table.shocked(-0.2)).expectancy
+    assert other == pytest.approx(by_model.from_study(basis, "").expectancy, abs=0.05)
+
+
 def test_portfolio_factors_reach_models_and_tables_alike(basis, population):
-    lighter = dict.fromkeys(COUNTS.sexes, Relation.log_linear(np.log(0.8), 1.0))
     # This closure leaves the modelled ages alone, so the table still holds the model's rates.
-    population, basis = (replace(each, closure=Kannisto()) for each in (population, basis))
-    members = replace(basis, relations=lighter)
+    population = replace(population, closure=Kannisto())
+    basis = replace(basis, study=population, population=population)
+    members = replace(basis, study=for_portfolio(population, LIGHTER))
     model = by_model.project(members, "own", population.simulator).expectancy
     table = by_model.from_table(members, "table", population.best_estimate).expectancy
     plain = by_model.from_table(basis, "table", population.best_estimate).expectancy
@@ -96,14 +145,14 @@ def test_portfolio_factors_reach_models_and_tables_alike(basis, population):
     assert all(1.0 < table[sex] - plain[sex] < 3.0 for sex in COUNTS.sexes)
 
 
-def test_a_pace_that_the_past_never_had_is_doubted(candidates):
-    own = candidates[0]
+def test_a_pace_that_no_population_has_had_is_doubted(candidates):
+    own = candidates[0].paths.without_process_risk()
     field = [
-        replace(own, recipe=Recipe(name), paths=replace(own.paths, drift=own.paths.drift * factor))
+        StandIn(name, central=replace(own, drift=own.drift * factor))
         for name, factor in (("same", 1), ("rises", -1), ("slow", 0.1), ("fast", 3))
     ]
-    judged = plausibility(field, COUNTS.select(ages=OLD))
-    assert judged.doubtful == ("rises", "slow", "fast")
+    judged = plausibility(field, COUNTS.select(ages=OLD), np.ones(len(COUNTS.years)))
+    assert judged.doubtful == ("rises", "fast")
     assert judged.paces["same"] == pytest.approx(-trends.DRIFT, abs=0.005)
 
 
@@ -129,7 +178,7 @@ def test_a_table_that_lacks_a_sex_is_not_valued(basis, population):
 
 def test_the_studys_own_closure_comes_first(basis, population):
     own = replace(population, closure=PopulationSettings(closure="kannisto").closer())
-    first, second = by_model.under_closures(basis, own)
+    first, second = by_model.under_closures(replace(basis, study=own))
     assert (first.name, second.name) == ("kannisto", "denuit-goderniaux")
     assert first.table.q[:, :, :5] == pytest.approx(own.best_estimate.q[:, :, :5])
 
@@ -146,6 +195,7 @@ def test_the_studys_own_closure_comes_first(basis, population):
             {"compared": [UNCONSTRAINED, {"name": "loose", "periods": ["free"]}]},
             "two",
         ),
+        (ModelSettings, {"examined": "ag2024"}, "list it under compared"),
         (ModelSettings, {"published": [{"source": "AG", "year": 2060}]}, "male or female"),
     ],
 )

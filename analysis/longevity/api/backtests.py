@@ -13,7 +13,7 @@ from longevity.api.capital import one_year_var
 from longevity.api.projection import Projected, prepared, project
 from longevity.assessment import revisions, scores
 from longevity.assessment.revisions import Revision
-from longevity.assessment.scores import Scorecard, Scored
+from longevity.assessment.scores import Failure, Scorecard, Scored
 from longevity.core import seeds
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
@@ -28,15 +28,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ANNUITANT_AGE, _ANNUITY_RATE = 65, 0.02
-
-
-@dataclass(frozen=True)
-class Failure:
-    """Why there is no forecast from `origin`."""
-
-    population: str
-    origin: int
-    reason: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +71,7 @@ def backtest(
     curve: Curve | None = None,
     terms: Terms | None = None,
     references: Mapping[str, MortalityCounts] | None = None,
+    strict: bool = True,
     **settings: Any,
 ) -> Backtest:
     """Project from each of the years in `origins`, on the data up to it alone, and score that.
@@ -90,7 +82,8 @@ def backtest(
 
     With `one_year`, the revisions of the best estimate in so many years up to `until` are held
     against `scenarios` draws of the one-year loss. They are those of `portfolio` on `curve`, by
-    default a man and a woman of 65 at 2%.
+    default a man and a woman of 65 at 2%. If nothing can be tested that is an error, unless
+    `strict` is off.
     """
     populations = counts if isinstance(counts, Mapping) else {"": counts}
     if not populations:
@@ -109,9 +102,9 @@ def backtest(
             book = portfolio or Portfolio.of(list(own.sexes), _ANNUITANT_AGE, 1.0)
             on = curve or Curve.flat(_ANNUITY_RATE)
             revised += past.revisions(one_year, book, on, terms, draws, failed)
-    if failed and not (forecasts or revised):
+    if strict and failed and not (forecasts or revised):
         raise ComputationError(f"{past.model} gave no forecast to test. {failed[0].reason}")
-    if not (forecasts or revised):
+    if strict and not (forecasts or revised):
         raise InputError(
             "No year can be tested. An origin plus a horizon must give a year with full weight, "
             f"no later than {past.until}, that has data at every age from 65 to 89."
@@ -212,7 +205,7 @@ class _Past:
         scenarios: int,
         failed: list[Failure],
     ) -> Iterator[Revision]:
-        """All years share their draws, so that a revision holds hardly any Monte Carlo error."""
+        """The best estimates share their draws, so a revision has little Monte Carlo error."""
         terms = terms or Terms()
         youngest = int(portfolio.age.min()) - terms.partner_age_gap * portfolio.has_partners
         earliest = int(self.counts.years[0]) + scores.FEWEST_FITTED_YEARS - 1
@@ -222,12 +215,13 @@ class _Past:
                 continue
             try:
                 known = {
-                    year: known.get(year) or self.projection(year, LAST_AGE + 2 - youngest)
+                    year: known.get(year) or self._valued(year, LAST_AGE + 2 - youngest)
                     for year in (origin, origin + 1)
                 }
                 before, after = known.values()
+                seed = seeds.derive(self.seed, self.label, origin)
                 risk = one_year_var(
-                    portfolio, before, curve, seed=self.seed, scenarios=scenarios, terms=terms
+                    portfolio, before, curve, seed=seed, scenarios=scenarios, terms=terms
                 )
                 ages = int(before.simulator.ages[0]), int(before.simulator.ages[-1])
                 real = revisions.in_hindsight(
@@ -241,6 +235,11 @@ class _Past:
                 yield Revision(self.label, origin, bel, loss, risk.standard_deviation, risk.scr)
             except LongevityError as error:
                 failed.append(Failure(self.label, origin, str(error)))
+
+    def _valued(self, origin: int, horizon: int) -> Projected:
+        projection = self.projection(origin, horizon)
+        bare = projection.with_simulator(projection.simulator)
+        return projection.with_mean(cached(revisions.best_estimate, bare))
 
     def _tested(self, year: int) -> bool:
         usable = year <= self.until and year not in self.exceptional

@@ -62,6 +62,12 @@ class Backtest:
         return float(_tested([each.total_errors for each in self.forecasts]).mean())
 
     @property
+    def bias_by_sex(self) -> Floats:
+        """The same for each sex: their errors can cancel. NaN for a sex that is never tested."""
+        errors = np.concatenate([each.total_errors for each in self.forecasts], axis=1)
+        return np.asarray(np.ma.masked_invalid(errors).mean(axis=1).filled(np.nan))
+
+    @property
     def total_error(self) -> float:
         """The mean absolute error in a year's deaths, as a share of them."""
         return float(np.abs(_tested([each.total_errors for each in self.forecasts])).mean())

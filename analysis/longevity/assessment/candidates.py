@@ -15,7 +15,6 @@ from longevity.core.errors import ComputationError, LongevityError
 from longevity.models.family import LI_LEE, MODELS
 from longevity.models.likelihood_fit import ModelFit
 from longevity.models.specification import Specification
-from longevity.projection.description import Processes
 from longevity.projection.protocol import Fit, Paths
 from longevity.projection.recipe import Recipe
 
@@ -41,16 +40,9 @@ class Candidate:
         return self.recipe.name
 
     @property
-    def processes(self) -> Processes | None:
-        """The time series of the paths, if the model has any."""
-        if self.fit is None or self.paths is None:
-            return None
-        return self.recipe.describe(self.fit, self.paths).processes
-
-    @property
-    def forced_to_revert(self) -> bool:
-        """Whether the model has a cohort effect that reverts only because it is made to."""
-        return self.processes is not None and self.processes.forced_to_revert
+    def for_old_ages(self) -> bool:
+        """Whether the model cannot describe the younger ages."""
+        return _for_old_ages(self.recipe)
 
     def fit_to(self, ages: Span) -> Fit | None:
         """The fit to one of the two ranges of ages."""
@@ -78,7 +70,7 @@ def fit_candidates(
     waiting, found = list(models), []
     while waiting:
         model = waiting.pop(0)
-        own = references if model == LI_LEE else None
+        own = references if model == LI_LEE or Recipe(model).verbs.takes_references else None
         recipe = replace(like, model=model, dynamics="auto", clip_all=True, references=own)
         ages, other = (old, adult) if _for_old_ages(recipe) else (adult, old)
         fit = None

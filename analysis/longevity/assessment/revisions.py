@@ -10,8 +10,7 @@ import numpy as np
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.table import LifeTable
-
-YEARS = 20
+from longevity.projection.scenarios import Projection
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,11 @@ def spread(revisions: Sequence[Revision]) -> float:
     """The standard deviation of the standardised losses, which should be 1; NaN without two."""
     losses = [each.standardised for each in revisions]
     return float(np.std(losses, ddof=1)) if len(losses) > 1 else float("nan")
+
+
+def best_estimate(projection: Projection) -> LifeTable:
+    """The projection's best estimate, as a step that can be reused."""
+    return projection.best_estimate
 
 
 def in_hindsight(

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
 
 import numpy as np
 
@@ -72,6 +71,15 @@ class Scored:
         return self.quantiles[LEVELS.index(level)]
 
 
+@dataclass(frozen=True)
+class Failure:
+    """Why there is no forecast from `origin`."""
+
+    population: str
+    origin: int
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class Scorecard:
     """What a set of `forecasts` says together. Without any, each figure is NaN."""
@@ -111,7 +119,7 @@ class Scorecard:
             for key in keys
         }
 
-    def shared_with(self, others: Sequence[Self]) -> Scorecard:
+    def shared_with(self, others: Sequence[Scorecard]) -> Scorecard:
         """Only the forecasts that all `others` made too, so that scores compare like with like."""
         made = [set(map(_case, other.forecasts)) for other in others]
         return Scorecard(tuple(f for f in self.forecasts if all(_case(f) in m for m in made)))

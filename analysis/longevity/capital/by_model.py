@@ -14,13 +14,12 @@ from longevity.core.curve import Curve
 from longevity.core.errors import InputError, LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
+from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
-from longevity.experience.combined import for_portfolio
-from longevity.experience.relations import Relation
-from longevity.projection.closure import CLOSURES, Closure
-from longevity.projection.given_table import Certain
-from longevity.projection.outlook import Interval, outlook
-from longevity.projection.scenarios import Projection, Simulator
+from longevity.projection.closure import CLOSURES
+from longevity.projection.given_table import Anchor, Certain, to_last_age
+from longevity.projection.outlook import Interval, Outlook, outlook
+from longevity.projection.scenarios import Layer, Projection, Simulator, layered, layers
 from longevity.projection.splice import Spliced
 from longevity.valuation import cohorts
 from longevity.valuation.standard import standard_formula
@@ -47,39 +46,56 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class ModelValuer:
-    """What all models share: the draws, the closure, the portfolio's `relations` and the ages.
+    """What all models share with the `study`'s projection: its draws, closure and factors.
 
-    `population` is the study's best estimate, modelled up to the age `seam`. It fills the ages
-    from `youngest` up to a model's first. Life expectancies are at `age`, at the start of `year`.
+    The best estimate of the study's `population` fills the ages below a model's first. Life
+    expectancies are at `age`, at the start of `year`, and nobody valued is below `youngest`.
     """
 
-    population: LifeTable
-    seam: int
-    relations: dict[Sex, Relation]
-    closure: Closure
+    study: Projection
+    population: Projection
     year: int
     age: int
     youngest: int
     paths: int
-    seed: int
 
     @classmethod
     def of(
         cls,
+        study: Projection,
         population: Projection,
-        relations: dict[Sex, Relation],
         book: Book | None,
         *,
         year: int,
         age: int,
         paths: int,
     ) -> ModelValuer:
-        """The basis of the study's `population`; each model is closed from its own oldest ages."""
-        table, seam = population.best_estimate, int(population.simulator.ages[-1])
-        years = cohorts.horizon(book.portfolio, table, book.terms) if book else 0
-        youngest = min(age, LAST_AGE + 1 - years)
-        closure = type(population.closure)()
-        return cls(table, seam, relations, closure, year, age, youngest, paths, population.seed)
+        """The basis for valuing `book`, with `paths` scenarios for each best estimate."""
+        years = cohorts.horizon(book.portfolio, study.best_estimate, book.terms) if book else 0
+        age = max(age, int(study.ages[0]))
+        return cls(study, population, year, age, min(age, LAST_AGE + 1 - years), paths)
+
+    @property
+    def sexes(self) -> tuple[Sex, ...]:
+        """The sexes valued."""
+        return self.study.sexes
+
+    @property
+    def factors(self) -> list[Layer]:
+        """What turns the population's rates into the portfolio's."""
+        return layers(self.study.simulator)[len(layers(self.population.simulator)) :]
+
+    @property
+    def given_table(self) -> LifeTable | None:
+        """The firm's own table, if the study's scenarios are centred on one."""
+        return self.study.best_estimate if self.study.anchor else None
+
+    def projection(self, simulator: Simulator) -> Projection:
+        """The study's projection at the size of this comparison, on the paths of `simulator`."""
+        horizon = min(
+            self.year + LAST_AGE - self.youngest - simulator.last_year, self.study.horizon
+        )
+        return Projection(simulator, self.study.seed, self.paths, horizon, self.study.closure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,44 +120,53 @@ class Book:
 
 
 def project(
-    basis: ModelValuer,
-    name: str,
-    simulator: Simulator | None,
-    failure: str = "",
-    closure: Closure | None = None,
+    basis: ModelValuer, name: str, simulator: Simulator | None, failure: str = ""
 ) -> Outcome:
-    """Run a model of the population on the common basis; without one, pass its `failure` on."""
+    """Run a model of the population on the common basis; without one, pass its `failure` on.
+
+    Where the study rests on a given table, the model sets out from that table's level.
+    """
     if simulator is None:
         return Outcome(name, failure=failure)
-    horizon = basis.year + LAST_AGE - basis.youngest - simulator.last_year
-    spliced = Spliced(simulator, basis.population, basis.youngest)
-    projection = Projection(spliced, basis.seed, basis.paths, horizon, closure or basis.closure)
-    if basis.relations:
-        projection = for_portfolio(projection, basis.relations)
     try:
-        seen = outlook(projection, ages=[basis.age], years=[basis.year], cohort_years=[basis.year])
+        if simulator.ages[0] > basis.population.ages[0]:
+            simulator = Spliced(simulator, basis.population.best_estimate)
+        projection = basis.projection(layered(simulator, basis.factors))
+        if table := basis.given_table:
+            projection = _with_mean(basis, projection).levelled_on(table, basis.year)
+        return _outcome(basis, name, projection)
     except LongevityError as error:
         return Outcome(name, failure=str(error))
-    intervals = {
-        sex: seen.life_expectancy(sex, age=basis.age, year=basis.year, kind="cohort")
-        for sex in simulator.sexes
-    }
+
+
+def under_closures(basis: ModelValuer) -> tuple[Outcome, ...]:
+    """The study's projection under its own closure, then under the other.
+
+    There are none if the model's own rates reach the last age.
+    """
+    if basis.study.simulator.ages[-1] == LAST_AGE:
+        return ()
+    own, found = basis.projection(basis.study.simulator), []
+    ages = getattr(own.closure, "ages", None)
+    for name, kind in sorted(
+        CLOSURES.items(), key=lambda each: not isinstance(own.closure, each[1])
+    ):
+        projection = replace(own, closure=kind(ages))
+        if table := basis.given_table:
+            projection = _with_mean(basis, projection).centred_on(table)
+        found.append(_outcome(basis, name, projection))
+    return tuple(found)
+
+
+def from_study(basis: ModelValuer, name: str, seen: Outlook | None = None) -> Outcome:
+    """The study's own figures. `seen` is its outlook, if a chapter has kept that."""
+    if seen is None or basis.age not in seen.ages:
+        seen = _outlook(basis, basis.study)
+    intervals, table = _intervals(basis, seen), basis.study.best_estimate
     expectancy = {sex: interval.best for sex, interval in intervals.items()}
-    table = seen.best_estimate
-    return Outcome(name, table, expectancy, intervals, projection.with_mean(table))
-
-
-def under_closures(basis: ModelValuer, population: Projection) -> tuple[Outcome, ...]:
-    """The study's model under its own closure, then under the other."""
-    own, ages = population.closure, getattr(population.closure, "ages", None)
-    kinds = sorted(CLOSURES.items(), key=lambda item: not isinstance(own, item[1]))
-    return tuple(project(basis, name, population.simulator, "", kind(ages)) for name, kind in kinds)
-
-
-def from_study(basis: ModelValuer, name: str, projection: Projection, like: Outcome) -> Outcome:
-    """The study's own `projection`, with the intervals of `like`, a smaller run of it."""
-    table = projection.best_estimate
-    return Outcome(name, table, _expectancy(basis, table), like.intervals, projection)
+    if basis.given_table:
+        expectancy = _expectancy(basis, table)
+    return Outcome(name, table, expectancy, intervals, basis.study)
 
 
 def from_table(basis: ModelValuer, name: str, table: LifeTable | str) -> Outcome:
@@ -152,7 +177,10 @@ def from_table(basis: ModelValuer, name: str, table: LifeTable | str) -> Outcome
     if isinstance(table, str):
         return Outcome(name, failure=table)
     try:
-        if basis.relations:
+        if given := basis.given_table:
+            ahead = _ahead(basis, to_last_age(table))
+            table = Anchor.between(ahead, given, only=basis.year).table(ahead)
+        elif basis.factors:
             table = _for_portfolio(basis, table)
         return Outcome(name, table, _expectancy(basis, table))
     except LongevityError as error:
@@ -201,13 +229,45 @@ def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:
     }
 
 
-def _for_portfolio(basis: ModelValuer, table: LifeTable) -> LifeTable:
-    first = max(table.ages[0], basis.population.ages[0])
-    ages = np.arange(first, min(basis.seam, table.ages[-1] - 1) + 1)
-    if not ages.size:
-        raise InputError("The table has none of the ages at which the portfolio's factors hold.")
+def _outlook(basis: ModelValuer, projection: Projection) -> Outlook:
+    bare, year = projection.with_simulator(projection.simulator), [basis.year]
+    return cached(outlook, bare, ages=[basis.age], years=year, cohort_years=year)
+
+
+def _with_mean(basis: ModelValuer, projection: Projection) -> Projection:
+    own = replace(basis, age=max(basis.age, int(projection.ages[0])))
+    return projection.with_mean(_outlook(own, projection).best_estimate)
+
+
+def _intervals(basis: ModelValuer, seen: Outlook) -> dict[Sex, Interval]:
+    return {
+        sex: seen.life_expectancy(sex, age=basis.age, year=basis.year, kind="cohort")
+        for sex in seen.best_estimate.sexes
+    }
+
+
+def _outcome(basis: ModelValuer, name: str, projection: Projection) -> Outcome:
+    seen = _outlook(basis, projection)
+    intervals, table = _intervals(basis, seen), projection.mean or seen.best_estimate
+    expectancy = {sex: interval.best for sex, interval in intervals.items()}
+    if projection.anchor:
+        expectancy = _expectancy(basis, table)
+    return Outcome(name, table, expectancy, intervals, projection.with_mean(table))
+
+
+def _ahead(basis: ModelValuer, table: LifeTable) -> LifeTable:
     years = basis.year + np.arange(LAST_AGE + 1)
     q = np.clip(table.window(basis.year, len(years)), 1e-12, 1.0 - 1e-12)
-    ahead = LifeTable(table.sexes, table.ages, years, q)
-    projection = Projection(Certain(ahead, ages), basis.seed, 1, len(years), basis.closure)
-    return for_portfolio(projection, basis.relations).best_estimate
+    return LifeTable(table.sexes, table.ages, years, q)
+
+
+def _for_portfolio(basis: ModelValuer, table: LifeTable) -> LifeTable:
+    modelled, closure = basis.population.simulator.ages, basis.study.closure
+    ages = np.arange(max(table.ages[0], modelled[0]), min(modelled[-1], table.ages[-1] - 1) + 1)
+    if not ages.size:
+        raise InputError("The table has none of the ages at which the portfolio's factors hold.")
+    ahead = _ahead(basis, table)
+    related = layered(Certain(ahead, ages), (layer.central() for layer in basis.factors))
+    if ages[-1] < modelled[-1] < LAST_AGE:
+        closure = type(closure)()
+    return Projection(related, basis.study.seed, 1, len(ahead.years), closure).best_estimate

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from longevity.assessment.candidates import Candidate
-from longevity.assessment.variations import Variation
+from longevity.assessment.stand_ins import NO_PARAMETER_RISK, StandIn
 from longevity.capital.by_model import ModelValuer, Outcome
 from longevity.chapters.models import dynamics
 from longevity.chapters.models.names import in_words, title
@@ -21,6 +20,7 @@ _LABELS = {
     "random-walk": "All indices random walks",
     "plat": "Later indices revert",
     "arima": "Orders by BIC",
+    NO_PARAMETER_RISK: "No parameter risk",
     "semiparametric": "Semiparametric bootstrap",
     "residual": "Residual bootstrap",
     "standard-errors": "Draws from standard errors",
@@ -29,14 +29,14 @@ _LABELS = {
 }
 
 
-def examined_model(candidate: Candidate) -> Findings:
+def examined_model(candidate: StandIn) -> Findings:
     """Which model is looked into, and its processes."""
     found = Findings()
     found.phrase("examined", title(candidate.name))
     found.flag("examined", candidate.paths)
     found.flag("processes", processes := candidate.processes)
     if processes:
-        caption = f"The processes of {title(candidate.name)}."
+        caption = f"The processes of {title(candidate.name)}, on the longest window."
         found.show("processes", dynamics.processes(processes, caption))
     return found
 
@@ -44,7 +44,7 @@ def examined_model(candidate: Candidate) -> Findings:
 def within_model(
     base: Outcome,
     outcomes: Sequence[Outcome],
-    variations: Sequence[Variation],
+    variations: Sequence[StandIn],
     replicates: int,
     basis: ModelValuer,
     currency: str,
@@ -69,14 +69,18 @@ def within_model(
     if chosen:
         found.phrase("orders", _orders(chosen))
         found.flag("wandering", (chosen.period.differences > 1).any())
-    caption = f"{title(base.name)} under other dynamics, and with parameter risk."
+    caption = f"{title(base.name)} under other dynamics and other parameter risk."
     found.show("variations", outcome_table(caption, "Variation", rows, basis, currency))
     return found
 
 
 def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> Findings:
     """The study's model under each closure, its own first."""
-    found, (own, other) = Findings(), outcomes
+    found = Findings()
+    found.flag("closures", outcomes)
+    if not outcomes:
+        return found
+    own, other = outcomes
     rows = [(_LABELS[each.name], each) for each in outcomes]
     gaps = [years - (own.expectancy or {})[sex] for sex, years in (other.expectancy or {}).items()]
     found.phrase("other_closure", _LABELS[other.name])
@@ -86,7 +90,7 @@ def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> 
     found.flag("closure_valued", own.bel and other.bel)
     if own.bel and other.bel:
         found.result("closure_bel", other.bel / own.bel - 1.0, percent(2, signed=True))
-    caption = "The study's model under each closure, on the same scenarios."
+    caption = f"The study's model under each closure, on the first {COUNT(basis.paths)} scenarios."
     found.show("closures", outcome_table(caption, "Closure", rows, basis, currency))
     return found
 

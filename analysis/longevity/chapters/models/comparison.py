@@ -7,7 +7,8 @@ from typing import cast
 
 from longevity.assessment.candidates import Candidate
 from longevity.assessment.comparison import Fit, LikelihoodRatio, rank, residuals_by_cohort
-from longevity.assessment.plausibility import YEARS_AHEAD, Plausibility
+from longevity.assessment.plausibility import FASTEST_KNOWN, YEARS_AHEAD, Plausibility
+from longevity.assessment.stand_ins import Design, StandIn
 from longevity.chapters.models.names import formula, some_of, title
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
@@ -20,10 +21,12 @@ from longevity.exhibits.tables import Table, Value
 
 _PACE = formats.percent(1)
 _EQUATIONS = {"lee-carter": "ln m = a + b₁ κ₁", "li-lee": "ln m = a + b₁ κ₁ + b₂ κ₂"}
+_OUTSIDE = "Not of this family"
 
 
 def field(
     candidates: Sequence[Candidate],
+    stand_ins: Sequence[StandIn],
     judged: Plausibility,
     counts: MortalityCounts,
     adult: Span,
@@ -35,29 +38,41 @@ def field(
     found.phrase("adult_ages", formats.span(adult))
     found.phrase("old_ages", formats.span(old))
     found.phrase("clipped", str(candidates[0].recipe.clip_cohorts))
-    found.flag("two_ranges", adult != old)
+    found.flag("old_models", any(each.for_old_ages for each in candidates))
+    found.flag("outsiders", any(not _in_family(each) for each in candidates))
     found.flag("li_lee", any(each.name == "li-lee" for each in candidates))
     found.flag("detrended", any(each.name.endswith("-detrended") for each in candidates))
     found.flag("weighted", (candidates[0].recipe.weights(counts) < 1).any())
     rows: list[list[Value]] = []
-    for each in candidates:
-        model = each.recipe.specification
-        equation = formula(model) if model else _EQUATIONS[each.name]
+    for each, projected in zip(candidates, stand_ins, strict=True):
+        model, ages = each.recipe.specification, projected.ages and formats.span(projected.ages)
+        equation = formula(model) if model else _EQUATIONS.get(each.name, _OUTSIDE)
         paces = judged.paces.get(each.name, [None] * len(counts.sexes))
-        rows.append([title(each.name), equation, formats.span(each.ages), *paces])
+        rows.append([title(each.name), equation, ages, *paces])
     columns = [("Model", TEXT), ("Equation", TEXT), ("Ages", TEXT)]
     columns += [(f"Pace, {PEOPLE[sex]}", _PACE) for sex in counts.sexes]
     note = (
         "x̄ and σ² are the mean and variance of the ages fitted, and each b is a response by age. "
         f"The pace is the projected yearly fall in mortality over {YEARS_AHEAD} years."
     )
-    ranges = zip(counts.sexes, judged.slowest, judged.fastest, strict=True)
+    ranges = zip(counts.sexes, judged.bounds.slowest, judged.bounds.fastest, strict=True)
     spans = (f"{formats.interval(low, high, _PACE)} for {PEOPLE[sex]}" for sex, low, high in ranges)
-    found.phrase("past_paces", " and ".join(spans))
-    found.phrase("stretch", str(judged.stretch))
+    found.phrase("plausible_paces", " and ".join(spans))
+    found.phrase("stretch", str(judged.bounds.stretch))
+    found.phrase("fastest_known", _PACE(FASTEST_KNOWN))
     found.show(
         "field", Table("The models, and the ages each is projected from.", columns, rows, note)
     )
+    return found
+
+
+def design(own: Design) -> Findings:
+    """What the models valued share with the study."""
+    found = Findings()
+    found.phrase("study_ages", formats.span(own.counts.ages))
+    found.phrase("start_years", formats.listing(own.start_years))
+    found.phrase("sets", COUNT(own.replicates * len(own.start_years)))
+    found.flag("bootstrapped", own.replicates)
     return found
 
 
@@ -72,8 +87,8 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
         ranked = [fit.model.name for fit in rank(maxima)]
         for each in candidates:
             fit = fits[each.name]
-            if fit is None or each.name == "lee-carter":
-                failed = each.failure and each.ages == ages
+            if fit is None or each.name == "lee-carter" or not _in_family(each):
+                failed = each.failure and each.ages == ages and _in_family(each)
                 cells[each.name] += [None, "failed" if failed else None, None]
                 continue
             place = ranked.index(each.name) + 1 if each.name in ranked else None
@@ -88,8 +103,8 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
     found.phrase("best_fits", ", and ".join(winners))
     rows = [[title(name), *row] for name, row in cells.items() if any(row)]
     note = (
-        "Higher is better, and only figures in one column can be compared. Least squares has no "
-        "likelihood, and Li–Lee, which uses other populations' deaths too, has no rank."
+        "Higher is better, and only figures in one column can be compared. Only the family's "
+        "likelihood fits have one. Li–Lee, which uses other populations' deaths too, has no rank."
     )
     if winners:
         found.show("bic", Table("The fit of each model, all sexes together.", columns, rows, note))
@@ -154,3 +169,7 @@ def residuals(candidates: Sequence[Candidate], examined: str) -> Findings:
     found.show("by-year", by_year)
     found.show("by-cohort", by_cohort)
     return found
+
+
+def _in_family(candidate: Candidate) -> bool:
+    return candidate.recipe.specification is not None or candidate.name in _EQUATIONS

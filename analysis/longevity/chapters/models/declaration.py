@@ -8,6 +8,6 @@ CHAPTER = Chapter(
     order=50,
     requires=(("population",),),
     inputs=("population", "references", "comparators", "portfolio", "curve"),
-    settings=("valuation_date", "seed", "currency", "valuation", "capital", "models"),
+    settings=("valuation_date", "seed", "currency", "population", "valuation", "capital", "models"),
     needs=("population", "portfolio"),
 )

@@ -24,6 +24,14 @@ _TITLES = {
     "plat": "Plat",
     "plat-reduced": "Plat, reduced",
 }
+_OUTSIDE = {
+    "state-space": "State space",
+    "stacked": "Stacked",
+    "ag2020": "AG2020 model",
+    "ag2022": "AG2022 model",
+    "ag2024": "AG2024 model",
+    "iabe2020": "IA|BE 2020 model",
+}
 
 
 def title(name: str) -> str:
@@ -35,7 +43,7 @@ def title(name: str) -> str:
     stem, cut, year = name.rpartition("-to-")
     if cut and stem in _TITLES:
         return f"{_TITLES[stem]}, cohorts to {year}"
-    return _TITLES.get(name, name)
+    return _TITLES.get(name) or _OUTSIDE.get(name, name)
 
 
 def in_words(message: str) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Sequence
+from statistics import NormalDist
 
 from longevity.assessment.backtest import Backtest
 from longevity.capital.by_model import Book, ModelValuer, Outcome
@@ -18,31 +20,32 @@ def answer(
     study: Outcome,
     models: Sequence[Outcome],
     backtests: Sequence[Backtest],
-    doubtful: Collection[str],
+    set_aside: Collection[str],
     basis: ModelValuer,
     book: Book | None,
     currency: str,
 ) -> Findings:
-    """The spread over the plausible models, and over their better half in the backtests."""
+    """The spread over the models not `set_aside`, and over their better half in the backtests."""
     found, sound = Findings(), [each for each in models if not each.failure]
     found.result("compared", len(sound), COUNT)
     found.result("failed", len(models) - len(sound), COUNT)
     found.result("paths", basis.paths, COUNT)
     found.phrase("age", str(basis.age))
     found.flag("answered", sound)
-    found.flag("factors", basis.relations)
+    found.flag("factors", basis.factors)
+    found.flag("on_table", basis.given_table)
     found.flag("valued", book and sound)
     found.warn(thin_tail_warning(basis.paths, 0.975, "each model's life expectancy"))
     if not sound:
         found.warn("No model compared could be fitted, so model risk is not measured.")
         return found
-    plausible = [each for each in sound if each.name not in doubtful]
+    plausible = [each for each in sound if each.name not in set_aside]
     found.result("plausible", len(plausible), COUNT)
     found.phrase("counted", str(len(plausible or sound)))
     found.flag("set_aside", 0 < len(plausible) < len(sound))
     found.phrase("set_aside", str(len(sound) - len(plausible)))
     if not plausible:
-        found.warn("No model compared projects plausibly, so the ranges cover all of them.")
+        found.warn("Every model compared is marked, so the ranges cover all of them.")
         plausible = sound
     ranked = [each.name for each in by_error(backtests) if each.name in {p.name for p in plausible}]
     better = [each for each in sound if each.name in ranked[: (len(ranked) + 1) // 2]]
@@ -52,7 +55,7 @@ def answer(
         for sex, years in (each.expectancy or {}).items():
             found.result(f"model.{each.name}.expectancy.{sex}", years, YEARS)
     spans = []
-    for sex in basis.population.sexes:
+    for sex in basis.sexes:
         own = [each.expectancy[sex] for each in plausible if each.expectancy]
         spans.append(f"{formats.interval(min(own), max(own), YEARS_IN_PROSE)} for {PEOPLE[sex]}")
     found.phrase("all_expectancies", " and ".join(spans))
@@ -78,6 +81,9 @@ def answer(
             changes = [formats.share(measure(each), measure(study)) - 1.0 for each in group]
             style = CHANGE if name == "bel" else percent(0, signed=True)
             found.phrase(f"{key}_{name}", formats.interval(min(changes), max(changes), style))
+    spread = max(measures["run_off_scr"](each) / (each.bel or math.inf) for each in sound)
+    error = spread / NormalDist().inv_cdf(book.confidence) / math.sqrt(basis.paths)
+    found.phrase("bel_error", percent(2)(error))
     highest = max(plausible, key=measures["bel"])
     excess = measures["bel"](highest) - measures["bel"](study)
     found.flag("beyond_capital", excess > measures["standard_scr"](study))

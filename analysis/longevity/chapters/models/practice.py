@@ -17,7 +17,7 @@ from longevity.projection.outlook import Outlook
 
 def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -> Findings:
     """Period life expectancies of the population in the `target` year."""
-    found, own = Findings(), study.best_estimate
+    found, own = Findings(), study.mean_q
     cells = [(sex, age) for sex in own.sexes for age in study.ages]
     intervals = [study.life_expectancy(sex, age=age, year=target) for sex, age in cells]
     rows: list[list[Value]] = [

@@ -25,17 +25,22 @@ def by_model(
     models: Sequence[Outcome],
     tables: Sequence[Outcome],
     doubtful: Collection[str],
+    unlike: Collection[str],
     basis: ModelValuer,
     currency: str,
 ) -> Findings:
     """One table and one figure, and the reason for each failure."""
     found = Findings()
     found.flag("doubted", doubtful)
-    rows = [
-        (title(each.name) + "\N{NO-BREAK SPACE}†" * (each.name in doubtful), each)
-        for each in models
-    ]
-    rows = [(STUDY, study), *rows, *((each.name, each) for each in tables)]
+    found.flag("unlike", unlike)
+
+    def label(name: str) -> str:
+        marks = "†" * (name in doubtful) + "‡" * (name in unlike)
+        return f"{title(name)}\N{NO-BREAK SPACE}{marks}" if marks else title(name)
+
+    rows = [(f"{STUDY}: {label(study.name)}" if study in models else STUDY, study)]
+    rows += [(label(each.name), each) for each in models if each is not study]
+    rows += [(each.name, each) for each in tables]
     caption = f"Cohort life expectancy at {basis.age}"
     caption += ", best estimate and capital, by model." if study.bel is not None else ", by model."
     found.show("result", outcome_table(caption, "Model", rows, basis, currency))
@@ -59,7 +64,7 @@ def outcome_table(
 
     Changes are from the first row.
     """
-    sexes, first = basis.population.sexes, rows[0][1]
+    sexes, first = basis.sexes, rows[0][1]
     columns: list[tuple[str, Format]] = [(heading, TEXT)]
     columns += [(PEOPLE[sex].capitalize(), YEARS) for sex in sexes]
     if first.bel is None:

@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 from longevity.assessment.backtest import Backtest, backtest, rolling_origins
-from longevity.assessment.candidates import Candidate, fit_candidates, named, nested_tests
+from longevity.assessment.candidates import fit_candidates, named, nested_tests
 from longevity.assessment.plausibility import plausibility
 from longevity.assessment.robustness import robustness
-from longevity.assessment.variations import Variation, variations
+from longevity.assessment.stand_ins import Design, StandIn, stand_in, variations
 from longevity.capital import by_model
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import choices, comparison, outcomes, practice, result, validation
 from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
+from longevity.exhibits.findings import Findings
 from longevity.projection.dutch_practice import practice_tables
 
 _NATIONAL = ("population", "references")
+
+
+def book(chapter: AtWork) -> by_model.Book | None:
+    """The portfolio and its curve, if the study has both and projects the members' ages."""
+    portfolio, curve = chapter.input("portfolio"), chapter.input("curve")
+    if not (portfolio and curve):
+        return None
+    valuation, paths = chapter.setting("valuation"), chapter.setting("models").capital_paths
+    rules = (chapter.year, valuation.terms(), valuation.shock, valuation.confidence)
+    found = by_model.Book(portfolio, curve, *rules, paths)
+    return found if found.covered_by(chapter.projection().best_estimate) else None
 
 
 class Field:
@@ -40,17 +53,34 @@ class Field:
             fit_candidates, recipe, models, self.counts, self.adult, self.old, references
         )
         self.examined = named(self.candidates, self.settings.examined_name())
-        self.judged = plausibility(self.candidates, self.counts.select(ages=self.old))
-        self.book, self.basis = self._valuation()
+
+        windows, chosen = chapter.load("population", "windows"), chapter.setting("population")
+        self.sets = math.ceil(self.settings.bootstraps / len(windows.years))
+        risk = min(self.sets, chosen.refits()), chosen.bootstrap, chapter.seed("bootstrap")
+        self.design = Design(self.own, windows.years, *risk, chosen.excess_fade)
+        self.models = {
+            each.name: StandIn.of(windows, self.population.simulator)
+            if each.name == recipe.name
+            else cached(stand_in, each, self.design, self.adult[0])
+            for each in self.candidates
+        }
+        old = self.counts.select(ages=self.old)
+        self.judged = plausibility(list(self.models.values()), old, recipe.weights(old))
+        self.book = book(chapter)
+        size = {"year": chapter.year, "age": self.outlook.ages[-1], "paths": self.settings.paths}
+        self.basis = by_model.ModelValuer.of(
+            chapter.projection(), self.population, self.book, **size
+        )
 
     def report_fits(self) -> None:
         """Which models fit, how well, and what they leave."""
-        fits, ages = self.candidates, (self.adult, self.old)
-        self.report(comparison.field(fits, self.judged, self.counts, *ages))
+        fits, models, ages = self.candidates, list(self.models.values()), (self.adult, self.old)
+        self.report(comparison.field(fits, models, self.judged, self.counts, *ages))
+        self.report(comparison.design(self.design))
         self.report(comparison.goodness(fits, *ages))
         self.report(comparison.nested(cached(nested_tests, fits)))
         self.report(comparison.residuals(fits, self.examined.name))
-        self.report(choices.examined_model(self.examined))
+        self.report(choices.examined_model(self.models[self.examined.name]))
 
     def backtest(self) -> list[Backtest]:
         """Every model's forecasts from earlier origins."""
@@ -63,13 +93,15 @@ class Field:
             for each in self.candidates
             if each.fit and each.paths
         ]
-        self.report(validation.rolling(tests, origins, horizon, paths))
-        self.chapter.report(validation.own_model(tests, recipe.name))
+        self.report(validation.rolling(tests, self.counts.sexes, origins, horizon, paths))
         return tests
 
     def report_robustness(self) -> None:
         """Plat's tests of the model examined."""
-        if (model := self.examined).fit and model.paths:
+        found, model = Findings(), self.examined
+        found.flag("robustness", model.fit and model.paths)
+        self.report(found)
+        if model.fit and model.paths:
             size = {"paths": self.settings.backtest_paths, "seed": self.chapter.seed("tests")}
             trials = cached(robustness, model.recipe, model.fit, until=self.target_year, **size)
             self.report(validation.robustness(trials, self.counts.sexes, model.name))
@@ -85,12 +117,17 @@ class Field:
         tables |= self.chapter.input("comparators") or {}
         found = practice.tables(self.outlook, tables, self.target_year)
         self.report(found, rests_on=(*_NATIONAL, "comparators"))
-        self.report(practice.published(self.outlook.best_estimate, self.settings.figures()))
+        self.report(practice.published(self.outlook.mean_q, self.settings.figures()))
         return tables
 
-    def value(self, model: Candidate | Variation) -> by_model.Outcome:
-        """The life expectancy, best estimate and capital under one model."""
-        projected = cached(by_model.project, self.basis, model.name, model.paths, model.failure)
+    def value(self, model: StandIn) -> by_model.Outcome:
+        """The life expectancy, best estimate and capital under one model.
+
+        Those of the study's own are known already, unless a given table takes its place.
+        """
+        if model.paths is self.population.simulator and not self.basis.given_table:
+            return self._study
+        projected = by_model.project(self.basis, model.name, model.paths, model.failure)
         return by_model.valued(projected, self.book)
 
     def report_values(
@@ -101,41 +138,33 @@ class Field:
     ) -> None:
         """The study's own figures beside the `values` of the models and those of the `tables`."""
         chapter, basis, book, doubtful = self.chapter, self.basis, self.book, self.judged.doubtful
-        own = by_model.from_study(basis, "study", chapter.projection(), self._closed[0])
-        own = by_model.valued(own, book and replace(book, paths=chapter.setting("capital").paths))
         given = [by_model.valued(by_model.from_table(basis, *t), book) for t in tables.items()]
-        models, currency = list(values.values()), chapter.setting("currency")
-        chapter.report(outcomes.answer(own, models, backtests, doubtful, basis, book, currency))
-        chapter.report(result.by_model(own, models, given, doubtful, basis, currency))
+        own, models, currency = self._study, list(values.values()), chapter.setting("currency")
+        unlike = [name for name, each in self.models.items() if each.unlike]
+        aside = [*doubtful, *unlike]
+        chapter.report(outcomes.answer(own, models, backtests, aside, basis, book, currency))
+        chapter.report(result.by_model(own, models, given, doubtful, unlike, basis, currency))
 
     def report_choices(self, values: Mapping[str, by_model.Outcome]) -> None:
         """Dynamics and parameter risk for the model examined, and the study's closure."""
-        chapter, sets = self.chapter, self.settings.bootstraps
+        chapter, model = self.chapter, self.models[self.examined.name]
         shared = self.basis, chapter.setting("currency")
-        if (model := self.examined).fit and model.paths:
-            seed = chapter.seed("bootstrap")
-            varied = cached(variations, model.recipe, model.fit, replicates=sets, seed=seed)
+        if model.paths:
+            examined = self.examined
+            if model.paths is self.population.simulator:
+                examined = replace(examined, recipe=self.population.recipe)
+            like = replace(model, paths=None, central=None)
+            varied = cached(variations, examined, like, self.design, self.adult[0], self.sets)
             effects = [self.value(each) for each in varied]
+            sets = self.sets * (1 if model.unlike else len(self.design.start_years))
             chapter.report(choices.within_model(values[model.name], effects, varied, sets, *shared))
-        closed = [by_model.valued(each, self.book) for each in self._closed]
+        closed = [by_model.valued(each, self.book) for each in by_model.under_closures(self.basis)]
         chapter.report(choices.closures(closed, *shared))
 
     @cached_property
-    def _closed(self) -> tuple[by_model.Outcome, ...]:
-        return cached(by_model.under_closures, self.basis, self.population)
-
-    def _valuation(self) -> tuple[by_model.Book | None, by_model.ModelValuer]:
-        chapter, valuation = self.chapter, self.chapter.setting("valuation")
-        portfolio, curve, year = chapter.input("portfolio"), chapter.input("curve"), chapter.year
-        rules = (year, valuation.terms(), valuation.shock, valuation.confidence)
-        book = (
-            portfolio
-            and curve
-            and by_model.Book(portfolio, curve, *rules, self.settings.capital_paths)
-        )
-        if book and not book.covered_by(self.population.best_estimate):
-            book = None
-        factors = chapter.load("portfolio", "factors")
-        size = {"year": year, "age": self.outlook.ages[-1], "paths": self.settings.paths}
-        relations = factors.relations if factors else {}
-        return book, by_model.ModelValuer.of(self.population, relations, book, **size)
+    def _study(self) -> by_model.Outcome:
+        chapter, book = self.chapter, self.book
+        related = chapter.load("portfolio", "projection")
+        seen = chapter.load("portfolio", "outlook") if related else self.outlook
+        own = by_model.from_study(self.basis, self.population.recipe.name, seen)
+        return by_model.valued(own, book and replace(book, paths=chapter.setting("capital").paths))

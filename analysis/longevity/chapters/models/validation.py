@@ -20,7 +20,6 @@ from longevity.exhibits.tables import Table, Value
 
 _RATE = Axis("Death rate", percent(), log=True)
 _AGES_DRAWN = 2
-_LEAST_COVERAGE = 0.75
 _SHARE = percent(0)
 
 
@@ -31,7 +30,11 @@ def by_error(backtests: Sequence[Backtest]) -> list[Backtest]:
 
 
 def rolling(
-    backtests: Sequence[Backtest], origins: Sequence[int], horizon: int, paths: int
+    backtests: Sequence[Backtest],
+    sexes: Sequence[Sex],
+    origins: Sequence[int],
+    horizon: int,
+    paths: int,
 ) -> Findings:
     """Error and coverage of each model."""
     found, ranked = Findings(), by_error(backtests)
@@ -45,14 +48,17 @@ def rolling(
     found.result("best_backtest", ranked[0].name)
     found.phrase("best_forecaster", title(ranked[0].name))
     found.phrase("least_error", percent(1)(ranked[0].total_error))
-    found.phrase("too_many_deaths", some_of(sum(each.bias > 0 for each in ranked), len(ranked)))
+    biases = list(zip(sexes, np.transpose([each.bias_by_sex for each in ranked]), strict=True))
+    sides = (f"{some_of(int(sum(b > 0)), len(ranked))} for {PEOPLE[sex]}" for sex, b in biases)
+    found.phrase("too_many_deaths", formats.listing(sides))
+    found.phrase("its_bias", formats.listing(f"{CHANGE(b[0])} for {PEOPLE[s]}" for s, b in biases))
     coverage = [each.total_coverage for each in ranked]
     found.phrase("coverage", formats.interval(min(coverage), max(coverage), _SHARE))
     rows: list[list[Value]] = []
     for each in [*ranked, *(each for each in backtests if each not in ranked)]:
-        figures: list[Value] = [None] * 5
+        figures: list[Value] = [None] * (4 + len(sexes))
         if each.forecasts:
-            errors = [each.bias, each.total_error, each.cell_error]
+            errors = [*each.bias_by_sex, each.total_error, each.cell_error]
             figures = [*errors, each.total_coverage, each.cell_coverage]
         if each in ranked:
             found.result(f"backtest.{each.name}.error", each.total_error, percent(1))
@@ -61,7 +67,7 @@ def rolling(
     columns = [
         ("Model", TEXT),
         ("Origins fitted", TEXT),
-        ("Bias", CHANGE),
+        *((f"Bias, {PEOPLE[sex]}", CHANGE) for sex in sexes),
         ("Error, years", percent(1)),
         ("Error, cells", percent(1)),
         ("Coverage, years", _SHARE),
@@ -72,21 +78,6 @@ def rolling(
         "absolute ones. A model that failed from some origin comes last, and cannot be compared."
     )
     found.show("backtests", Table("Rolling-origin backtests, best first.", columns, rows, note))
-    return found
-
-
-def own_model(backtests: Sequence[Backtest], name: str) -> Findings:
-    """A warning if the intervals of the study's model, `name`, held in too few years."""
-    found = Findings()
-    for each in backtests:
-        if each.name == name and each.forecasts and each.total_coverage < _LEAST_COVERAGE:
-            side = "more" if each.bias > 0 else "fewer"
-            found.warn(
-                f"The study's model ({title(name)}) forecasts the past badly. Fitted to one long "
-                f"window and with process risk only, its 95% interval held the deaths of "
-                f"{_SHARE(each.total_coverage)} of the years tested, and it forecast "
-                f"{percent(1)(abs(each.bias))} {side} deaths than occurred."
-            )
     return found
 
 

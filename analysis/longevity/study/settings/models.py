@@ -11,6 +11,7 @@ from longevity.core.counts import MortalityCounts
 from longevity.models.family import LEAST_SQUARES, LI_LEE
 from longevity.models.specification import Specification
 from longevity.projection.dutch_practice import Published
+from longevity.projection.named import NAMED
 from longevity.study.settings.base import Range, Section, Text, simulations
 from longevity.study.settings.population import ModelChoice, resolved
 
@@ -59,9 +60,11 @@ class ModelSettings(Section):
     """The models compared, named or described as in `population.model`. By default the whole
     family, and Li-Lee if the study has `inputs.references`."""
     examined: ModelChoice = "plat"
-    """The model whose residuals, dynamics, parameter risk and robustness are looked into."""
+    """The member of the age-period-cohort family whose residuals, dynamics, parameter risk and
+    robustness are looked into."""
     ages: Range | None = None
-    """The ages fitted. By default 20-90, as far as `population.ages` covers them."""
+    """The ages on which the models' fit and their forecasts of deaths are compared. By default
+    20-90, as far as `population.ages` covers them. For valuing, models take the study's ages."""
     old_ages_from: int = Field(60, ge=0, lt=LAST_AGE)
     """The first age of the models meant for old ages (CBD, M6-M8, reduced Plat), and of the
     backtests. It is lowered if fewer than 15 ages would remain."""
@@ -70,19 +73,29 @@ class ModelSettings(Section):
     capital_paths: int = simulations(2000, draft=64)
     """Scenarios for each model's run-off SCR."""
     bootstraps: int = simulations(200, draft=16, fewest=0)
-    """Parameter sets for each way of taking parameter risk; 0 leaves these out."""
+    """Parameter sets of each model compared, over all start years; 0 leaves parameter risk out."""
+    scored_origins: int = simulations(6, draft=2, fewest=0)
+    """Origins, five years apart, from which the study's own projection is scored, as far as 20
+    years remain to fit."""
+    revisions: int = simulations(20, draft=2, fewest=0)
+    """Past years whose real revision of the best estimate is held against the one-year loss."""
     backtests: int = simulations(3, draft=1, fewest=0)
-    """Origins of the rolling backtest, five years apart, as far as 15 years remain to fit."""
+    """Origins of all models' backtest, five years apart, as far as 15 years remain to fit."""
     backtest_horizon: int = Field(10, ge=1, le=50)
     """The most years forecast from each origin."""
     backtest_paths: int = simulations(500, draft=64)
-    """Scenarios for each backtest and each robustness test."""
+    """Scenarios for each backtest, each past year's one-year loss and each robustness test."""
     published: tuple[PublishedExpectancies, ...] = Field((), max_length=20)
     """Published life expectancies to set beside the study's. Whole tables go under
     `inputs.comparators`."""
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
+        if isinstance(self.examined, str) and self.examined in NAMED:
+            raise ValueError(
+                f"examined takes a model of the age-period-cohort family, and {self.examined} is "
+                "none: list it under compared"
+            )
         models = self.field(references=False)
         names = [_name(model) for model in models]
         if twice := {name for name in names if names.count(name) > 1}:

@@ -1,0 +1,24 @@
+"""What can be told of the comparison of models ahead of a run.
+
+A model that cannot be fitted stops no run, so none is fitted here.
+"""
+
+from longevity.chapters.ahead import Ahead
+from longevity.chapters.models import practice
+from longevity.core.quantiles import thin_tail_warning
+
+
+def check(chapter: Ahead) -> None:
+    """The ages compared must be in the data, and published figures within the projection."""
+    if not (population := chapter.load("population", "projection")):
+        return
+    settings = chapter.setting("models")
+    with chapter.attempt("models.ages"):
+        adult, _ = settings.age_ranges(chapter.load("population", "counts"))
+        population.counts.select(ages=adult)
+    with chapter.attempt("models.published"):
+        chapter.report(practice.published(population.best_estimate, settings.figures()))
+    chapter.warn(thin_tail_warning(settings.paths, 0.975, "each model's life expectancy"))
+    if chapter.input("portfolio") and chapter.input("curve"):
+        level = chapter.setting("valuation").confidence
+        chapter.warn(thin_tail_warning(settings.capital_paths, level, "each model's run-off"))
