@@ -110,7 +110,7 @@ def variations(
             for method in PARAMETER_RISKS:
                 yield method, plain, replace(design, replicates=replicates, method=method)
 
-    return tuple(replace(_projected(*trial), name=name) for name, *trial in trials())
+    return tuple(replace(_projected(own, under), name=name) for name, own, under in trials())
 
 
 def _designs(candidate: Candidate, design: Design, adult: int) -> tuple[Design, Design]:

@@ -90,7 +90,7 @@ def backtest(
     found, errors = [], []
     for call in calls:
         # Here `paths` counts the scenarios of all start years together.
-        arguments = call | trial | ({} if seed is None else {"seed": seed})
+        arguments: dict[str, Any] = call | trial | ({} if seed is None else {"seed": seed})
         try:
             found.append(backtests.backtest(**arguments))
         except ComputationError as error:
