@@ -11,6 +11,7 @@ import numpy as np
 from longevity.api.arguments import require, section, whole
 from longevity.api.factors import Factors
 from longevity.core import seeds
+from longevity.core.ag_parameters import AgFile
 from longevity.core.arrays import LAST_AGE, Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
@@ -60,6 +61,7 @@ class Projected(Shown, Projection):
     def first_valued(self, year: int | None) -> int:
         """The year at whose start a valuation falls: `year`, or else the first one projected."""
         first, last = int(self.years[0]), int(self.years[-1])
+        first = self.anchor.first_year if self.anchor else first
         if year is not None and not first <= whole("year", year) <= last:
             raise InputError(f"The projection covers {first}-{last}, not the year {year}.")
         return first if year is None else int(year)
@@ -79,6 +81,7 @@ def project(
     `settings` are those under `population`, such as `model`, which may also be a model object.
     `paths` counts the scenarios of all start years together. By default the `horizon` lets a
     newborn reach the last age. `references` are a model's other populations, by label.
+    An edition of the AG's model also takes `ag_parameters`, from `read_ag_parameters`.
     """
     chosen, recipe, fitted, start_years = prepared(counts, references, settings)
     total = chosen.paths * len(start_years) if paths is None else whole("paths", paths, 1)
@@ -93,8 +96,9 @@ def project(
         method=chosen.bootstrap,
     )
     simulator = with_fading_excess(windows, chosen.excess_fade)
+    closure = recipe.verbs.closure(chosen.closer())
     origin: dict[str, Any] = {"counts": counts, "recipe": recipe, "windows": windows}
-    return Projected(simulator, paths_seed(seed), total, years, chosen.closer(), **origin)
+    return Projected(simulator, paths_seed(seed), total, years, closure, **origin)
 
 
 def paths_seed(seed: int) -> int:
@@ -109,14 +113,16 @@ def prepared(
 ) -> tuple[PopulationSettings, Recipe, MortalityCounts, list[int]]:
     """The checked settings, their recipe, the cells to fit and the start years."""
     require("counts", counts, MortalityCounts, "read_population")
-    others = dict(references) if references else None
+    others, settings = dict(references) if references else None, dict(settings)
+    if (file := settings.pop("ag_parameters", None)) is not None:
+        require("ag_parameters", file, AgFile, "read_ag_parameters")
     if isinstance(settings.get("model"), Model):
         # A model object gets the sizes and methods of any model that is fitted by likelihood.
         chosen = section(PopulationSettings, {**settings, "model": "poisson-lee-carter"})
         recipe = replace(chosen.recipe(), model=settings["model"], references=others)
     else:
         chosen = section(PopulationSettings, settings)
-        recipe = chosen.recipe(others)
+        recipe = chosen.recipe(others, file)
     return chosen, recipe, *chosen.window(counts, (chosen.last_year or int(counts.years[-1])) + 1)
 
 

@@ -10,7 +10,7 @@ from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.projection.protocol import Fit
-from longevity.projection.scenarios import Adjusted, Simulator
+from longevity.projection.scenarios import Layer, Simulator
 from longevity.projection.start_years import StartYears
 
 BANDWIDTH = 5.0
@@ -18,7 +18,7 @@ BANDWIDTH = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class WithExcess(Adjusted):
+class WithExcess(Layer):
     """The rates of `population` plus a log `excess` [sex, age] that falls by `fade` a year."""
 
     excess: Floats

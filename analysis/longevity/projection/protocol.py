@@ -20,6 +20,7 @@ from longevity.core.errors import InputError
 from longevity.models import year_weights
 from longevity.models.smoothing import Smoothing
 from longevity.projection.centres import Centres, Listed
+from longevity.projection.closure import Closure
 from longevity.projection.description import Description
 from longevity.projection.dynamics import Dynamics, DynamicsKind
 from longevity.projection.scenarios import Adjusted, Simulator
@@ -87,6 +88,8 @@ class Learner(ABC):
     """Whether no age term is refitted."""
     log_scale: ClassVar[bool] = False
     """Whether `seen` frees the deaths of the bias in their logarithm."""
+    updating: ClassVar[Literal["refit", "filter", "stack"]] = "refit"
+    """How the year is taken in; the report describes it accordingly."""
 
     @abstractmethod
     def today(self) -> Centres:
@@ -98,6 +101,17 @@ class Learner(ABC):
 
         If some paths have no fit, the answer marks those, and their deaths are drawn again.
         """
+
+    def expected_elsewhere(self, block: Block) -> Floats | None:
+        """The references' expected deaths [path, ...] next year, on the paths of `block`.
+
+        None if the model learns nothing from them.
+        """
+        return None
+
+    def learn_jointly(self, deaths: Floats, elsewhere: Floats, block: Block) -> Centres | Bools:
+        """As `learn`, when the references' deaths `elsewhere` are seen too."""
+        return self.learn(deaths, block)
 
     def seen(self, deaths: Floats, expected: Floats) -> Floats:
         """Poisson `deaths` as the fit is to take them."""
@@ -120,6 +134,14 @@ class Model(ABC, Generic[FitKind]):
     def start_years(self, first: int, last: int) -> list[int]:
         """The default start years for data from `first` to `last`: the thesis's windows."""
         return sorted({max(first, last + 1 - length) for length in WINDOWS})
+
+    def last_year(self, last: int) -> int:
+        """The last year fitted by default, of data that may be used up to `last`."""
+        return last
+
+    def closure(self, chosen: Closure) -> Closure:
+        """What closes this model's rates, given the study's choice."""
+        return chosen
 
     def ages(self, first: int, last: int) -> Span:
         """The ages fitted by default, of data with the single ages `first` to `last`."""

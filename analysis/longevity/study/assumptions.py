@@ -17,10 +17,13 @@ def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
     found: list[Assumption] = []
     if "population" in inputs:
         found += _population(study)
-    if "table" in inputs:
+    if "table" in inputs and study.experience.table_use == "basis":
+        found += _on_table(study, inputs)
+    elif "table" in inputs:
         reason = "It is the firm's best estimate; this report does not test it."
         found.append(("Own life table", "The standard formula rests on it.", reason))
-    if "population" in inputs and ("experience" in inputs or "portfolio" in inputs):
+    own_projection = "table" not in inputs or study.experience.table_use != "basis"
+    if own_projection and "population" in inputs and {"experience", "portfolio"} & set(inputs):
         found.append(_experience(study, "experience" in inputs))
     if "portfolio" in inputs and "curve" in inputs:
         found += _valuation(study)
@@ -56,6 +59,28 @@ def _population(study: Study) -> Iterator[Assumption]:
         f"{curve} curve extends the table, and nobody lives past 120.",
         "Deaths at the oldest ages are too few to be fitted age by age.",
     )
+
+
+def _on_table(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
+    yield (
+        "Given life table",
+        "The best estimate rests on it, in its level, its trend and its oldest ages.",
+        "It is the basis on which the firm reports.",
+    )
+    if "population" in inputs:
+        yield (
+            "Risk around the table",
+            "The assumptions above serve only the scenarios' departures from the table.",
+            "A table has no uncertainty of its own.",
+        )
+    subject = "Portfolio mortality"
+    if "factors" in inputs:
+        yield subject, "It is the table's times the firm's own factors.", "The firm supplies them."
+    elif "experience" in inputs and study.experience.relation != "none":
+        reason = "A portfolio has too few deaths and years for a trend of its own."
+        yield subject, "It differs from the table as its past deaths suggest.", reason
+    else:
+        yield subject, "It equals the table's.", "The study applies no factors."
 
 
 def _experience(study: Study, known: bool) -> Assumption:

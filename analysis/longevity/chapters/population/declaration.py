@@ -7,7 +7,7 @@ CHAPTER = Chapter(
     "Population projection",
     order=20,
     requires=(("population",),),
-    inputs=("population", "references"),
+    inputs=("population", "references", "ag_parameters"),
     settings=("valuation_date", "seed", "population"),
     foundation=True,
 )

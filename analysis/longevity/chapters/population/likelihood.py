@@ -52,7 +52,7 @@ def fits(windows: StartYears[Fit], window: str) -> Findings:
     if described.processes and described.by_sex:
         found.show("fits", _table(windows, found))
     if described.terms:
-        found.show("terms", _terms(described.terms, counts.sexes, window))
+        found.show("terms", terms_chart(described.terms, counts.sexes, window))
     return found
 
 
@@ -97,7 +97,8 @@ def _table(windows: StartYears[Fit], found: Findings) -> Table:
     return Table("The fit from each start year.", columns, rows, note, grouped=1)
 
 
-def _terms(terms: Sequence[Term], sexes: Sequence[Sex], window: str) -> Chart:
+def terms_chart(terms: Sequence[Term], sexes: Sequence[Sex], window: str) -> Chart:
+    """A panel for each term."""
     chart = Chart(
         f"The estimated terms of the fit to {window}.",
         "A panel for each estimated term against age, year or cohort, with a line for each sex.",

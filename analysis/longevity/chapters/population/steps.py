@@ -23,7 +23,8 @@ def settings(chapter: AtWork) -> dict[str, Any]:
     last = int(counts.years[-1])
     own.target_year(last, chapter.year)
     sizes = {"paths": own.paths * len(start_years), "horizon": chapter.year + LAST_AGE - last}
-    return dict(own) | sizes | {"last_year": last, "seed": chapter.setting("seed")}
+    given = dict(own) | {"ag_parameters": chapter.input("ag_parameters")}
+    return given | sizes | {"last_year": last, "seed": chapter.setting("seed")}
 
 
 def report_fits(chapter: AtWork, projection: Any) -> None:

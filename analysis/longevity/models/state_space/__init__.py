@@ -1,0 +1,1 @@
+"""The state-space model: a Kalman filter on a smooth Poisson surface."""

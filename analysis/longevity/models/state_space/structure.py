@@ -1,0 +1,154 @@
+"""What the state holds and how it moves. docs/methods/state-space.md has the equations.
+
+One index, the mean log rate at the ages of pensioners, carries nearly all of an annuity's risk.
+Its three volatilities are learnt from each population. What moves some ages against others
+leaves that index alone, and has the same volatilities everywhere.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import linalg
+
+from longevity.core.arrays import Floats, Sex
+from longevity.models.state_space.kalman import Belief, System
+from longevity.models.state_space.surface import CENTRES, splines
+
+INDEX_AGES = (65, 89)
+
+VOLATILITIES = np.array(
+    list(
+        product(
+            np.geomspace(0.004, 0.04, 6),
+            np.geomspace(0.003, 0.03, 5),
+            np.geomspace(0.001, 0.006, 5),
+        )
+    )
+)
+"""The settings of the index's passing, level and trend shocks, equally likely beforehand."""
+
+SIZE = len(CENTRES)
+LEVEL, WAVE, WAVE_SLOPE, GAP, GAP_WAVE, GAP_WAVE_SLOPE = (
+    slice(k * SIZE, (k + 1) * SIZE) for k in range(6)
+)
+TREND, GAP_TREND, PACE_ERROR = range(6 * SIZE, 6 * SIZE + 3)
+"""Positions in the state. The gap is men's log rate less women's."""
+
+INDEX = splines(np.arange(INDEX_AGES[0], INDEX_AGES[1] + 1)).mean(axis=0)
+"""The weight of each spline in the index."""
+
+TREND_KEPT, SLOPE_KEPT, WAVE_KEPT, GAP_KEPT = 0.95, 0.9, 0.95, 0.99
+"""The shares that last from one year to the next."""
+
+PACE_DOUBT = 0.003
+"""The standard deviation of the long-run pace beforehand."""
+
+_SHAPE_REACH = 30.0
+
+
+@dataclass(frozen=True)
+class Constants:
+    """Maximum likelihood on thirteen populations in 1950-1989, by data/estimate_constants.py.
+
+    First come the standard deviations of shocks that leave the index alone; then the gap's
+    shocks as multiples of the common ones; then multiples for the youngest and oldest ages.
+    """
+
+    shape: float = 0.015
+    passing_shape: float = 0.0094
+    wave: float = 0.0099
+    wave_slope: float = 0.0073
+    gap_trend: float = 1.5
+    gap_passing: float = 0.16
+    gap_shape: float = 0.36
+    gap_wave_slope: float = 1.2
+    young_shape: float = 1.5
+    young_wave: float = 4.0
+    young_wave_slope: float = 1.6
+    old_lasting: float = 0.59
+    old_passing: float = 1.9
+    ageing: float = 0.35
+    """Years of age that the slope of a wave travels in a year."""
+
+
+CONSTANTS = Constants()
+
+
+def structure(
+    sexes: tuple[Sex, ...],
+    pace: Floats,
+    volatilities: Floats = VOLATILITIES,
+    constants: Constants = CONSTANTS,
+) -> tuple[System, Belief]:
+    """The system with the long-run `pace` of each spline, and the belief before any data."""
+    eye, transition = np.eye(SIZE), _transition(constants)
+    drift, loading = np.zeros(len(transition)), np.zeros((2, SIZE, len(transition)))
+    drift[LEVEL] = -pace
+    loading[0, :, LEVEL] = loading[0, :, WAVE] = loading[1, :, GAP] = loading[1, :, GAP_WAVE] = eye
+    by_sex = np.kron([[1.0, 0.5 if sex == "male" else -0.5] for sex in sexes], eye)
+    shocks, passing = _covariances(volatilities, constants)
+    system = System(
+        transition, drift, by_sex @ np.vstack(loading), shocks, by_sex @ passing @ by_sex.T
+    )
+    means, even = np.zeros(shocks.shape[:2]), np.zeros(len(shocks))
+    return system, Belief(means, _first_covariances(transition, shocks), even)
+
+
+def _lasting(constants: Constants) -> Floats:
+    """Each spline's response to a lasting change of 1 in the index."""
+    response = np.interp(CENTRES, [30, 55, 75, 100], [0, 1, 1, constants.old_lasting])
+    return np.asarray(response / (INDEX @ response))
+
+
+def _transition(constants: Constants) -> Floats:
+    eye, share = np.eye(SIZE), constants.ageing * (CENTRES[1:] > 50) / np.diff(CENTRES)
+    slope = SLOPE_KEPT * (eye + np.diag(share, -1) - np.diag(np.append(0.0, share)))
+    waves = WAVE_KEPT * eye, slope
+    move = linalg.block_diag(eye, *waves, GAP_KEPT * eye, *waves, TREND_KEPT, SLOPE_KEPT, 1.0)
+    move[WAVE, WAVE_SLOPE] = move[GAP_WAVE, GAP_WAVE_SLOPE] = eye
+    move[LEVEL, TREND] = move[LEVEL, PACE_ERROR] = move[GAP, GAP_TREND] = _lasting(constants)
+    return np.asarray(move)
+
+
+def _beside_index(correlation: Floats, young: float, old: float) -> Floats:
+    """The covariance of age effects with this `correlation`, given that the index stays put."""
+    scale = np.interp(CENTRES, [10, 50, 75, 100], [young, 1, 1, old])
+    covariance = np.outer(scale, scale) * correlation
+    shared = covariance @ INDEX
+    return np.asarray(covariance - np.outer(shared, shared) / (INDEX @ shared))
+
+
+def _covariances(volatilities: Floats, c: Constants) -> tuple[Floats, Floats]:
+    """For each setting: of the state's shocks, and of the passing common and gap effects."""
+    smooth = np.exp(-0.5 * ((CENTRES[:, None] - CENTRES) / _SHAPE_REACH) ** 2)
+    shape = c.shape**2 * _beside_index(smooth, c.young_shape, c.old_lasting)
+    wave = c.wave**2 * _beside_index(np.eye(SIZE), c.young_wave, 1.0)
+    slope = c.wave_slope**2 * _beside_index(np.eye(SIZE), c.young_wave_slope, c.old_lasting)
+    brief = c.passing_shape**2 * _beside_index(smooth, c.young_shape, c.old_passing)
+    response = np.interp(CENTRES, [30, 80, 100], [0, 1, c.old_passing])
+    on_level = np.outer(_lasting(c), _lasting(c))
+    on_year = np.outer(response, response) / (INDEX @ response) ** 2
+    shocks, passing = [], []
+    for year, level, trend in volatilities**2:
+        blocks = [level * on_level + shape, wave, slope]
+        blocks += [c.gap_shape**2 * shape, 0.0 * wave, c.gap_wave_slope**2 * slope]
+        shocks.append(linalg.block_diag(*blocks, trend, c.gap_trend**2 * trend, 0.0))
+        gap = c.gap_passing**2 * year * on_year + c.gap_shape**2 * brief
+        passing.append(linalg.block_diag(year * on_year + brief, gap))
+    return np.array(shocks), np.array(passing)
+
+
+def _first_covariances(transition: Floats, shocks: Floats) -> Floats:
+    """Level and gap are all but unknown; waves and trends have their stationary law."""
+    stationary = np.ones(len(transition))
+    stationary[LEVEL] = stationary[GAP] = stationary[PACE_ERROR] = 0.0
+    only = np.outer(stationary, stationary)
+    move, covariances = transition * only, shocks * only
+    for _ in range(10):  # Each pass doubles the years summed.
+        covariances, move = covariances + move @ covariances @ move.T, move @ move
+    unknown = 1.0 - stationary
+    unknown[PACE_ERROR] = PACE_DOUBT**2
+    return np.asarray(covariances + np.diag(unknown))

@@ -1,0 +1,120 @@
+"""Paths of the state-space model. Every draw is standard normal."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from longevity.core.arrays import Floats, Ints, Sex
+from longevity.core.blocks import Block
+from longevity.models.state_space.fit import StateSpaceFit
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """How a state moves without shocks, and the log rates that its effects give."""
+
+    transition: Floats
+    drift: Floats
+    loading: Floats
+    pattern: Floats
+    basis: Floats
+
+    @classmethod
+    def of(cls, fit: StateSpaceFit) -> Motion:
+        """That of `fit`."""
+        system = fit.system
+        return cls(system.transition, system.drift, system.loading, fit.pattern, fit.basis)
+
+    def effects(self, state: Floats, steps: Floats) -> Floats:
+        """Effects [effect, year, path] after `state` [state, path] and `steps` [year, state, path].
+
+        A step is all that is added in its year, the drift included.
+        """
+        effects = np.empty((len(self.loading), len(steps), state.shape[1]))
+        for year, step in enumerate(steps):
+            state = self.transition @ state + step
+            effects[:, year] = self.loading @ state
+        return effects
+
+    def calm(self, horizon: int) -> Floats:
+        """The steps of years without shocks."""
+        return np.broadcast_to(self.drift[:, None], (horizon, len(self.drift), 1))
+
+    def log_rates(self, effects: Floats) -> Floats:
+        """[sex, age, year, path]."""
+        rates = self.basis @ effects.reshape(len(self.pattern), self.basis.shape[1], -1)
+        rates += self.pattern[:, :, None]
+        return np.asarray(rates.reshape(*self.pattern.shape, *effects.shape[1:]))
+
+
+@dataclass(frozen=True, eq=False)
+class StatePaths:
+    """Each path draws a setting of the volatilities, a state of the last year, and the shocks.
+
+    `cumulative` adds up the settings' probabilities. By setting, the state has the mean `means`;
+    `doubt`, `shocks` and `passing` are roots of covariances, or None where that risk is left out.
+    """
+
+    sexes: tuple[Sex, ...]
+    ages: Ints
+    last_year: int
+    motion: Motion
+    cumulative: Floats
+    means: Floats
+    doubt: Floats | None
+    shocks: Floats | None
+    passing: Floats | None
+
+    @classmethod
+    def of(cls, fit: StateSpaceFit, *, parameter_risk: bool) -> StatePaths:
+        """Without `parameter_risk`, every path starts from the expected state."""
+        counts, belief, system = fit.counts, fit.belief, fit.system
+        means = belief.means if parameter_risk else np.tile(belief.mean, (len(belief.means), 1))
+        return cls(
+            counts.sexes,
+            counts.ages,
+            int(counts.years[-1]),
+            Motion.of(fit),
+            cumulative=np.cumsum(belief.weights)[:-1],
+            means=means,
+            doubt=_roots(belief.covariances) if parameter_risk else None,
+            shocks=_roots(system.shocks),
+            passing=_roots(system.passing),
+        )
+
+    def without_process_risk(self) -> StatePaths:
+        return replace(self, shocks=None, passing=None)
+
+    def effects(self, block: Block, horizon: int) -> Floats:
+        """[effect, year, path]."""
+        chance = ndtr(block.generator("volatilities").standard_normal(block.size))
+        setting = np.searchsorted(self.cumulative, chance)
+
+        def drawn(stream: str, roots: Floats, years: int) -> Floats:
+            """[year, row, path]. Years come first, so that a longer horizon continues."""
+            normal = block.generator(stream).standard_normal((years, block.size, roots.shape[1]))
+            return np.asarray((normal.swapaxes(0, 1) @ roots[setting]).transpose(1, 2, 0))
+
+        state, steps = self.means[setting].T, self.motion.calm(horizon)
+        if self.doubt is not None:
+            state = state + drawn("state", self.doubt, 1)[0]
+        if self.shocks is not None:
+            steps = steps + drawn("shocks", self.shocks, horizon)
+        effects = self.motion.effects(state, steps)
+        if self.passing is not None:
+            effects += drawn("passing", self.passing, horizon).swapaxes(0, 1)
+        return effects
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        return self.motion.log_rates(self.effects(block, horizon))
+
+
+def _roots(covariances: Floats) -> Floats:
+    """Symmetric roots, which move smoothly with the fit: like fits give like paths on one seed."""
+    values, vectors = np.linalg.eigh(covariances)
+    # The root of a rounding error would differ visibly from one machine to the next.
+    roots = np.sqrt(np.where(values > 1e-13, values, 0.0))
+    return np.asarray(vectors * roots[:, None] @ vectors.swapaxes(1, 2))
