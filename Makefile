@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: report test lint docs benchmark lock
+.PHONY: report test lint docs benchmark lowest lock
 
 report: $(READY)
 	$(BIN)/longevity run $(ARGS)
@@ -36,6 +36,15 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	$(BIN)/python -m compileall -q analysis
 	touch $@
+
+# Needs uv. The tests on the oldest Python and the oldest versions that pyproject.toml allows.
+lowest:
+	uv venv --quiet --clear --python 3.11 .venv-lowest
+	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python .venv-lowest \
+		--quiet --output-file .venv-lowest/lowest.txt
+	uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/lowest.txt \
+		--editable '.[dev,dask]'
+	.venv-lowest/bin/python -m pytest $(or $(ARGS),-n 2 --dist loadgroup)
 
 # Needs uv. The lock holds for every platform and every Python from 3.11.
 lock:
