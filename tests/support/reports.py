@@ -54,12 +54,23 @@ def faults(text):
 
 
 def differences(one, other):
-    """Each place where two texts differ in more than white space, with the words around it."""
-    ours, theirs = (
-        re.findall(r"\w+|\S", re.sub("[\u200b\xad]", "", text)) for text in (one, other)
-    )
-    return [
-        (" ".join(ours[max(a - 4, 0) : b + 4]), " ".join(theirs[max(c - 4, 0) : d + 4]))
-        for kind, a, b, c, d in SequenceMatcher(None, ours, theirs).get_opcodes()
-        if kind != "equal" and "".join(ours[a:b]) != "".join(theirs[c:d])
-    ]
+    """Each place where two reports' texts differ, with the words around it.
+
+    White space, the look of formulas and where the pages break do not count.
+    """
+    ours, theirs = _words(one), _words(other)
+    found = []
+    for kind, a, b, c, d in SequenceMatcher(None, ours, theirs).get_opcodes():
+        # A new page repeats the chapter's title, and perhaps a table's header.
+        new_page = kind != "replace" and "\f" in ours[a:b] + theirs[c:d] and b - a + d - c < 60
+        if "".join(ours[a:b]) != "".join(theirs[c:d]) and not new_page:
+            pair = ours[max(a - 4, 0) : b + 4], theirs[max(c - 4, 0) : d + 4]
+            found.append(tuple(" ".join(words) for words in pair))
+    return found
+
+
+def _words(text):
+    text = re.sub("[\u200b\xad\u2061′]", "", text).replace("∗", "*")
+    text = re.sub(r"(?:\. ?){3,} ?\d+", "", text)  # The page numbers in the contents.
+    text = re.sub(r"Version \S+ · run \w+ \d+ of \d+", "\f", text)
+    return re.findall(r"\w+|\S|\f", text)

@@ -41,11 +41,13 @@ class Quarto:
     name: str
 
     def assemble(self, project: Path) -> None:
-        _call([self.program, "render", "index.qmd", "--to", "html"], project)
+        # Pandoc's default style of citation changes between its versions, so take ours.
+        style = _call([_pandoc(), "--print-default-data-file=default.csl"], project)
+        (project / "citations.csl").write_text(style, encoding="utf-8")
+        render = [self.program, "render", "index.qmd", "-M", "csl:citations.csl"]
+        _call([*render, "--to", "html"], project)
         # Our own Typst sets the PDF, so Quarto is told to stop at its source.
-        _call(
-            [self.program, "render", "index.qmd", "--to", "typst", "-M", "output-ext:typ"], project
-        )
+        _call([*render, "--to", "typst", "-M", "output-ext:typ"], project)
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,10 @@ class Builtin:
     name: str = "builtin"
 
     def assemble(self, project: Path) -> None:
-        import pypandoc
-
         options = _read_yaml(project / "_quarto.yml")
         html, typst = options["format"]["html"], options["format"]["typst"]
-        # The packaged pandoc, not whichever the system has: its output must suit our Typst.
-        packaged = shutil.which("pandoc", path=Path(pypandoc.__file__).parent / "files")
         pandoc = [
-            packaged or pypandoc.get_pandoc_path(),
+            _pandoc(),
             "index.qmd",
             "--from=markdown",
             "--metadata-file=_study.yml",
@@ -109,6 +107,14 @@ def choose_engines(name: EngineName) -> list[Engine]:
             "No working Quarto 1.7 or later was found. Install it, or use --engine builtin."
         )
     return [Builtin()]
+
+
+def _pandoc() -> str:
+    """The packaged pandoc, not whichever the system has: its output must suit our Typst."""
+    import pypandoc
+
+    packaged = shutil.which("pandoc", path=Path(pypandoc.__file__).parent / "files")
+    return packaged or str(pypandoc.get_pandoc_path())
 
 
 def _read_yaml(path: Path) -> Any:
