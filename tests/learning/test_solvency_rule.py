@@ -129,9 +129,8 @@ def test_the_result_does_not_depend_on_the_workers():
 
 def test_unequal_amounts_count_as_fewer_lives():
     policies = Portfolio.of("male", [70, 70, 70, 60, 60, 60, 80], [1, 1, 1, 10, 1, 1, 0])
-    groups, count = grouped(policies, Terms())
-    assert (groups.age.tolist(), count.tolist()) == ([60, 70], [1, 3])
-    assert groups.amount.tolist() == [12, 3]
+    group, count = grouped(policies, Terms())
+    assert (group.tolist(), count.tolist()) == ([1, 1, 1, 0, 0, 0, -1], [1, 3])
     with pytest.raises(InputError, match="no amounts"):
         grouped(Portfolio.of("male", 70, 0), Terms())
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ def equivalent_shock(
 ) -> Estimate | None:
     """The shock under which the standard formula gives `scr`; None if no shock costs that much."""
     from scipy.optimize import brentq
+
+    curve = replace(curve, basic=None)
 
     def excess(shock: float) -> float:
         stressed = table.shocked(shock)
@@ -56,8 +58,8 @@ class ModelPoints:
 
     @property
     def portfolios(self) -> list[Portfolio]:
-        """A portfolio for each point, the ages of one sex together."""
-        return [Portfolio.of(sex, age, 1.0) for sex in self.sexes for age in self.ages]
+        """A portfolio for each point, the ages of one sex together. None has costs by policy."""
+        return [Portfolio.of(sex, age, 1.0, lives=0) for sex in self.sexes for age in self.ages]
 
     def losses(
         self, table: LifeTable, stressed: Floats, curve: Curve, year: int, terms: Terms

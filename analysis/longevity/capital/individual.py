@@ -8,7 +8,7 @@ value on death, both at the best estimate.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -24,6 +24,7 @@ from longevity.core.table import LifeTable
 from longevity.valuation.table_values import first_year_outcomes
 
 _LISTED_LIVES = 100
+_GROUPED_BY = ("group", "segment", "end_age", "guarantee", "indexation", "deferred_indexation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,9 @@ class Members:
     """Rows of `lives` members who share a death probability; `cell` names it and never falls.
 
     `at_risk` and `value` are a row's mean for one member. `variation` is the coefficient of
-    variation of the amounts within a row, which follow a gamma law given their total.
+    variation of the amounts within a row, which follow a gamma law given their total. `exposure`
+    [cell, sex, age, calendar year] is the time that a cell spends in each square of the table in
+    the first year.
     """
 
     cell: Ints
@@ -39,6 +42,7 @@ class Members:
     at_risk: Floats
     value: Floats
     variation: Floats
+    exposure: Floats = field(default_factory=lambda: np.ones((1, 1, 1, 1)))
 
     @classmethod
     def of(
@@ -52,16 +56,16 @@ class Members:
     ) -> Members:
         """The rows that hold a pension. Without a count of lives, each row is one policy."""
         dying, surviving = first_year_outcomes(portfolio, table, curve, year, terms)
-        sex = np.array([table.sexes.index(s) if s in table.sexes else 0 for s in SEXES])
-        cell = sex[portfolio.sex] * len(table.ages) + portfolio.age - table.ages[0]
-        q = table.window(year, 1).ravel()[cell]
+        cell, exposure = _cells(portfolio, table, terms)
+        q = _chances(exposure, compiled.forces(table.window(year, exposure.shape[3]))[..., None])
+        q = q[cell, 0]
         given = np.ones(len(cell)) if portfolio.lives is None else portfolio.lives
         lives = np.maximum(np.rint(given), 1).astype(np.int64)
         at_risk, value = (surviving - dying) / lives, (q * dying + (1 - q) * surviving) / lives
         order = np.lexsort((value, cell))
         order = order[(portfolio.amount + portfolio.partner_amount)[order] > 0]
         spread = np.where(lives > 1, variation, 0.0)
-        return cls(cell[order], lives[order], at_risk[order], value[order], spread[order])
+        return cls(cell[order], lives[order], at_risk[order], value[order], spread[order], exposure)
 
     @property
     def size(self) -> int:
@@ -73,9 +77,32 @@ class Members:
         taken = np.floor(np.cumsum(self.lives) * (size / self.size) + 0.5).astype(np.int64)
         lives = np.diff(taken, prepend=0)
         kept = lives > 0
-        return Members(
-            self.cell[kept], lives[kept], self.at_risk[kept], self.value[kept], self.variation[kept]
-        )
+        rows = {
+            name: getattr(self, name)[kept] for name in ("cell", "at_risk", "value", "variation")
+        }
+        return replace(self, lives=lives[kept], **rows)
+
+
+def _cells(portfolio: Portfolio, table: LifeTable, terms: Terms) -> tuple[Ints, Floats]:
+    """Each row's cell, which is a sex and an age to the nearest quarter, and their exposures."""
+    sexes = np.array([table.sexes.index(s) if s in table.sexes else 0 for s in SEXES])
+    quarters = np.rint(4 * (portfolio.ages(terms) - table.ages[0])).astype(np.int64)
+    size, last = 4 * len(table.ages) + 1, len(table.ages) - 1
+    codes, cell = np.unique(sexes[portfolio.sex] * size + quarters, return_inverse=True)
+    sex, (row, quarter) = codes // size, np.divmod(codes % size, 4)
+    birthday, new_year = 1.0 - quarter / 4, 1.0 - terms.elapsed
+    first = np.minimum(birthday, new_year)
+    times = {(0, 0): first, (1, 0): new_year - first, (0, 1): birthday - first}
+    times[1, 1] = 1.0 - np.maximum(birthday, new_year)
+    exposure = np.zeros((len(codes), len(table.sexes), len(table.ages), 2))
+    for (older, later), time in times.items():
+        exposure[np.arange(len(codes)), sex, np.minimum(row + older, last), later] += time
+    return cell, exposure[..., : 1 + (terms.elapsed > 0)]
+
+
+def _chances(exposure: Floats, forces: Floats) -> Floats:
+    """The death probabilities [cell, path] under `forces` [sex, age, calendar year, path]."""
+    return np.asarray(-np.expm1(-np.tensordot(exposure, forces, 3)))
 
 
 class DeathDraws:
@@ -164,11 +191,13 @@ def rows_are_counted(portfolio: Portfolio, stated: bool | None) -> bool:
     """
     if portfolio.lives is not None or stated is not None:
         return portfolio.lives is not None or bool(stated)
-    traits = [portfolio.sex, portfolio.age, portfolio.retirement_age + 1]
+    traits = [portfolio.sex, portfolio.age, portfolio.retirement_age]
     traits.append(2 * (portfolio.amount > 0) + (portfolio.partner_amount > 0))
-    traits += [] if portfolio.group is None else [portfolio.group]
-    codes = np.ravel_multi_index(traits, [int(trait.max()) + 1 for trait in traits])
-    return len(np.unique(codes)) < len(codes)
+    traits += [
+        portfolio.column(name, -1.0) for name in _GROUPED_BY if getattr(portfolio, name) is not None
+    ]
+    order = np.lexsort(traits)
+    return bool(np.all([np.diff(trait[order]) == 0 for trait in traits], axis=0).any())
 
 
 def individual_risk(
@@ -184,9 +213,7 @@ def individual_risk(
     """
     samples = [members.resized(size) for size in sorted({*sizes, members.size})]
     samples = [sample for sample in samples if sample.lives @ sample.value > 0]
-    centre, best = scenarios.anchors(1)
-    work = partial(_losses, [DeathDraws(sample) for sample in samples], best / centre)
-    losses = np.concatenate(list(scenarios.map(work, 1)), axis=1)
+    losses = _by_sample(samples, scenarios)
     shares = losses / np.array([[sample.lives @ sample.value] for sample in samples])
     in_trend = trend.losses / trend.bel
     capitals = {
@@ -203,6 +230,19 @@ def individual_risk(
     )
 
 
-def _losses(draws: Sequence[DeathDraws], scale: Floats, forces: Floats, block: Block) -> Floats:
-    q = -np.expm1(-forces * scale[..., None]).reshape(-1, block.size)
+def own_deaths(members: Members, scenarios: Scenarios) -> Floats:
+    """The loss on each path from the chance in who dies, on the draws of `individual_risk`."""
+    return _by_sample([members], scenarios)[0]
+
+
+def _by_sample(samples: Sequence[Members], scenarios: Scenarios) -> Floats:
+    exposure = samples[0].exposure
+    years = exposure.shape[3]
+    centre, best = scenarios.anchors(years)
+    work = partial(_losses, [DeathDraws(sample) for sample in samples], exposure * best / centre)
+    return np.concatenate(list(scenarios.map(work, years)), axis=1)
+
+
+def _losses(draws: Sequence[DeathDraws], exposure: Floats, forces: Floats, block: Block) -> Floats:
+    q = _chances(exposure, forces)
     return np.stack([each.losses(q, block.generator("members", each.size)) for each in draws])

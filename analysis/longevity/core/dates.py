@@ -26,6 +26,11 @@ def elapsed(date: datetime.date) -> float:
     return (day - datetime.date(day.year, 1, 1)).days / (365 + calendar.isleap(day.year))
 
 
+def day_in(year: int, part: float) -> datetime.date:
+    """The day at whose start this part of `year` has passed."""
+    return moment(year) + datetime.timedelta(days=round(part * (365 + calendar.isleap(year))))
+
+
 def exact_age(born: datetime.date, valuation: datetime.date | int) -> float:
     """Whole years, plus the days since the last birthday over the days between the two birthdays.
 

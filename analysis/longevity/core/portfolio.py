@@ -28,6 +28,7 @@ _RANGES = {
     "indexation": (-0.2, 0.2),
     "deferred_indexation": (-0.2, 0.2),
     "partner_age": (0.0, LAST_AGE + 1.0),
+    "timing": (0.0, 1.0),
 }
 
 
@@ -43,7 +44,9 @@ class Portfolio(Shown):
     The member's pension stops at `end_age`. It is paid for `guarantee` more years, from its start
     if that is still to come, even if the member dies. `indexation` holds in payment and, without
     `deferred_indexation`, before it. A row with a `partner_age` or a `partner_sex` has a known
-    partner. In these columns NaN means that the row has nothing of its own.
+    partner. `frequency` counts the payments in a year, infinity if they are continuous, and
+    `timing` is the part paid in advance. In these columns NaN means that the row has
+    nothing of its own.
     """
 
     sex: Ints
@@ -64,6 +67,8 @@ class Portfolio(Shown):
     segment: Ints | None = None
     segment_names: tuple[str, ...] = ()
     exact_ages: bool = False
+    frequency: Floats | None = None
+    timing: Floats | None = None
 
     _shown = ("rows",)
 
@@ -80,6 +85,8 @@ class Portfolio(Shown):
             given = getattr(self, name)
             if given is not None and (wrong := given[(given < low) | (given > high)]).size:
                 raise InputError(f"A row's {name} is {wrong[0]:g}, outside {low:g} to {high:g}.")
+        if not np.isin(self.column("frequency", 1.0), (1, 2, 4, 12, np.inf)).all():
+            raise InputError("A row's frequency is 1, 2, 4, 12 or continuous.")
 
     @classmethod
     def of(

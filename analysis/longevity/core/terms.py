@@ -18,6 +18,9 @@ Timing: TypeAlias = Literal["advance", "arrears", "average"]
 AgeBasis: TypeAlias = Literal["exact", "nearest", "last"]
 ByAge: TypeAlias = float | Mapping[int, float]
 
+IN_ADVANCE: dict[Timing, float] = {"advance": 1.0, "arrears": 0.0, "average": 0.5}
+"""The part of a period's pension that is paid at its start."""
+
 
 @dataclass(frozen=True)
 class Terms:

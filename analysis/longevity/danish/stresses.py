@@ -142,7 +142,7 @@ def stress_costs(
                 portfolio, each.table, each.perturbed, curve, year, terms, dates=1
             )
             error = abs(float(moved.scr[0]) - scr)
-        margin = risk_margin(run_off.scr, curve, regime)
+        margin = risk_margin(run_off.margin_scr, curve, regime)
         costs.append(
             StressCost(
                 each.key, each.name, each.best_estimate, float(run_off.bel[0]), scr, error, margin

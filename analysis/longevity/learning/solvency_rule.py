@@ -91,6 +91,8 @@ def shortfalls(lives: Lives, z: Floats, rng: np.random.Generator, deaths: Deaths
             break
         alive, couples, widowed = alive[:left], couples[:left], widowed[:left]
         q, partner_q = lives.q[t, :left], lives.partner_q[t, :left]
+        paid_and_held[t, 0] += lives.paid_early[0, t, :left] @ alive
+        paid_and_held[t, 0] += lives.paid_early[2, t, :left] @ widowed
         if not partners:
             alive -= dying(alive, q)
         elif lives.joint_life:
@@ -98,7 +100,7 @@ def shortfalls(lives: Lives, z: Floats, rng: np.random.Generator, deaths: Deaths
             alive -= bereaved + dying(alive - couples, q)
             couples -= bereaved
             widowed += bereaved
-            couples -= dying(couples, partner_q)
+            couples -= dying(couples, lives.couple_q[t, :left])
             widowed -= dying(widowed, partner_q)
         else:
             died = dying(alive, q)

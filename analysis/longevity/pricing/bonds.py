@@ -60,8 +60,8 @@ class BondPrices:
     paths: int
 
     def discounted(self, curve: Curve) -> BondPrices:
-        """Today's prices, from prices that are due at maturity."""
-        factors = curve.discount(self.bonds.maturities)
+        """Today's prices, from those due at maturity. No volatility adjustment applies."""
+        factors = (curve.basic or curve).discount(self.bonds.maturities)
         return replace(
             self,
             prices=self.prices * factors,

@@ -1,61 +1,35 @@
-"""A portfolio and a life table laid out by cohort, ready to be valued.
+"""A life table, a curve and the terms, laid out over the years of a run-off.
 
-A cohort is named by its sex and its age at the valuation date; year 0 starts at that date.
-Annuities are valued once for each cohort and then weighted by amounts, so the cost of a
-valuation does not grow with the number of policies.
+Year 0 starts at the valuation date, and every later one at an anniversary of it.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints
+from longevity.core.arrays import LAST_AGE, SEXES, Floats
+from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
+from longevity.valuation.schedule import Schedule
 
-
-def cohort_count(terms: Terms) -> int:
-    """Length of the cohort axis: every age, and the oldest woman's partner."""
-    return LAST_AGE + 1 + terms.partner_age_gap
-
-
-def partner_ages(sex: Ints, age: Ints, terms: Terms) -> Ints:
-    """Ages of the partners of these members."""
-    return np.where(sex == 0, age - terms.partner_age_gap, age + terms.partner_age_gap)
-
-
-def of_partner(values: Floats, terms: Terms) -> Floats:
-    """`values` [sex, cohort, ...] moved so that each member's place holds the partner's."""
-    gap, size = terms.partner_age_gap, values.shape[1]
-    moved = np.zeros_like(values)
-    moved[0, gap:] = values[1, : size - gap]
-    moved[1, : size - gap] = values[0, gap:]
-    return moved
+CLOSED = 1e4
+"""The force of mortality where q is 1: nobody lives a day."""
 
 
 def horizon(portfolio: Portfolio, table: LifeTable, terms: Terms) -> int:
-    """Years until the last member and partner have died; refuses lives the table lacks."""
-    released = Terms(65, terms.partner, terms.partner_age_gap, terms.indexation, terms.future_rates)
-    extra = ("end_age", "guarantee", "indexation", "deferred_indexation", "partner_age")
-    if (
-        replace(terms, retirement_age=65, age_basis="last") != released
-        or terms.partner == "dutch"
-        or not isinstance(terms.indexation, float | int)
-        or (portfolio.ages(terms) != portfolio.age).any()
-        or (portfolio.retirement_ages(terms) % 1).any()
-        or any(getattr(portfolio, name) is not None for name in (*extra, "partner_sex"))
-    ):
-        raise InputError("Only yearly pensions for life, in arrears and at whole ages, are valued.")
-    partnered = portfolio.partner_amount > 0
-    partner_age = partner_ages(portfolio.sex, portfolio.age, terms)[partnered]
+    """Years until the last payment can fall; refuses lives that the table lacks."""
+    partnered, ages = portfolio.partner_amount > 0, portfolio.ages(terms)
+    partner_sex, partner_age, _ = portfolio.partners(terms)
     first, last = int(table.ages[0]), min(int(table.ages[-1]), LAST_AGE)
     youngest = last
     for who, sex, age in (
-        ("member", portfolio.sex, portfolio.age),
-        ("partner", 1 - portfolio.sex[partnered], partner_age),
+        ("member", portfolio.sex, ages),
+        ("partner", partner_sex[partnered], partner_age[partnered]),
     ):
         for code, name in enumerate(SEXES):
             if name not in table.sexes and np.any(sex == code):
@@ -63,7 +37,7 @@ def horizon(portfolio: Portfolio, table: LifeTable, terms: Terms) -> int:
                     f"The portfolio has a {name} {who}, but mortality is known only for "
                     f"{table.sexes[0]} lives. Give mortality for both sexes."
                 )
-        youngest = min(youngest, int(age.min(initial=last)))
+        youngest = min(youngest, int(np.floor(age.min(initial=last))))
         if youngest < first:
             raise InputError(
                 f"A {who} is aged {youngest}, but mortality covers the ages {first}-{last}. "
@@ -73,86 +47,74 @@ def horizon(portfolio: Portfolio, table: LifeTable, terms: Terms) -> int:
         raise InputError(
             f"A member is aged {portfolio.age.max()}, but the life table ends at age {last}."
         )
-    return last + 1 - youngest
+    if portfolio.guarantee is None:
+        return last + 1 - youngest
+    # The period in which a guarantee ends may be paid for up to a year later.
+    certain = np.maximum(portfolio.retirement_ages(terms) - ages, 0) + portfolio.guarantee + 1
+    return max(last + 1 - youngest, int(np.ceil(certain[portfolio.guarantee > 0].max(initial=0))))
 
 
-def age_grid(table: LifeTable, year: int, years: int, terms: Terms) -> Floats:
-    """q [sex, age, year] for both sexes and every age; 1 where the table has no figure."""
-    q = np.ones((len(SEXES), cohort_count(terms), years))
-    ages = table.ages[table.ages <= LAST_AGE]
-    for sex, window in zip(table.sexes, table.window(year, years), strict=True):
+def age_grid(table: LifeTable, year: int, years: int) -> Floats:
+    """q [sex, age, year] for the calendar years that `years` years of run-off can meet.
+
+    It has both sexes and every age, with 1 where the table has no figure.
+    """
+    q = np.ones((len(SEXES), LAST_AGE + 1, years + 1))
+    ages = table.ages[table.ages < LAST_AGE]
+    for sex, window in zip(table.sexes, table.window(year, years + 1), strict=True):
         q[SEXES.index(sex), ages] = window[: len(ages)]
-    q[:, LAST_AGE] = 1.0
     return q
 
 
-def cohort_survival(table: LifeTable, year: int, years: int, terms: Terms) -> Floats:
-    """One-year survival probabilities [sex, cohort, year]."""
-    q = age_grid(table, year, years, terms)
-    cohort, step = np.ogrid[: q.shape[1], :years]
-    return np.asarray(1.0 - q[:, np.minimum(cohort + step, q.shape[1] - 1), step])
-
-
 @dataclass(frozen=True, eq=False)
-class InForce:
-    """What is left of one policy at the start of each year, as shares [sex, cohort, year].
+class Basis:
+    """Death probabilities `q` from `age_grid`, with the curve and terms of a valuation."""
 
-    `alive`: the member lives. `couple`: a partner's pension can still fall due.
-    `widowed`: the partner's pension is in payment.
-    """
+    q: Floats
+    last_age: int
+    curve: Curve
+    terms: Terms
 
-    alive: Floats
-    couple: Floats
-    widowed: Floats
+    @classmethod
+    def of(cls, table: LifeTable, curve: Curve, year: int, terms: Terms, years: int) -> Basis:
+        """The basis for `years` years of run-off that start in `year`."""
+        return cls(age_grid(table, year, years), min(int(table.ages[-1]), LAST_AGE), curve, terms)
 
+    @property
+    def years(self) -> int:
+        """The length of the run-off."""
+        return int(self.q.shape[2]) - 1
 
-def in_force(survival: Floats, terms: Terms) -> InForce:
-    """Run one policy of every cohort off under `survival` [sex, cohort, year]."""
-    start = np.ones((*survival.shape[:2], 1))
-    alive = np.cumprod(np.concatenate([start, survival], axis=2), axis=2)
-    if terms.partner == "joint-life":
-        partner_alive = of_partner(alive, terms)
-        return InForce(alive, alive * partner_alive, (1.0 - alive) * partner_alive)
-    partner_survival = of_partner(survival, terms)
-    widowed = np.zeros_like(alive)
-    for t in range(survival.shape[2]):
-        newly = alive[:, :, t] - alive[:, :, t + 1]
-        widowed[:, :, t + 1] = widowed[:, :, t] * partner_survival[:, :, t] + newly
-    return InForce(alive, alive, widowed)
+    @cached_property
+    def forces(self) -> Floats:
+        """The force of mortality in each square of `q`."""
+        closed = self.q >= 1.0
+        return np.where(closed, CLOSED, -np.log1p(-np.where(closed, 0.0, self.q)))
 
+    @cached_property
+    def growth(self) -> Floats:
+        """The terms' factors of indexation [in deferment or in payment, end of year]."""
+        paid, deferred = self.terms.indexation, self.terms.deferred_indexation
+        rows = []
+        for given in (paid if deferred is None else deferred, paid):
+            curve = given if isinstance(given, Curve) else Curve.flat(given)
+            levels = curve.discount(np.arange(self.years + 1))
+            rows.append(levels[:-1] / levels[1:])
+        return np.stack(rows)
 
-def index_growth(terms: Terms, years: int) -> Floats:
-    """What an amount of 1 has grown to when each year's payment falls due."""
-    return np.asarray((1.0 + terms.indexation) ** np.arange(years, dtype=np.float64))
+    def to_year_end(self, steps: int) -> Floats:
+        """Interest factors [year, step] to the year's end, from `steps` + 1 even times in it."""
+        factors = self.curve.discount(np.arange(self.years)[:, None] + np.linspace(0, 1, steps + 1))
+        return np.asarray(factors / factors[:, -1:])
 
-
-@dataclass(frozen=True, eq=False)
-class Payments:
-    """Yearly amounts by cohort, before indexation.
-
-    `starting` [sex, cohort, year] holds the members' pensions that are first paid at the end of
-    each year, and `partner` [sex, cohort] the pensions that members leave to their partners.
-    """
-
-    starting: Floats
-    partner: Floats
-
-    def expected(self, left: InForce) -> Floats:
-        """The amounts paid at the end of each year."""
-        own = np.cumsum(self.starting, axis=2) * left.alive[:, :, 1:]
-        return np.asarray(
-            (own + self.partner[:, :, None] * left.widowed[:, :, 1:]).sum(axis=(0, 1))
-        )
-
-
-def payments(portfolio: Portfolio, terms: Terms, years: int) -> Payments:
-    """Add a portfolio's amounts up by cohort."""
-    shape = (len(SEXES), cohort_count(terms), years + 1)
-    cohort = portfolio.sex * shape[1] + portfolio.age
-    deferral = np.clip(portfolio.retirement_ages(terms) - portfolio.age, 0, years)
-    starting = np.bincount(cohort * shape[2] + deferral, portfolio.amount, int(np.prod(shape)))
-    partner = np.bincount(cohort, portfolio.partner_amount, shape[0] * shape[1])
-    return Payments(
-        np.asarray(starting, np.float64).reshape(shape)[:, :, :years],
-        np.asarray(partner, np.float64).reshape(shape[:2]),
-    )
+    @cached_property
+    def prices(self) -> Floats:
+        """Prices [date, year] of a year's payments once carried to its end; 0 if it is past."""
+        date, year = np.ogrid[: self.years, : self.years]
+        discount = self.curve.discount
+        if self.terms.future_rates == "forward":
+            prices = discount(year + 1) / discount(date)
+        else:
+            paid = year + Schedule.of(self.terms).mean_time
+            prices = discount(paid - date) * discount(year + 1) / discount(paid)
+        return np.where(year >= date, prices, 0.0)

@@ -29,7 +29,7 @@ class Regime:
 REGIMES: dict[RegimeName, Regime] = {
     "eu-2016": Regime(0.06, 1.0, 0.0, "eu-2016"),  # Regulation (EU) 2015/35, articles 37 and 39
     "eu-2027": Regime(0.0475, 0.96, 0.5, "eu-2027"),  # Directive 2025/2, Regulation 2026/269
-    "uk": Regime(0.04, 0.9, 0.25, "uk"),  # SI 2023/1346, life business
+    "uk": Regime(0.04, 0.9, 0.25, "uk"),  # SI 2023/1347, regulation 7B, life business
 }
 EU_REVIEW = datetime.date(2027, 1, 30)
 

@@ -4,34 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints, Sex
+from longevity.core.arrays import SEXES, Floats, Ints, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 from longevity.valuation import cohorts
+from longevity.valuation import scenario_weights as sw
+from longevity.valuation.cohorts import Basis
 
 
 @dataclass(frozen=True, eq=False)
 class Liabilities:
     """Portfolios prepared for valuation on scenarios, at any date of a best-estimate run-off.
 
-    `starting` [sex, cohort, year, portfolio] holds the pensions that begin in each year, and
-    `partner` [sex, cohort, portfolio] the partners' amounts. `prices` [date, year] are discount
-    factors times indexation, and `bel` [portfolio, date] is the best estimate.
+    `bel` [portfolio, date] is the best estimate. A scenario adds to it what `weights` give for
+    the scenario's survival, and `hazards` [sex, line, year] are those of the best estimate.
     """
 
-    terms: Terms
     sexes: tuple[Sex, ...]
     ages: Ints
-    starting: Floats
-    partner: Floats
-    left: cohorts.InForce
-    prices: Floats
+    basis: Basis
+    weights: sw.Weights
+    hazards: Floats
     bel: Floats
 
     @classmethod
@@ -43,32 +43,23 @@ class Liabilities:
         year: int,
         terms: Terms,
     ) -> Liabilities:
-        """Prepare `portfolios`, which run off on `table` from the start of `year`."""
+        """Prepare `portfolios`, which run off on `table` from the valuation date in `year`."""
         years = max(cohorts.horizon(portfolio, table, terms) for portfolio in portfolios)
-        due = [cohorts.payments(portfolio, terms, years) for portfolio in portfolios]
-        left = cohorts.in_force(cohorts.cohort_survival(table, year, years, terms), terms)
-        prices = curve.future_discount(years, terms.future_rates)
-        prices *= cohorts.index_growth(terms, years)
-        return cls(
-            terms,
-            table.sexes,
-            table.ages,
-            np.stack([payments.starting for payments in due], axis=-1),
-            np.stack([payments.partner for payments in due], axis=-1),
-            left,
-            prices,
-            np.stack([prices @ payments.expected(left) for payments in due]),
-        )
+        basis = Basis.of(table, curve, year, terms, years)
+        weights, payments = sw.weigh(portfolios, basis)
+        hazards = sw.along_lines(basis.forces, basis).sum(axis=0)
+        return cls(table.sexes, table.ages, basis, weights, hazards, payments @ basis.prices.T)
 
     @property
     def years(self) -> int:
         """Years until the last payment."""
-        return len(self.prices)
+        return self.basis.years
 
     def values(self, q: Floats, date: int = 0) -> Floats:
-        """Values [portfolio, path] at the start of year `date` of the run-off.
+        """Values [portfolio, path] `date` years after the valuation date.
 
-        `q` [sex, age, year, path] has the table's sexes and ages, and its years start at `date`.
+        `q` [sex, age, year, path] has the table's sexes and ages, and its calendar years start
+        with the one in which `date` lies.
         """
         forces = compiled.forces(q)
         return self.scaled_values(forces, np.ones(forces.shape[:3]), date)
@@ -101,140 +92,167 @@ class Liabilities:
                 )
         # A sex that the table lacks has no amounts, so the other's rates can stand in for it.
         rows = np.array([self.sexes.index(sex) if sex in self.sexes else 0 for sex in SEXES])
-        values = _value_couples(
+        basis, youngest = self.basis, int(self.ages[0])
+        scales = np.zeros_like(basis.q)
+        scales[:, youngest : basis.last_age, :-1] = scale[
+            rows, : basis.last_age - youngest, : self.years
+        ]
+        scenarios = _Scenarios(
             np.ascontiguousarray(forces),
-            np.ascontiguousarray(scale),
             rows,
-            (int(self.ages[0]), min(int(self.ages[-1]), LAST_AGE)),
-            (first, end),
-            self.starting,
-            self.partner,
-            np.stack([self.left.alive, self.left.couple, self.left.widowed]),
-            self.prices,
-            self.terms.partner_age_gap,
-            self.terms.partner == "joint-life",
+            youngest,
+            basis.terms.partner_age_gap,
+            basis.terms.elapsed > 0,
+            sw.along_lines(scales, basis),
+            self.hazards,
         )
-        return values[:, :, : forces.shape[3]]
+        prices = np.pad(basis.prices, ((0, 0), (0, 1)))
+        changes = _changes(scenarios, self.weights, prices, len(self.bel), first, end)
+        return self.bel[:, first:end, None] + changes[:, :, : forces.shape[3]]
+
+
+class _Scenarios(NamedTuple):
+    """`scales` are [first or second calendar year, sex, line, year]; `straddling` needs both."""
+
+    forces: Floats
+    rows: Ints
+    youngest: int
+    gap: int
+    straddling: bool
+    scales: Floats
+    hazards: Floats
 
 
 # The loops below take this many paths at a time. Their state is one flat array with a fixed place
 # for each quantity, men first and then women, so that the compiler can vectorise them.
 _LANES = 64
-_ALIVE, _WIDOWED, _ANNUITY, _REVERSION, _P, _STATE = (2 * _LANES * n for n in range(6))
+_BEFORE, _AFTER, _STEP, _STOCKS = (2 * _LANES * n for n in range(4))
 
 
 @compiled.loop
-def _value_couples(
-    forces: Floats,
-    scale: Floats,
-    rows: Ints,
-    ages: tuple[int, int],
-    dates: tuple[int, int],
-    starting: Floats,
-    partner: Floats,
-    shares: Floats,
-    prices: Floats,
-    gap: int,
-    joint_life: bool,
+def _changes(
+    scenarios: _Scenarios, weights: sw.Weights, prices: Floats, count: int, first: int, end: int
 ) -> Floats:
-    """Run off men of each age together with the women who are their partners, from each date.
+    """The changes in value [portfolio, date, path], running each line off from each date.
 
-    Couples of one age meet the same diagonal of `forces` whatever the date, so it is gathered
-    once and stays in the cache. The annuity is the value of 1 a year paid so far: a pension that
-    starts later is the whole annuity less what it was then, so portfolios add almost no work.
+    Couples of one age meet the same diagonal of the forces whatever the date, so it is gathered
+    once and stays in the cache.
     """
-    paths, years, portfolios = forces.shape[3], len(prices), partner.shape[2]
-    values = np.zeros((portfolios, dates[1] - dates[0], -(-paths // _LANES) * _LANES))
-    diagonal, state = np.zeros(years * 2 * _LANES), np.empty(_STATE)
-    total, begins = starting.sum(axis=2), starting.sum(axis=3) > 0.0
-    youngest = ages[1] + 1 - years
+    paths, years, lines = scenarios.forces.shape[3], len(prices), len(weights.ends)
+    bounds, stocks = weights.bounds, weights.stocks
+    changes = np.zeros((count, end - first, -(-paths // _LANES) * _LANES))
+    diagonal, state = np.zeros(years * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * count)
     for lane in range(0, paths, _LANES):
-        for age in range(youngest + dates[0], ages[1] + gap + 1):
-            _gather(forces, rows, ages, (age, age - gap), lane, years - dates[0], diagonal)
-            for date in range(dates[0], min(dates[1], age - youngest + 1)):
-                cohort, slot = (age - date, age - date - gap), date - dates[0]
-                state[:] = 0.0
-                state[:_WIDOWED] = 1.0
-                for t in range(date, min(years, date + ages[1] + gap + 1 - age)):
-                    for s in range(2):
-                        c = cohort[s]
-                        if t > date and c >= 0 and begins[s, c, t]:
-                            for v in range(portfolios):
-                                weight = -starting[s, c, t, v] * shares[0, s, c, date]
-                                _add(values, v, slot, lane, weight, state, _ANNUITY + s * _LANES)
-                    man = _scale_at(scale, rows[0], ages, cohort[0] + t, t)
-                    woman = _scale_at(scale, rows[1], ages, cohort[1] + t, t)
-                    _step(diagonal, t - date, man, woman, prices[date, t], joint_life, state)
-                for s in range(2 if cohort[1] >= 0 else 1):
-                    c, other = cohort[s], cohort[1 - s]
-                    for v in range(portfolios):
-                        weight = total[s, c, v] * shares[0, s, c, date]
-                        if other >= 0:
-                            weight += partner[1 - s, other, v] * shares[2, 1 - s, other, date]
-                        _add(values, v, slot, lane, weight, state, _ANNUITY + s * _LANES)
-                        weight = partner[s, c, v] * shares[1, s, c, date]
-                        _add(values, v, slot, lane, weight, state, _REVERSION + s * _LANES)
-    return values
+        for age in range(first, lines):
+            _gather(scenarios, age, lane, years - first, diagonal)
+            for date in range(first, min(end, age + 1)):
+                line = age - date
+                if date >= weights.ends[line]:
+                    continue
+                state[_AFTER:_STEP] = 1.0
+                for entry in range(bounds[1, line], bounds[1, line + 1]):
+                    at = _STOCKS + 2 * _LANES * (entry - bounds[1, line])
+                    state[at : at + _LANES] = stocks[entry, date, sw.PARTNERS]
+                    state[at + _LANES : at + 2 * _LANES] = stocks[entry, date, sw.COUPLES]
+                for year in range(date, weights.ends[line]):
+                    _step(scenarios, diagonal, line, year, year - date, state)
+                    price = prices[date, year], prices[date, year + 1]
+                    for entry in range(bounds[0, line], bounds[0, line + 1]):
+                        to = weights.direct_portfolio[entry], date - first, lane
+                        _add_direct(weights.direct, entry, year, price, state, changes, to)
+                    for entry in range(bounds[1, line], bounds[1, line + 1]):
+                        to = weights.stock_portfolio[entry], date - first, lane
+                        place = weights.stock_sex[entry], entry - bounds[1, line]
+                        _add_stocks(stocks, entry, year, price, place, state, changes, to)
+    return changes
 
 
 @compiled.inline
-def _gather(
-    forces: Floats,
-    rows: Ints,
-    ages: tuple[int, int],
-    couple: tuple[int, int],
-    lane: int,
-    years: int,
-    diagonal: Floats,
-) -> None:
-    """Copy the forces that a couple meets, as [year, sex, lane]."""
-    for s in range(2):
-        for k in range(max(ages[0] - couple[s], 0), min(years, ages[1] - couple[s])):
-            for i in range(min(_LANES, forces.shape[3] - lane)):
-                force = forces[rows[s], couple[s] + k - ages[0], k, lane + i]
-                diagonal[(2 * k + s) * _LANES + i] = force
-
-
-@compiled.inline
-def _scale_at(scale: Floats, row: int, ages: tuple[int, int], age: int, year: int) -> float:
-    """The scale of one cell; negative at an age that nobody survives."""
-    return float(scale[row, age - ages[0], year]) if ages[0] <= age < ages[1] else -1.0
+def _gather(scenarios: _Scenarios, age: int, lane: int, years: int, diagonal: Floats) -> None:
+    """Copy the forces that a couple meets, as [year, sex, calendar year, lane]."""
+    forces = scenarios.forces
+    for sex in range(2):
+        row = age - sex * scenarios.gap - scenarios.youngest
+        for k in range(max(-row, 0), min(years, forces.shape[1] - 1 - row)):
+            for later in range(1 + scenarios.straddling):
+                column, at = min(k + later, years - 1), (4 * k + 2 * sex + later) * _LANES
+                for i in range(min(_LANES, forces.shape[3] - lane)):
+                    diagonal[at + i] = forces[scenarios.rows[sex], row + k, column, lane + i]
 
 
 @compiled.inline
 def _step(
-    diagonal: Floats, k: int, man: float, woman: float, price: float, joint: bool, state: Floats
+    scenarios: _Scenarios, diagonal: Floats, line: int, year: int, k: int, state: Floats
 ) -> None:
-    """Year k for both partners: who survives, who is widowed, and what is paid."""
-    for s, scale in enumerate((man, woman)):
-        start, to = np.uint64((2 * k + s) * _LANES), np.uint64(_P + s * _LANES)
-        if scale >= 0.0:
-            for n in range(np.uint64(_LANES)):
-                state[to + n] = compiled.exp(-scale * diagonal[start + n])
-        else:
-            for n in range(np.uint64(_LANES)):
-                state[to + n] = 0.0
-    for i in range(_LANES):
-        j = i + _LANES
-        p_man, p_woman = state[_P + i], state[_P + j]
-        men, women = state[_ALIVE + i] * p_man, state[_ALIVE + j] * p_woman
-        if joint:
-            widows, widowers = (1.0 - men) * women, (1.0 - women) * men
-        else:
-            widows = state[_WIDOWED + i] * p_woman + (state[_ALIVE + i] - men)
-            widowers = state[_WIDOWED + j] * p_man + (state[_ALIVE + j] - women)
-        state[_ALIVE + i], state[_ALIVE + j] = men, women
-        state[_WIDOWED + i], state[_WIDOWED + j] = widows, widowers
-        state[_ANNUITY + i] += price * men
-        state[_ANNUITY + j] += price * women
-        state[_REVERSION + i] += price * widows
-        state[_REVERSION + j] += price * widowers
+    """Each sex's ratio of survival over one year, and from the date to its start and end."""
+    for sex in range(2):
+        early, late = scenarios.scales[0, sex, line, year], scenarios.scales[1, sex, line, year]
+        best = scenarios.hazards[sex, line, year]
+        start, to = np.uint64((4 * k + 2 * sex) * _LANES), np.uint64(_STEP + sex * _LANES)
+        later = start + np.uint64(_LANES * scenarios.straddling)
+        for n in range(np.uint64(_LANES)):
+            state[to + n] = compiled.exp(
+                best - early * diagonal[start + n] - late * diagonal[later + n]
+            )
+    for i in range(2 * _LANES):
+        state[_BEFORE + i] = state[_AFTER + i]
+        state[_AFTER + i] *= state[_STEP + i]
 
 
 @compiled.inline
-def _add(
-    values: Floats, portfolio: int, date: int, lane: int, weight: float, state: Floats, at: int
+def _add_direct(
+    direct: Floats,
+    entry: int,
+    year: int,
+    price: tuple[float, float],
+    state: Floats,
+    changes: Floats,
+    to: tuple[int, int, int],
 ) -> None:
-    if weight != 0.0:
+    """The end of this year and the start of the next are one moment, with one ratio."""
+    now, then = price
+    men = now * direct[entry, year, 1, sw.MEN] + then * direct[entry, year + 1, 0, sw.MEN]
+    women = now * direct[entry, year, 1, sw.WOMEN] + then * direct[entry, year + 1, 0, sw.WOMEN]
+    both = now * direct[entry, year, 1, sw.BOTH] + then * direct[entry, year + 1, 0, sw.BOTH]
+    if men != 0.0 or women != 0.0 or both != 0.0:
         for i in range(_LANES):
-            values[portfolio, date, np.uint64(lane + i)] += weight * state[np.uint64(at + i)]
+            his, hers = state[_AFTER + i] - 1.0, state[_AFTER + _LANES + i] - 1.0
+            changes[to[0], to[1], np.uint64(to[2] + i)] += his * (men + both * hers) + women * hers
+
+
+@compiled.inline
+def _add_stocks(
+    stocks: Floats,
+    entry: int,
+    year: int,
+    price: tuple[float, float],
+    place: tuple[int, int],
+    state: Floats,
+    changes: Floats,
+    to: tuple[int, int, int],
+) -> None:
+    """Run the stocks on by a year. `place` is the members' sex and the entry's place in `state`."""
+    weight = price[0] * stocks[entry, year, sw.LATE] + price[1] * stocks[entry, year + 1, sw.EARLY]
+    best = stocks[entry, year + 1, sw.PARTNERS] - stocks[entry, year + 1, sw.COUPLES]
+    kept, together = stocks[entry, year, sw.KEPT], stocks[entry, year, sw.TOGETHER]
+    from_0, from_1 = stocks[entry, year, sw.FROM_R0], stocks[entry, year, sw.FROM_R1]
+    living_0, living_1 = stocks[entry, year, sw.LIVING_R0], stocks[entry, year, sw.LIVING_R1]
+    formed, formed_living = stocks[entry, year, sw.FORMED], stocks[entry, year, sw.FORMED_LIVING]
+    own, lane = place[0] * _LANES, np.uint64(to[2])
+    before, after = np.uint64(_BEFORE + own), np.uint64(_AFTER + own)
+    member, partner = np.uint64(_STEP + own), np.uint64(_STEP + _LANES - own)
+    partners = np.uint64(_STOCKS + 2 * _LANES * place[1])
+    couples = partners + np.uint64(_LANES)
+    for n in range(np.uint64(_LANES)):
+        start, end = state[before + n], state[after + n]
+        living = kept * state[partners + n] + living_0 * start + living_1 * end
+        left = from_0 * start + from_1 * end + state[partner + n] * living
+        state[partners + n] = left
+        changes[to[0], to[1], lane + n] += weight * (left - best)
+    if together != 0.0 or formed != 0.0 or formed_living != 0.0:
+        for n in range(np.uint64(_LANES)):
+            end = state[after + n]
+            living = together * state[member + n] * state[couples + n] + formed_living * end
+            left = formed * end + state[partner + n] * living
+            state[couples + n] = left
+            changes[to[0], to[1], lane + n] -= weight * left

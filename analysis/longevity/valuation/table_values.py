@@ -2,71 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import Bools, Floats, Ints
+from longevity.core.arrays import Floats, Ints
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 from longevity.valuation import cohorts
+from longevity.valuation.chains import Chains, ratio, survivors
+from longevity.valuation.claims import Claims, claims
+from longevity.valuation.cohorts import Basis
 
 
 @dataclass(frozen=True, eq=False)
 class RunOff:
-    """The best estimate and a capital requirement at the start of each year from `year`."""
+    """The best estimate and a capital requirement at the valuation date and its anniversaries.
+
+    The first date lies in `year`. If the curve has a volatility adjustment, `basic` is the same
+    run-off without it.
+    """
 
     year: int
     bel: Floats
     scr: Floats
+    basic: RunOff | None = None
+
+    @property
+    def margin_scr(self) -> Floats:
+        """The capital that the risk margin pays for, which knows no volatility adjustment."""
+        return (self.basic or self).scr
 
     def proportional(self) -> RunOff:
         """Today's capital projected as a fixed share of the best estimate."""
         share = self.scr[0] / self.bel[0] if self.bel[0] > 0 else 0.0
-        return RunOff(self.year, self.bel, share * self.bel)
+        basic = self.basic.proportional() if self.basic else None
+        return RunOff(self.year, self.bel, share * self.bel, basic)
+
+
+def expected_payments(benefit: Claims, basis: Basis) -> Floats:
+    """A benefit's payments in each year, carried to the year's end on the basis's curve."""
+    total = np.zeros(basis.years)
+    for part in benefit.parts():
+        chains = Chains.of(part, basis)
+        total += chains.payments(chains.held()) @ part.totals
+    return total
 
 
 def cash_flows(portfolio: Portfolio, table: LifeTable, year: int, terms: Terms) -> Floats:
-    """Expected payments at the end of each year from `year`."""
+    """All that is expected to be paid in each year from the valuation date, not discounted."""
     years = cohorts.horizon(portfolio, table, terms)
-    left = cohorts.in_force(cohorts.cohort_survival(table, year, years, terms), terms)
-    paid = cohorts.payments(portfolio, terms, years).expected(left)
-    return paid * cohorts.index_growth(terms, years)
-
-
-def unit_values(
-    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
-) -> Floats:
-    """Values [benefit, row, date] of 1 a year: own pension, reversion, partner's in payment."""
-    years = cohorts.horizon(portfolio, table, terms)
-    prices = curve.future_discount(years, terms.future_rates) * cohorts.index_growth(terms, years)
-    classes = _classify(portfolio, terms)
-    survival = _fixed(cohorts.cohort_survival(table, year, years, terms))
-    return _unit_values(survival, prices, classes, terms)[:, classes.of_row]
+    basis = Basis.of(table, Curve.flat(0.0), year, terms, years)
+    return sum((expected_payments(b, basis) for b in claims(portfolio, terms)), np.zeros(years))
 
 
 def first_year_outcomes(
     portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
 ) -> tuple[Floats, Floats]:
     """Each row's value today if its members die in the first year, and if they survive it."""
-    years = cohorts.horizon(portfolio, table, terms)
-    prices = curve.discount(np.arange(1, years + 1)) * cohorts.index_growth(terms, years)
-    classes = _classify(portfolio, terms)
-    survival = _fixed(cohorts.cohort_survival(table, year, years, terms))
-    dying, surviving = (
-        _unit_values(survival, prices[None], classes, terms, first_year=chance)[:2, :, 0]
-        for chance in (0.0, 1.0)
-    )
-    amounts = np.stack([portfolio.amount, portfolio.partner_amount])
-    return (
-        (amounts * dying[:, classes.of_row]).sum(axis=0),
-        (amounts * surviving[:, classes.of_row]).sum(axis=0),
-    )
+    basis = Basis.of(table, curve, year, terms, cohorts.horizon(portfolio, table, terms))
+    dying, surviving = np.zeros((2, portfolio.rows))
+    for part in (part for benefit in claims(portfolio, terms) for part in benefit.parts()):
+        chains = Chains.of(part, basis)
+        value, q = chains.values(range(1))[0][0], 1.0 - chains.steps.survive[0]
+        spared = Chains.of(part, basis, spared=True).values(range(1))[0][0]
+        at_risk = ratio(spared - value, q)
+        surviving[part.rows] += part.amounts * spared[part.kind]
+        dying[part.rows] += part.amounts * (spared - at_risk)[part.kind]
+    return dying, surviving
 
 
 def stress_run_off(
@@ -89,135 +98,108 @@ def stress_run_off(
     if not np.array_equal(table.ages, stressed.ages) or table.sexes != stressed.sexes:
         raise InputError("The stressed table must have the sexes and ages of the best estimate.")
     years = cohorts.horizon(portfolio, table, terms)
-    prices = curve.future_discount(years, terms.future_rates)[:dates]
-    grown = prices * cohorts.index_growth(terms, years)
-    classes = _classify(portfolio, terms)
-    survival = cohorts.cohort_survival(table, year, years, terms)
-    if restart:
-        q, low = (cohorts.age_grid(each, year, years, terms) for each in (table, stressed))
-        factor = np.divide(low, q, out=np.ones_like(q), where=q > 0)
-        shocked: _Survival = partial(_restarted, q, factor, len(prices))
-    else:
-        shocked = _fixed(cohorts.cohort_survival(stressed, year, years, terms))
-    own, reversion, widow = _unit_values(shocked, grown, classes, terms) - _unit_values(
-        _fixed(survival), grown, classes, terms
-    )
-    left = cohorts.in_force(survival, terms)
-    alive, couple, widowed = (
-        share[classes.sex, classes.age, : len(prices)]
-        for share in (left.alive, left.couple, left.widowed)
-    )
-    # Under joint-life, members whose partner has died hold an old-age pension alone.
-    scr = (
-        _gains(portfolio, classes, own * couple, reversion * couple)
-        + np.bincount(classes.of_row, portfolio.amount) @ np.maximum(own * (alive - couple), 0.0)
-        + np.bincount(classes.of_row, portfolio.partner_amount) @ np.maximum(widow * widowed, 0.0)
-    )
-    return RunOff(year, grown @ cohorts.payments(portfolio, terms, years).expected(left), scr)
+    benefits, valued = claims(portfolio, terms), range(years)[:dates]
+
+    def on(rates: Curve) -> RunOff:
+        best, shocked = (Basis.of(each, rates, year, terms, years) for each in (table, stressed))
+        values = partial(_restarted, best) if restart else _permanent
+        return RunOff(
+            year, *_losses(benefits, portfolio.rows, best, partial(values, shocked, valued), valued)
+        )
+
+    return replace(on(curve), basic=on(curve.basic) if curve.basic else None)
 
 
-@dataclass(frozen=True, eq=False)
-class _Classes:
-    """The distinct combinations of sex, age and years until payment, and each row's."""
-
-    sex: Ints
-    age: Ints
-    deferral: Ints
-    of_row: Ints
+def _permanent(shocked: Basis, dates: range, part: Claims) -> Floats:
+    return np.stack(Chains.of(part, shocked).values(dates))
 
 
-def _classify(portfolio: Portfolio, terms: Terms) -> _Classes:
-    size = cohorts.cohort_count(terms)
-    deferral = np.clip(portfolio.retirement_ages(terms) - portfolio.age, 0, size - 1)
-    key = np.ravel_multi_index((portfolio.sex, portfolio.age, deferral), (2, size, size))
-    present = np.bincount(key) > 0
-    sex, age, waiting = np.unravel_index(np.flatnonzero(present), (2, size, size))
-    return _Classes(sex, age, waiting, (np.cumsum(present) - 1)[key])
+def _restarted(best: Basis, shocked: Basis, dates: range, part: Claims) -> Floats:
+    factor = ratio(shocked.q, best.q, 1.0)
+    values = []
+    for date in dates:
+        q = best.q.copy()
+        q[:, :, date:] *= factor[:, :, : q.shape[2] - date]
+        chains = Chains.of(part, replace(best, q=q), first_year=date)
+        values.append(np.stack(chains.values(range(date, date + 1))))
+    return np.concatenate(values, axis=1)
 
 
-_Survival = Callable[[int], Floats]
-"""Survival probabilities [sex, cohort, date] in a year, as seen at each date up to that year."""
+def _losses(
+    benefits: Sequence[Claims],
+    rows: int,
+    best: Basis,
+    shocked: Callable[[Claims], Floats],
+    dates: range,
+) -> tuple[Floats, Floats]:
+    """The best estimate and the loss at each date, floored for each policy and each of its states.
 
-
-def _fixed(survival: Floats) -> _Survival:
-    return lambda t: survival[:, :, t, None]
-
-
-def _restarted(q: Floats, factor: Floats, dates: int, t: int) -> Floats:
-    age = np.minimum(np.arange(q.shape[1]) + t, q.shape[1] - 1)
-    since = t - np.arange(min(t + 1, dates))
-    return 1.0 - np.minimum(q[:, age, t, None] * factor[:, age[:, None], since], 1.0)
-
-
-def _unit_values(
-    survival: _Survival,
-    prices: Floats,
-    classes: _Classes,
-    terms: Terms,
-    *,
-    first_year: float | None = None,
-) -> Floats:
-    """Values [benefit, class, date] of 1 a year, by backward recursion.
-
-    The benefits are the member's pension, the partner's reversion, and the partner's pension in
-    payment. Going back from the last year, column d holds the value in the prices of date d, and
-    is complete once year d is reached. `first_year` replaces the members' first chance of survival.
+    A policy is a couple, a member whose specified partner has died, or a partner who is left.
     """
-    dates, years = prices.shape
-    values = np.zeros((3, len(classes.sex), dates))
-    for t in reversed(range(years)):
-        p = survival(t)
-        lives = p[classes.sex, classes.age]
-        partner_lives = cohorts.of_partner(p, terms)[classes.sex, classes.age]
-        if t == 0 and first_year is not None:
-            lives[:] = first_year
-        due, joint_life = classes.deferral <= t, terms.partner == "joint-life"
-        _year_back(values, prices[: t + 1, t].copy(), lives, partner_lives, due, joint_life)
-    return values
+    payments, loss = np.zeros(best.years), np.zeros(len(dates))
+
+    def changes(part: Claims) -> tuple[Floats, Floats]:
+        """[kind, date]: the expected change in the first state, and its share of the members."""
+        nonlocal payments, loss
+        chains = Chains.of(part, best)
+        held = chains.held()
+        payments += chains.payments(held) @ part.totals
+        first, second = (shocked(part) - chains.values(dates)) * np.stack(held)[:, : len(dates)]
+        loss += np.maximum(second, 0.0) @ part.totals
+        alive = survivors(chains.steps.survive)[: len(dates)]
+        share = ratio(held[0][: len(dates)], alive, 1.0)
+        return first.T.copy(), share.T.copy()
+
+    # Each row has two places for claims of the member's own: the pension, and the costs.
+    own = [benefit for benefit in benefits if not benefit.of_partner]
+    by_kind = np.zeros((1 + sum(len(benefit.kinds.age) for benefit in own), len(dates)))
+    kind, amounts, filled = np.zeros((rows, 2), np.int64), np.zeros((rows, 2)), 1
+    for benefit in own:
+        place = int(benefit.expense)
+        for part in benefit.parts():
+            kind[part.rows, place], amounts[part.rows, place] = filled + part.kind, part.amounts
+            by_kind[filled : filled + len(part.kinds.age)] = changes(part)[0]
+            filled += len(part.kinds.age)
+    single = np.ones(rows, bool)
+    for parts in _partners_parts(benefits):
+        found, at = [changes(part) for part in parts], parts[0].rows
+        held = np.stack([part.amounts for part in parts], axis=1)
+        partners = np.stack([change for change, _ in found]), parts[0].kind, held
+        loss += _floored((by_kind, kind[at], amounts[at]), partners, found[0][1])
+        single[at] = False
+    count = int(single.sum())
+    nobody = np.zeros((0, 1, len(dates))), np.zeros(count, np.int64), np.zeros((count, 0))
+    loss += _floored((by_kind, kind[single], amounts[single]), nobody, np.ones((1, len(dates))))
+    return best.prices[: len(dates)] @ payments, loss
+
+
+def _partners_parts(benefits: Sequence[Claims]) -> Iterator[tuple[Claims, ...]]:
+    """Each part of the partners' pensions, with the same part of their costs if there are any."""
+    for _, alike in groupby((b for b in benefits if b.of_partner), lambda b: b.schedule):
+        yield from zip(*(benefit.parts() for benefit in alike), strict=True)
 
 
 @compiled.loop
-def _year_back(
-    values: Floats, price: Floats, lives: Floats, partner: Floats, due: Bools, joint_life: bool
-) -> None:
-    """Add one earlier year. The chances to survive it are [class, date], or one for all dates."""
-    for k in range(len(due)):
-        for d in range(len(price)):
-            column = min(d, lives.shape[1] - 1)
-            p, partner_p = lives[k, column], partner[k, column]
-            widow = values[2, k, d] + price[d]
-            reversion = p * values[1, k, d] + (1.0 - p) * widow
-            values[0, k, d] = p * (values[0, k, d] + price[d] * due[k])
-            values[1, k, d] = reversion * partner_p if joint_life else reversion
-            values[2, k, d] = widow * partner_p
+def _floored(
+    own: tuple[Floats, Ints, Floats], partners: tuple[Floats, Ints, Floats], couples: Floats
+) -> Floats:
+    """The rises in value of rows with a living member, for each date.
 
-
-def _gains(portfolio: Portfolio, classes: _Classes, own: Floats, reversion: Floats) -> Floats:
-    """Sum over rows of max(0, amount * own + partner_amount * reversion), for each date.
-
-    Within a class the sign depends only on the partner's share of a row's amounts, and changes
-    once at most. Where it does, sorted running totals replace a pass over all rows at each date;
-    elsewhere the class's totals are enough.
+    `own` and `partners` hold changes for 1 a year of each kind, then each row's kinds and amounts.
+    `couples` [partner's kind, date] is the share of living members who can still leave a partner.
     """
-    both = portfolio.amount + portfolio.partner_amount
-    share = np.divide(portfolio.partner_amount, both, out=np.zeros_like(both), where=both > 0)
-    lowest, highest, slope = np.ones(len(own)), np.zeros(len(own)), own - reversion
-    np.minimum.at(lowest, classes.of_row, share)
-    np.maximum.at(highest, classes.of_row, share)
-    mixed = ((own - lowest[:, None] * slope) * (own - highest[:, None] * slope)).min(axis=1) < 0
-    whole = np.bincount(classes.of_row, portfolio.amount)[:, None] * own
-    whole += np.bincount(classes.of_row, portfolio.partner_amount)[:, None] * reversion
-    total: Floats = np.maximum(whole[~mixed], 0.0).sum(axis=0)
-    order = np.flatnonzero(mixed[classes.of_row])
-    order = order[np.lexsort((share[order], classes.of_row[order]))]
-    bounds = np.searchsorted(classes.of_row[order], np.arange(len(own) + 1))
-    turning = np.divide(own, slope, out=np.zeros_like(own), where=slope != 0)
-    for k in np.flatnonzero(mixed):
-        rows = order[bounds[k] : bounds[k + 1]]
-        amount = np.r_[0.0, np.cumsum(portfolio.amount[rows])]
-        partner = np.r_[0.0, np.cumsum(portfolio.partner_amount[rows])]
-        cut = np.searchsorted(share[rows], turning[k])
-        below = amount[cut] * own[k] + partner[cut] * reversion[k]
-        above = (amount[-1] - amount[cut]) * own[k] + (partner[-1] - partner[cut]) * reversion[k]
-        total += np.maximum(below, 0.0) + np.maximum(above, 0.0)
+    total, reversion = np.zeros(couples.shape[1]), np.zeros(couples.shape[1])
+    for row in range(len(own[1])):
+        kind = partners[1][row]
+        reversion[:] = 0.0
+        for place in range(len(partners[0])):
+            change, amount = partners[0][place, kind], partners[2][row, place]
+            for date in range(len(total)):
+                reversion[date] += amount * change[date]
+        first, second, share = own[0][own[1][row, 0]], own[0][own[1][row, 1]], couples[kind]
+        one, other = own[2][row, 0], own[2][row, 1]
+        for date in range(len(total)):
+            member = one * first[date] + other * second[date]
+            together = max(share[date] * member + reversion[date], 0.0)
+            total[date] += together + (1.0 - share[date]) * max(member, 0.0)
     return total

@@ -14,7 +14,7 @@ from longevity.core.curve import Curve
 from longevity.core.dates import elapsed
 from longevity.core.errors import InputError
 from longevity.core.terms import AgeBasis, Frequency, PartnerConvention, Terms, Timing
-from longevity.study.settings.base import Section
+from longevity.study.settings.base import Section, by_format
 from longevity.valuation.margin import REGIMES, Regime, RegimeName, regime_on
 
 
@@ -46,11 +46,11 @@ class MarginRules(Section):
 class ValuationSettings(Section):
     """How pensions are paid and discounted, and the rules for capital."""
 
-    frequency: Frequency = 1
+    frequency: Frequency = by_format({1: 1, 2: 12})
     """How many times a year pensions are paid."""
-    timing: Timing = "arrears"
+    timing: Timing = by_format({1: "arrears", 2: "advance"})
     """Whether they are paid at the start of each period, at its end, or half at each."""
-    age_basis: AgeBasis = "last"
+    age_basis: AgeBasis = by_format({1: "last", 2: "exact"})
     """What a birth date becomes: the exact age, or that at the nearest or the last birthday."""
     retirement_age: Age = 65
     """The age from which rows without a retirement age of their own are paid, such as `67.25`
