@@ -210,14 +210,18 @@ def _add_direct(
     to: tuple[int, int, int],
 ) -> None:
     """The end of this year and the start of the next are one moment, with one ratio."""
-    now, then = price
-    men = now * direct[entry, year, 1, sw.MEN] + then * direct[entry, year + 1, 0, sw.MEN]
-    women = now * direct[entry, year, 1, sw.WOMEN] + then * direct[entry, year + 1, 0, sw.WOMEN]
-    both = now * direct[entry, year, 1, sw.BOTH] + then * direct[entry, year + 1, 0, sw.BOTH]
-    if men != 0.0 or women != 0.0 or both != 0.0:
+
+    def weight(sort: int) -> float:
+        ending, starting = direct[entry, year, 1, sort], direct[entry, year + 1, 0, sort]
+        return float(price[0] * ending + price[1] * starting)
+
+    men, women, mixed = weight(sw.MEN), weight(sw.WOMEN), weight(sw.MIXED)
+    two_men, two_women = weight(sw.TWO_MEN), weight(sw.TWO_WOMEN)
+    if men != 0.0 or women != 0.0 or mixed != 0.0 or two_men != 0.0 or two_women != 0.0:
         for i in range(_LANES):
             his, hers = state[_AFTER + i] - 1.0, state[_AFTER + _LANES + i] - 1.0
-            changes[to[0], to[1], np.uint64(to[2] + i)] += his * (men + both * hers) + women * hers
+            change = his * (men + two_men * his + mixed * hers) + hers * (women + two_women * hers)
+            changes[to[0], to[1], np.uint64(to[2] + i)] += change
 
 
 @compiled.inline

@@ -21,8 +21,8 @@ from longevity.valuation.chains import SAME_TIME, Chains, ratio
 from longevity.valuation.claims import Claims, claims
 from longevity.valuation.cohorts import Basis
 
-MEN, WOMEN, BOTH = range(3)
-"""Weights on each sex's ratio less 1, and on the product of the two."""
+MEN, WOMEN, TWO_MEN, MIXED, TWO_WOMEN = range(5)
+"""Weights on each sex's ratio less 1, and on the products of two of those."""
 
 # Where partners are not specified from the start, two stocks are run off: `PARTNERS`, who are
 # living partners whether bereaved or specified, and `COUPLES`, those whose member lives too. With
@@ -110,7 +110,7 @@ def weigh(portfolios: Sequence[Portfolio], basis: Basis) -> tuple[Weights, Float
             [np.searchsorted(keys[:, 0], np.arange(len(ends) + 1)) for keys in (first, second)]
         ),
         ends,
-        np.array([direct[key] for key in sorted(direct)]).reshape(-1, basis.years + 1, 2, 3),
+        np.array([direct[key] for key in sorted(direct)]).reshape(-1, basis.years + 1, 2, 5),
         first[:, 1].copy(),
         np.array([stocks[key] for key in sorted(stocks)]).reshape(-1, basis.years + 1, 12),
         second[:, 1].copy(),
@@ -138,7 +138,7 @@ class _Grid:
     def __init__(self, basis: Basis, hazards: Floats) -> None:
         self._basis, self._hazards = basis, hazards
         self.payments = np.zeros(basis.years)
-        self.direct = np.zeros((2, 3, *hazards.shape[1:]))
+        self.direct = np.zeros((2, 5, *hazards.shape[1:]))
         self.stocks = np.zeros((12, *hazards.shape))
 
     def add(self, part: Claims) -> None:
@@ -147,7 +147,8 @@ class _Grid:
         self.payments += chains.payments(held) @ part.totals
         paid, (first, bereaved) = chains.payments_by_life(held), held
         if not part.of_partner:
-            self._add_direct(part.kinds.sex, part.kinds.age, part.totals, paid)
+            line = self._line(part.kinds.sex, part.kinds.age)
+            _spread(self.direct[..., :-1], part.kinds.sex, line, part.totals, paid)
             return
         time = part.schedule.mean_time
         rate = ratio(paid.sum(axis=0), (1.0 - time) * bereaved[:-1] + time * bereaved[1:])
@@ -170,23 +171,25 @@ class _Grid:
     ) -> None:
         """With the ratios R and R', the bereaved become bereaved R' - couples (R - 1) R'.
 
-        The product of the two changes is taken on the member's own line, scaled to the hazard of
-        the real partner.
+        The product of the two changes is taken on the line halfway between the two lives,
+        scaled to their own hazards.
         """
         kinds, amounts = part.kinds, part.totals * chosen
         on_partner, on_member = (rates * _ends(each) for each in (bereaved, -couples))
-        real = self._hazard(kinds.partner_sex, self._line(kinds.partner_sex, kinds.partner_age))
-        usual = self._hazard(1 - kinds.sex, self._line(kinds.sex, kinds.age))
+        sexes = kinds.sex, kinds.partner_sex
+        own, other = self._line(kinds.sex, kinds.age), self._line(sexes[1], kinds.partner_age)
+        middle = (own + other) / 2
+        real = self._hazard(sexes[0], own) * self._hazard(sexes[1], other)
+        usual = self._hazard(sexes[0], middle) * self._hazard(sexes[1], middle)
         on_both = on_member * _ends(ratio(real, usual, 1.0))
         if kinds.start.any():
             # What indexation in deferment adds to the cover depends on the member's survival.
             partners = bereaved + couples
             added = partners[1:] - chains.steps.keep * partners[:-1]
             on_member[1] += added * chains.at_year_end()
-        self._add_direct(kinds.partner_sex, kinds.partner_age, amounts, on_partner)
-        self._add_direct(kinds.sex, kinds.age, amounts, on_member)
-        both = self._spread(kinds.sex, kinds.age, amounts, on_both)
-        self.direct[:, BOTH, :, :-1] += both.sum(axis=1)
+        _spread(self.direct[..., :-1], sexes[0], own, amounts, on_member)
+        _spread(self.direct[..., :-1], sexes[1], other, amounts, on_partner)
+        _spread(self.direct[..., :-1], TWO_MEN + sexes[0] + sexes[1], middle, amounts, on_both)
 
     def _add_stocks(
         self,
@@ -212,14 +215,11 @@ class _Grid:
         totals[FROM_R0], totals[LIVING_R0] = per_death * (1.0 - living), per_death * living
         totals[FROM_R1] = totals[FORMED] - steps.survive * totals[FROM_R0]
         totals[LIVING_R1] = totals[FORMED_LIVING] - steps.survive * totals[LIVING_R0]
-        spread = self._spread(kinds.sex, kinds.age, part.totals * waiting[0], totals)
-        self.stocks[..., :-1] += spread
-        # A pension that starts at the very end is still paid once.
-        last = (part.totals * waiting[0], partners[None, -1:])
-        self.stocks[PARTNERS, ..., -1:] += self._spread(kinds.sex, kinds.age, *last)[0]
-
-    def _add_direct(self, sex: Ints, age: Floats, amounts: Floats, values: Floats) -> None:
-        self.direct[:, :BOTH, :, :-1] += self._spread(sex, age, amounts, values)
+        places = kinds.sex, self._line(kinds.sex, kinds.age), part.totals * waiting[0]
+        _spread(self.stocks[..., :-1], *places, totals)
+        _spread(
+            self.stocks[: COUPLES + 1, ..., -1:], *places, np.stack([partners, couples])[:, -1:]
+        )
 
     def _line(self, sex: Ints, age: Floats) -> Floats:
         return np.asarray(age + sex * self._basis.terms.partner_age_gap)
@@ -230,16 +230,18 @@ class _Grid:
         below, above = self._hazards[sex, low].T, self._hazards[sex, low + 1].T
         return np.asarray(below + (above - below) * (line - low))
 
-    def _spread(self, sex: Ints, age: Floats, amounts: Floats, values: Floats) -> Floats:
-        """`values` [..., year, kind] times `amounts`, shared out as [..., sex, line, year]."""
-        line, lines = self._line(sex, age), self._hazards.shape[1]
-        low, kinds = line.astype(np.int64), np.arange(len(age))
-        places, at = np.unique(np.r_[low, low + 1] + np.tile(sex, 2) * lines, return_inverse=True)
-        shares = np.zeros((len(age), len(places)))
-        shares[np.tile(kinds, 2), at] = np.r_[amounts * (low + 1 - line), amounts * (line - low)]
-        spread = np.zeros((len(values), 2 * lines, values.shape[1]))
-        spread[:, places] = np.swapaxes(values @ shares, 1, 2)
-        return spread.reshape(len(values), 2, lines, -1)
+
+def _spread(grid: Floats, sort: Ints, line: Floats, amounts: Floats, values: Floats) -> None:
+    """Add `values` [n, year, kind] times `amounts` to `grid` [n, sort, line, year].
+
+    Each kind is shared between the two lines around its own.
+    """
+    low, lines = line.astype(np.int64), grid.shape[2]
+    places, at = np.unique(np.r_[low, low + 1] + np.tile(sort, 2) * lines, return_inverse=True)
+    shares = np.zeros((len(line), len(places)))
+    parts = np.r_[low + 1 - line, line - low] * np.tile(amounts, 2)
+    shares[np.tile(np.arange(len(line)), 2), at] = parts
+    grid[:, places // lines, places % lines] += np.swapaxes(values @ shares, 1, 2)
 
 
 def _ends(values: Floats) -> Floats:
