@@ -8,9 +8,10 @@ import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.methods import MethodValuer
-from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
+from longevity.capital.one_year import learnt
+from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
-from longevity.capital.sensitivity_cases import curve_cases, mortality_cases, shifted
+from longevity.capital.sensitivity_cases import Case, Mortality, curve_cases, shifted
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
 from longevity.study.settings.valuation import ValuationSettings
@@ -45,7 +46,7 @@ def test_a_study_can_replace_a_regimes_values():
         regime="uk", margin_rules={"uk": {"taper": 1, "cost_of_capital": 0.03}}
     )
     own = standard_formula(MIXED, TABLE, CURVE, regime=settings.rules_on(datetime.date(2020, 1, 1)))
-    margins = replace(BASIS, regimes=settings.regimes()).standard(own, 0.2, "").margins
+    margins = replace(BASIS, regimes=settings.regimes()).standard(own, TABLE, 0.2, "").margins
     assert own.regime == "uk"
     assert own.risk_margin == margins["uk"].value == pytest.approx(margins["eu-2016"].value / 2)
 
@@ -93,28 +94,36 @@ def test_a_shifted_curve_moves_its_basic_curve_too():
 
 
 def test_sensitivities_equal_valuations_under_the_other_assumption():
-    pension = Portfolio.of("male", 70, 1000)
-    steeper = replace(PROJECTION.simulator, drift=1.5 * PROJECTION.simulator.drift)
-    windows = {1980: PROJECTION.simulator, 1990: steeper}
-    cases = curve_cases(CURVE, 0.005)
-    cases += mortality_cases(PROJECTION, PROJECTION, windows, None)
-    valuation = CaseValuer(pension, 2020, TERMS, "uk", 0.2, 0.9)
-    found, missing = sensitivities(cases, valuation, TABLE, CURVE, PROJECTION, 128)
-    lower, _, same, other, kannisto, wider = found
+    def project(**settings):
+        sizes = {"paths": 128, "horizon": 72, "bootstraps": 0, "start_years": [1980, 2000]}
+        return longevity.project(counts, seed=1, model="lee-carter", **sizes | settings)
+
+    counts, pension = plain.lee_carter_counts()[0], Portfolio.of("male", 80, 1000)
+    own, late, fewer = project(), project(start_years=[2000]), project(ages=(60, 90))
+    parts = Mortality(own, own, own.windows, 128)
+    cases = curve_cases(CURVE, 0.005) + parts.cases()
+    cases += [parts.refitted("Ages", "Fewer", fewer, fewer.windows), Case("", "", projection=own)]
+    refits = learnt(own.windows, 2022, 200, 1)
+    valuation = CaseValuer(pension, 2022, TERMS, "uk", 0.2, 0.9, refits, seed=1)
+    found, missing = sensitivities(cases, valuation, TABLE, CURVE, parts.own)
+    lower, _, _, alone, kannisto, wider, other_ages, same = found
     assert not missing
 
     before, after = (
-        present_value(pension, TABLE, c, 2020, TERMS) for c in (CURVE, Curve.flat(0.015))
+        present_value(pension, TABLE, c, 2022, TERMS) for c in (CURVE, Curve.flat(0.015))
     )
     assert lower.bel.value == pytest.approx(after / before - 1)
-    assert (same.bel.value, same.scr, same.run_off_scr) == (0, 0, Estimate(0, 0))
+    assert (same.bel.value, same.scr) == (0, 0)
+    assert same.run_off_scr == same.one_year_scr == Estimate(0, 0)
     assert same.bel.error == pytest.approx(0)
-    old, new = (
-        run_off_capital([pension], each, CURVE, 2020, TERMS, paths=128, confidence=0.9, dates=1)[0]
-        for each in (PROJECTION, PROJECTION.with_simulator(steeper))
-    )
-    assert other.bel.value == pytest.approx(new.bel / old.bel - 1)
-    assert 0 < other.bel.error < 0.02 * other.bel.value
-    assert other.run_off_scr.value == pytest.approx(new.scr.value / old.scr.value - 1)
+    rules = {"scenarios": 128, "confidence": 0.9, "year": 2022, "seed": 1}
+    for change, other in ((alone, late), (other_ages, fewer)):
+        for var, figure in (
+            (longevity.run_off_var, change.run_off_scr),
+            (longevity.one_year_var, change.one_year_scr),
+        ):
+            old, new = (var(pension, each, CURVE, **rules) for each in (own, other))
+            assert change.bel.value == pytest.approx(new.bel / old.bel - 1)
+            assert figure.value == pytest.approx(new.scr / old.scr - 1)
     assert (kannisto.name, wider.name) == ("Kannisto", "Fitted to ages 75–98")
     assert kannisto.bel.value != 0 != wider.bel.value

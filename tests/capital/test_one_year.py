@@ -15,7 +15,7 @@ from longevity.experience.relations import Relation
 from longevity.models.smoothing import Smoothing
 from longevity.pipeline import store
 from longevity.projection.family.learners import LeastSquaresLearner, without_log_bias
-from longevity.projection.next_year import draw_next_year, refit_next_year
+from longevity.projection.next_year import refit_next_year, true_rates
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
@@ -26,10 +26,10 @@ COUPLE = Portfolio.of("male", 60, 1000, partner_amount=700)
 RELATIONS = {"male": Relation.log_linear(-0.1, 1.05)}
 
 
-def one_year(recipe, refits, starts=(1980,), counts=COUNTS):
+def one_year(recipe, refits, starts=(1980,), counts=COUNTS, lag=0):
     fits = [recipe.fit(counts.select(years=(start, 2019))) for start in starts]
     simulators = [recipe.simulator(fit) for fit in fits]
-    revised = refit_next_year(recipe, fits, simulators, refits=refits, seed=SEED)
+    revised = refit_next_year(recipe, fits, simulators, refits=refits, seed=SEED, lag=lag)
     return revised, simulators, Projection(simulators[0], 1, 256, HORIZON)
 
 
@@ -51,7 +51,9 @@ def values_from_scratch(recipe, simulators, projection, starts, year, paths):
         return -np.log1p(-projection.closure.close(related, COUNTS.ages)[:, :-1])
 
     block, exposure = Block(SEED, 0, 64), COUNTS.exposure[:, :, -1]
-    true = np.moveaxis(draw_next_year(simulators, block), 2, 0)
+    lag = year - 2020
+    lived = np.moveaxis(true_rates(simulators, block, lag + 1), 3, 0)
+    true = lived[..., 0]
     deaths = block.generator("deaths").poisson(exposure * np.exp(true))
     if recipe.model == "lee-carter":
         deaths = without_log_bias(deaths, exposure * np.exp(true))
@@ -64,8 +66,9 @@ def values_from_scratch(recipe, simulators, projection, starts, year, paths):
             deaths=np.dstack([COUNTS.deaths, deaths[path]]),
             exposure=np.dstack([COUNTS.exposure, exposure]),
         )
-        revised = forces(np.dstack([true[path], central(recipe, longer, starts, HORIZON - 1)]))
-        q = -np.expm1(-best * revised / today)[:, :, year - 2020 :]
+        revised = np.dstack([true[path], central(recipe, longer, starts, HORIZON - 1)])
+        revised[:, :, lag] = lived[path, :, :, lag]
+        q = -np.expm1(-best * forces(revised) / today)[:, :, year - 2020 :]
         yield values_by_state(COUPLE, None, lookup(q, projection.ages), CURVE, TERMS, 0).sum()
 
 
@@ -84,7 +87,7 @@ def values_from_scratch(recipe, simulators, projection, starts, year, paths):
 )
 def test_losses_equal_those_of_refits_from_scratch(recipe, year):
     starts = (1980, 1995)
-    revised, simulators, population = one_year(recipe, 4, starts)
+    revised, simulators, population = one_year(recipe, 4, starts, lag=year - 2020)
     if hasattr(simulators[0], "dynamics"):
         assert simulators[0].dynamics.orders == simulators[1].dynamics.orders
         recipe = replace(recipe, dynamics=simulators[0].dynamics)
@@ -92,8 +95,8 @@ def test_losses_equal_those_of_refits_from_scratch(recipe, year):
     fast = capital(revised, projection, year, dates=1)
     slow = np.array(list(values_from_scratch(recipe, simulators, projection, starts, year, 4)))
     assert fast.losses.std() > 1e-3 * fast.bel
-    assert fast.losses + fast.bel == pytest.approx(slow, rel=1e-6)
-    assert fast.scr.value == pytest.approx(max(np.quantile(slow, 0.995) - fast.bel, 0), rel=1e-3)
+    assert fast.losses + fast.mean_loss.value + fast.bel == pytest.approx(slow, rel=1e-6)
+    assert fast.scr.value == pytest.approx(np.quantile(slow, 0.995) - slow.mean(), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["lee-carter", "poisson-lee-carter"])
@@ -106,6 +109,56 @@ def test_on_data_from_the_model_the_mean_loss_is_near_zero(model):
     assert abs(found.mean_loss.value) < 3 * found.mean_loss.error < 0.05 * found.scr.value
     (run_off,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, paths=256, dates=1)
     assert 0 < found.scr.value < 0.7 * run_off.scr.value
+
+
+def test_twelve_months_from_within_a_year_are_lived_at_the_true_rates():
+    revised, simulators, _ = one_year(Recipe(), 64, lag=1)
+    block = Block(SEED, 0, 64)
+    true, later = np.exp(true_rates(simulators, block, 3)), np.exp(revised.log_rates(block, 5))
+    found = np.exp(replace(revised, elapsed=0.25).log_rates(block, 5))
+    assert found[:, :, 1] == pytest.approx(true[:, :, 1])
+    assert found[:, :, 2] == pytest.approx(0.25 * true[:, :, 2] + 0.75 * later[:, :, 2])
+    assert np.array_equal(found[:, :, 3:], later[:, :, 3:])
+
+
+def test_what_the_estimator_does_to_every_scenario_is_no_capital():
+    revised, _, projection = one_year(Recipe(), 128)
+    lines = revised.revised.centres
+    biased = replace(revised.revised, centres=replace(lines, level=lines.level - 0.02))
+    plain, moved = (
+        capital(each, projection, step=20) for each in (revised, replace(revised, revised=biased))
+    )
+    assert moved.mean_loss.value - plain.mean_loss.value > 0.2 * plain.scr.value
+    assert moved.run_off.scr[:30] == pytest.approx(plain.run_off.scr[:30], rel=0.02)
+    assert moved.losses.mean() == pytest.approx(0, abs=1e-8)
+
+
+def test_a_year_after_four_without_weight_reveals_five_steps():
+    counts, spread = lee_carter_counts(exposure=1e9)[0], []
+    for weights in ({}, dict.fromkeys(range(2016, 2020), 0.0)):
+        recipe = Recipe(smoothing=Smoothing("none"), year_weights=weights)
+        revised, (paths,), projection = one_year(recipe, 512, counts=counts)
+        step = np.sqrt((paths.scale[0] ** 2).sum(axis=1)).mean()
+        spread.append(capital(revised, projection, dates=1).losses.std() / step)
+    assert spread[1] / spread[0] == pytest.approx(5**0.5, rel=0.1)
+
+
+def test_every_window_sees_the_same_deaths_of_the_references(monkeypatch):
+    seen = []
+
+    def jointly(window, deaths, elsewhere, block):
+        seen.append(elsewhere)
+        return window.learn(deaths, block)
+
+    def expected(window, block):
+        return np.full((block.size, 3), 1e4 * len(window.fit.weights))
+
+    monkeypatch.setattr(LeastSquaresLearner, "expected_elsewhere", expected)
+    monkeypatch.setattr(LeastSquaresLearner, "learn_jointly", jointly)
+    one_year(Recipe(), 64, starts=(1980, 2000))
+    assert np.array_equal(*seen)
+    assert seen[0][:4, 0] == pytest.approx([4e5, 2e5, 4e5, 2e5], rel=0.01)
+    assert seen[0][::2].std() == pytest.approx(4e5**0.5, rel=0.25)
 
 
 @pytest.mark.parametrize("expected", [1e-3, 0.4, 2.0, 17.0, 99.0, 101.0, 900.0])

@@ -63,6 +63,19 @@ def test_a_future_date_agrees_with_a_new_simulation_from_its_best_estimate(date)
     assert capital.run_off.scr[date] == pytest.approx(np.quantile(values, 0.995) - best, rel=0.03)
 
 
+def test_the_years_between_the_data_and_the_valuation_are_drawn():
+    projection, pension = replace(PROJECTION, paths=70), Portfolio.of("male", 60, 1000)
+    (capital,) = run_off_capital([pension], projection, CURVE, 2023, TERMS, paths=70, dates=1)
+    values = np.array(
+        [
+            standard_formula(pension, projection.table(q), CURVE, year=2023).bel
+            for q in np.moveaxis(scenarios(projection), 3, 0)
+        ]
+    )
+    assert capital.losses + capital.bel == pytest.approx(values)
+    assert capital.bel == pytest.approx(values.mean(), rel=5e-5)
+
+
 def test_without_risk_no_capital_is_needed_at_any_date():
     certain = replace(PROJECTION.with_simulator(PATHS.without_process_risk()), paths=3)
     (capital,) = run_off_capital([COUPLE], certain, CURVE, 2023, TERMS, paths=3)

@@ -7,16 +7,14 @@ from functools import cached_property
 
 from longevity.api.arguments import level, require, section, whole
 from longevity.api.projection import Projected, paths_seed
-from longevity.capital.one_year import one_year_scenarios
+from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
-from longevity.core import seeds
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE, thin_tail_warning
-from longevity.core.reuse import cached
 from longevity.core.shown import Shown
-from longevity.projection.next_year import OneYear, refit_next_year
+from longevity.projection.next_year import OneYear
 from longevity.study.settings.capital import CapitalSettings
 from longevity.valuation import cohorts
 
@@ -85,27 +83,18 @@ def one_year_var(
     year: int | None = None,
     confidence: float = CONFIDENCE,
 ) -> ValueAtRisk:
-    """The SCR as the directive defines it: simulate next year's deaths, refit, and revalue.
+    """The SCR as the directive defines it: simulate next year's deaths, learn, and revalue.
 
+    The loss is measured from the mean of the values. It holds no chance in who dies.
     The valuation is at the start of `year`, by default the projection's first. Without a `seed`
     the draws follow from the projection's.
     """
     first = _checked(portfolio, projection, curve, year, confidence)
     size = section(CapitalSettings, {}).refits if scenarios is None else scenarios
     seed = projection.seed if seed is None else whole("seed", seed)
-    windows = projection.windows
-    assert windows is not None
-    refits = cached(
-        refit_next_year,
-        projection.recipe,
-        list(windows.fits),
-        list(windows.bootstrapped),
-        refits=whole("scenarios", size, 2),
-        seed=seeds.derive(seed, "capital", "next year"),
-    )
-    revised = one_year_scenarios(
-        refits, projection, first, seeds.derive(seed, "capital", "factors")
-    )
+    assert projection.windows is not None
+    refits = learnt(projection.windows, first, whole("scenarios", size, 2), seed)
+    revised = one_year_scenarios(refits, projection, first, seed, (terms or Terms()).elapsed)
     return ValueAtRisk(portfolio, curve, terms or Terms(), confidence, revised, refits)
 
 

@@ -13,9 +13,9 @@ from longevity.projection.scenarios import Projection
 
 
 def run_off_scenarios(projection: Projection, year: int, paths: int) -> Scenarios:
-    """The first `paths` paths, started from the best estimate of `year`.
+    """The first `paths` paths, which draw the years between the data and `year` too.
 
-    As in the thesis, years between the data and `year` follow the best estimate.
+    Nobody has seen those years, so the level in `year` is uncertain already.
     """
     best = projection.best_estimate
     return Scenarios(replace(projection, paths=paths), best, best, year)

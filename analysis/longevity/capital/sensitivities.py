@@ -8,24 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
+from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.sensitivity_cases import Case
-from longevity.core import compiled
+from longevity.capital.simulated import Request, Scenarios, simulated_capital
 from longevity.core.arrays import Floats
-from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
 from longevity.core.table import LifeTable
-from longevity.projection.mean_table import Totals
+from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import Projection
 from longevity.valuation.margin import Regime, RegimeName
-from longevity.valuation.scenario_values import Liabilities
 from longevity.valuation.standard import StandardFormula, standard_formula
 
 
@@ -39,11 +37,23 @@ class Sensitivity:
     scr: float
     risk_margin: float
     run_off_scr: Estimate | None = None
+    one_year_scr: Estimate | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Losses:
+    """Each path's loss on one curve."""
+
+    run_off: Floats
+    one_year: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
 class CaseValuer:
-    """The portfolio and the rules by which every case is valued."""
+    """The portfolio and the rules by which every case is valued.
+
+    With the study's `refits` and `seed`, the cases get a one-year value-at-risk too.
+    """
 
     portfolio: Portfolio
     year: int
@@ -51,6 +61,8 @@ class CaseValuer:
     regime: Regime | RegimeName
     shock: float
     confidence: float
+    refits: OneYear | None = None
+    seed: int = 0
 
     def standard(self, table: LifeTable, curve: Curve) -> StandardFormula:
         """The standard formula."""
@@ -64,6 +76,22 @@ class CaseValuer:
             shock=self.shock,
         )
 
+    def losses(self, projection: Projection, case: Case | None, *curves: Curve) -> list[_Losses]:
+        """The losses on the scenarios of a `case`'s `projection`, or the study's, by curve."""
+        run_off = self._today(run_off_scenarios(projection, self.year, projection.paths), curves)
+        if self.refits is None:
+            return [_Losses(each, None) for each in run_off]
+        refits, paths = self.refits, min(self.refits.paths, projection.paths)
+        if case and case.windows:
+            refits = learnt(case.windows, self.year, paths, self.seed)
+        revised = one_year_scenarios(refits, projection, self.year, self.seed, self.terms.elapsed)
+        revised = replace(revised, projection=replace(revised.projection, paths=paths))
+        return list(map(_Losses, run_off, self._today(revised, curves)))
+
+    def _today(self, scenarios: Scenarios, curves: Sequence[Curve]) -> list[Floats]:
+        requests = [Request([self.portfolio], curve, dates=1) for curve in curves]
+        return [each.losses for each in simulated_capital(scenarios, requests, self.terms)]
+
 
 def sensitivities(
     cases: Sequence[Case],
@@ -71,68 +99,45 @@ def sensitivities(
     table: LifeTable,
     curve: Curve,
     projection: Projection | None,
-    paths: int,
 ) -> tuple[list[Sensitivity], list[str]]:
     """The effect of each case, and why any is missing.
 
-    Other curves are valued on `table`. Other mortality is compared with `projection`.
+    Other curves are valued on `table`, and other tables set against it. Other projections are
+    compared with `projection`, which has as many scenarios as they have.
     """
-    curves = {case: case.curve for case in cases if case.curve}
-    base = valuation.standard(table, curve)
-    found = [_change(case, base, valuation.standard(table, each)) for case, each in curves.items()]
+    base, level = valuation.standard(table, curve), valuation.confidence
+    found = {
+        case: _change(case, base, valuation.standard(case.table or table, case.curve or curve))
+        for case in cases
+        if case.curve or case.table
+    }
     if projection is None:
-        return found, []
+        return list(found.values()), []
 
-    portfolios, year, level = [valuation.portfolio], valuation.year, valuation.confidence
-    dues = [
-        Liabilities.of(portfolios, projection.best_estimate, each, year, valuation.terms)
-        for each in (curve, *curves.values())
-    ]
-    centre, best = run_off_scenarios(projection, year, paths).anchors(dues[0].years)
-    simulate = partial(_mean_and_losses, scale=best / centre, paths=paths)
-    mean_table, (own, *on_curves) = simulate(projection, dues)
-    found = [
-        replace(change, run_off_scr=_quantile_change(own, losses, level))
-        for change, losses in zip(found, on_curves, strict=True)
-    ]
-    base, missing = valuation.standard(mean_table, curve), []
+    curves = {case: case.curve for case in cases if case.curve}
+    own, *on_curves = valuation.losses(projection, None, curve, *curves.values())
+    for case, losses in zip(curves, on_curves, strict=True):
+        found[case] = _with_quantiles(found[case], own, losses, level)
+    base, missing = valuation.standard(projection.best_estimate, curve), []
     for case in cases:
         if case.projection is None:
             continue
         try:
-            mean_table, (losses,) = simulate(case.projection, dues[:1])
+            (losses,) = valuation.losses(case.projection, case, curve)
+            after = valuation.standard(case.projection.best_estimate, curve)
         except LongevityError as error:
-            missing.append(f"The sensitivity “{case.name}” is left out. {error}")
+            missing.append(left_out(case.name, error))
             continue
-        after = valuation.standard(mean_table, curve)
-        # A path's pull on the mean table moves the best estimate about as its own value does.
-        noise = mean(losses - own * after.bel / base.bel).error / base.bel
-        change = _change(case, base, after, noise)
-        found.append(replace(change, run_off_scr=_quantile_change(own, losses, level)))
-    return found, missing
+        # A best estimate that is not stated is the mean of the paths' values.
+        noise = mean(losses.run_off - own.run_off * after.bel / base.bel).error / base.bel
+        change = _change(case, base, after, 0.0 if case.projection.stated else noise)
+        found[case] = _with_quantiles(change, own, losses, level)
+    return list(found.values()), missing
 
 
-def _mean_and_losses(
-    projection: Projection, dues: Sequence[Liabilities], *, scale: Floats, paths: int
-) -> tuple[LifeTable, Floats]:
-    """In one pass: the mean table, and each path's value less that on the mean, [curve, path].
-
-    `scale` carries the paths from the end of the data to the valuation date.
-    """
-    total, values = None, []
-    for part, block in projection.map(partial(_total_and_values, dues, scale), paths=paths):
-        total = total + part if total else part
-        values.append(block)
-    assert total is not None
-    _, on_mean = _total_and_values(dues, scale, total.best_q[..., None])
-    return projection.table(total.best_q), np.concatenate(values, axis=1) - on_mean
-
-
-def _total_and_values(
-    dues: Sequence[Liabilities], scale: Floats, q: Floats, block: Block | None = None
-) -> tuple[Totals, Floats]:
-    forces = compiled.forces(q)
-    return Totals.of(q), np.concatenate([due.scaled_values(forces, scale, 0) for due in dues])
+def left_out(name: str, error: LongevityError) -> str:
+    """Why the case `name` has no figures."""
+    return f"The sensitivity “{name}” is left out. {error}"
 
 
 def _change(
@@ -150,8 +155,20 @@ def _change(
     )
 
 
-def _quantile_change(before: Floats, after: Floats, level: float) -> Estimate | None:
+def _with_quantiles(
+    change: Sensitivity, before: _Losses, after: _Losses, level: float
+) -> Sensitivity:
+    return replace(
+        change,
+        run_off_scr=_quantile_change(before.run_off, after.run_off, level),
+        one_year_scr=_quantile_change(before.one_year, after.one_year, level),
+    )
+
+
+def _quantile_change(before: Floats | None, after: Floats | None, level: float) -> Estimate | None:
     """The error allows for the paths that the two quantiles share."""
+    if before is None or after is None:
+        return None
     tail = UpperTail(len(before), level)
     tail.add(np.stack([before, after]))
     old, new = tail.quantiles()[0].tolist()

@@ -1,15 +1,15 @@
 """Capital as a quantile of simulated values, today and at future dates.
 
 At each future date the portfolio has run off as expected, and mortality starts again from the
-best estimate of that date. A scenario that lies some factor from its centre after k years lies
-the same factor from the best estimate k years after the new start. Every date uses the same
-scenarios, so the capital moves smoothly from one date to the next.
+best estimate of that date. A scenario that lies some factor from its centre k years after the
+valuation lies the same factor from the best estimate k years after the new start. Every date uses
+the same scenarios, so the capital moves smoothly from one date to the next.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
@@ -35,14 +35,20 @@ Result = TypeVar("Result")
 class Scenarios:
     """The paths of `projection`, as departures from `centre` that move the table `best`.
 
-    The valuation is at the start of `year`. The first `skipped` years of each path lie before it.
+    The valuation falls in `year`. Losses are measured from the value on `best`, or else
+    `from_mean` of the scenarios' values.
     """
 
     projection: Projection
     centre: LifeTable
     best: LifeTable
     year: int
-    skipped: int = 0
+    from_mean: bool = False
+
+    @property
+    def skipped(self) -> int:
+        """The years of each path that lie before the valuation's."""
+        return self.year - int(self.projection.years[0])
 
     def map(self, work: Callable[[Floats, Block], Result], years: int) -> Iterator[Result]:
         """`work(forces, block)` on each block's forces [sex, age, year, path] for `years` years."""
@@ -69,14 +75,24 @@ class Request:
     dates: int | None = None
     step: int = 1
 
+    def by_curve(self) -> list[Request]:
+        """Future capital serves the risk margin, which knows no volatility adjustment.
+
+        So an adjusted curve values today alone, and its basic curve all dates.
+        """
+        if self.curve.basic is None or self.dates == 1:
+            return [self]
+        return [replace(self, dates=1), replace(self, curve=self.curve.basic)]
+
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCapital:
     """One portfolio's capital at every date, with its Monte Carlo `errors`.
 
-    `losses` holds each path's value today less the best estimate.
+    `losses` holds each path's loss today, and `mean_loss` the mean value less the best estimate.
     The capital at a date is a sum of those at the simulated dates, with the weights in `mixing`
-    [date, simulated date].
+    [date, simulated date]. On a curve with a volatility adjustment only today is valued, and
+    `basic` holds the capital on the curve without it.
     """
 
     run_off: RunOff
@@ -85,6 +101,8 @@ class SimulatedCapital:
     mixing: Floats
     tail_paths: Ints
     tail_effects: Floats
+    mean_loss: Estimate
+    basic: SimulatedCapital | None = None
 
     @property
     def paths(self) -> int:
@@ -97,9 +115,9 @@ class SimulatedCapital:
         return float(self.run_off.bel[0])
 
     @property
-    def mean_loss(self) -> Estimate:
-        """The mean of today's losses."""
-        return mean(self.losses)
+    def future(self) -> SimulatedCapital:
+        """The capital at every date, as the risk margin takes it."""
+        return self.basic or self
 
     @property
     def scr(self) -> Estimate:
@@ -108,9 +126,32 @@ class SimulatedCapital:
 
     def risk_margin(self, curve: Curve, regime: Regime | RegimeName) -> Estimate:
         """The cost of holding this capital until the portfolio has run off."""
-        weights = margin_weights(len(self.errors), curve, regime)
-        error = error_of_sum(weights @ self.mixing, self.tail_paths, self.tail_effects, self.paths)
-        return Estimate(float(weights @ self.run_off.scr), error)
+        held = self.future
+        weights = margin_weights(len(held.errors), curve, regime)
+        error = error_of_sum(weights @ held.mixing, held.tail_paths, held.tail_effects, self.paths)
+        return Estimate(float(weights @ held.run_off.scr), error)
+
+    def with_further(self, losses: Floats, confidence: float) -> SimulatedCapital:
+        """With further `losses` on today's paths.
+
+        What they add to the capital keeps its share of the best estimate at future dates.
+        """
+        tail = UpperTail(self.paths, confidence)
+        tail.add((self.losses + losses)[None])
+        (high, error), (paths, effects) = tail.quantiles(), tail.exceedances()
+        share = self.run_off.bel / self.bel
+        mixing = np.column_stack([self.mixing, share])
+        mixing[:, 0] -= share
+        scr = self.run_off.scr + share * (max(high[0], 0.0) - self.scr.value)
+        return replace(
+            self,
+            run_off=replace(self.run_off, scr=scr),
+            errors=self.errors + share * (error[0] - self.scr.error),
+            losses=self.losses + losses,
+            mixing=mixing,
+            tail_paths=np.concatenate([self.tail_paths, paths]),
+            tail_effects=np.concatenate([self.tail_effects, effects]),
+        )
 
 
 def simulated_capital(
@@ -118,45 +159,54 @@ def simulated_capital(
 ) -> list[SimulatedCapital]:
     """The quantile of the loss of every portfolio requested, in one pass over the scenarios."""
     year, jobs = scenarios.year, []
-    requests = [request for request in requests if request.portfolios]
-    for request in requests:
+    groups = [request.by_curve() for request in requests if request.portfolios]
+    parts = [part for group in groups for part in group]
+    for request in parts:
         due = Liabilities.of(request.portfolios, scenarios.best, request.curve, year, terms)
         jobs.append((due, np.arange(due.years)[: request.dates : request.step]))
     years = max(due.years for due, _ in jobs)
-    samples = [_Sample(scenarios.projection.paths, confidence) for _ in jobs]
+    samples = [_Sample(scenarios, confidence) for _ in jobs]
     for block in scenarios.map(partial(_values, jobs, *scenarios.anchors(years)), years):
         for sample, values in zip(samples, block, strict=True):
             sample.add(values)
+    found = {
+        request: list(sample.capitals(due.bel[:, : request.dates], dates, year))
+        for request, (due, dates), sample in zip(parts, jobs, samples, strict=True)
+    }
     return [
-        capital
-        for request, (due, dates), sample in zip(requests, jobs, samples, strict=True)
-        for capital in sample.capitals(due.bel[:, : request.dates], dates, year)
+        replace(capital, basic=found[basic[0]][n]) if basic else capital
+        for own, *basic in groups
+        for n, capital in enumerate(found[own])
     ]
 
 
 class _Sample:
-    """What is kept of values [portfolio, date, path]: their tail, and today's."""
+    """What is kept of values [portfolio, date, path]: their tail, their sum, and today's."""
 
-    def __init__(self, paths: int, confidence: float) -> None:
-        self._tail = UpperTail(paths, confidence)
+    def __init__(self, scenarios: Scenarios, confidence: float) -> None:
+        self._tail = UpperTail(scenarios.projection.paths, confidence)
+        self._from_mean, self._total = scenarios.from_mean, np.zeros(())
         self._today: list[Floats] = []
 
     def add(self, values: Floats) -> None:
         self._tail.add(values)
+        self._total = self._total + values.sum(axis=2)
         self._today.append(values[:, 0].copy())
 
     def capitals(self, bel: Floats, dates: Ints, year: int) -> Iterator[SimulatedCapital]:
         today = np.concatenate(self._today, axis=1)
         (high, errors), (paths, effects) = self._tail.quantiles(), self._tail.exceedances()
+        origin = self._total / today.shape[1] if self._from_mean else bel[:, dates]
         for n, best in enumerate(bel):
             mixing = _mixing(best, dates)
             yield SimulatedCapital(
-                RunOff(year, best, mixing @ np.maximum(high[n] - best[dates], 0.0)),
+                RunOff(year, best, mixing @ np.maximum(high[n] - origin[n], 0.0)),
                 mixing @ errors[n],
-                today[n] - best[0],
+                today[n] - origin[n, 0],
                 mixing,
                 paths[n],
                 effects[n],
+                mean(today[n] - best[0]),
             )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
@@ -72,8 +73,12 @@ class Adjusted:
 
 
 @dataclass(frozen=True, eq=False)
-class Layer(Adjusted):
+class Layer(Adjusted, ABC):
     """An adjustment that holds whatever the population's paths are, such as portfolio factors."""
+
+    @abstractmethod
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        """The adjusted log rates [sex, age, year, path]."""
 
     @property
     def has_risk(self) -> bool:

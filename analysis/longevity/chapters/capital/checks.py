@@ -2,6 +2,7 @@
 
 from longevity.chapters.ahead import Ahead
 from longevity.chapters.capital import steps
+from longevity.chapters.capital.best_estimate import BestEstimate
 from longevity.core.quantiles import thin_tail_warning
 
 _SCENARIOS = 8
@@ -12,8 +13,9 @@ def check(chapter: Ahead) -> None:
     portfolio, curve = chapter.input("portfolio"), chapter.input("curve")
     settings, valuation = chapter.setting("capital"), chapter.setting("valuation")
     projection, level = chapter.projection(), valuation.confidence
-    if not (table := chapter.input("table") or (projection and projection.best_estimate)):
+    if not (tables := BestEstimate.of(chapter, projection).tables):
         return
+    table = tables[0]
     rules = {"year": chapter.year, "terms": valuation.terms()}
     comparison = steps.Comparison(chapter, projection)
     comparison.add_standard(chapter.library.standard_formula(portfolio, table, curve, **rules))

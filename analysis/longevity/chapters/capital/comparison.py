@@ -6,16 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longevity.capital.simulated import SimulatedCapital
+from longevity.capital.simulated import Scenarios, SimulatedCapital
 from longevity.capital.variants import Variant
 from longevity.core.curve import Curve
-from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, PLAIN, TEXT, percent, share
+from longevity.exhibits.formats import COUNT, ERROR, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import Regime
 from longevity.valuation.standard import StandardFormula
@@ -25,33 +24,11 @@ COVERS = {False: "Old-age pensions", True: "Old-age and partners' pensions"}
 _SHOWN_YEARS = 70
 
 
-def basis(
-    portfolio: Portfolio, terms: Terms, shock: float, confidence: float, currency: str
-) -> Findings:
-    """The portfolio in a few figures, and the conventions of the valuation."""
+def levels(shock: float, confidence: float) -> Findings:
+    """The size of the standard shock, and the level of the quantiles."""
     found = Findings()
-    for name, amounts in (
-        ("amount", portfolio.amount),
-        ("partner_amount", portfolio.partner_amount),
-    ):
-        found.amount(name, amounts.sum(), currency)
-    weights = portfolio.amount if portfolio.amount.any() else portfolio.partner_amount
-    found.result("mean_age", np.average(portfolio.age, weights=weights), formats.number(1))
-    found.flag("lives", portfolio.lives is not None)
-    if portfolio.lives is not None:
-        found.result("lives", portfolio.lives.sum(), COUNT)
-    found.flag("partners", portfolio.has_partners)
-    found.flag("joint_life", terms.partner == "joint-life")
-    found.flag("forward_rates", terms.future_rates == "forward")
-    found.flag("indexed", terms.indexation)
-    found.phrase("retirement_age", PLAIN(terms.retirement_age))
-    found.phrase("partner_age_gap", PLAIN(terms.partner_age_gap))
-    for name, value in (
-        ("shock", shock),
-        ("confidence", confidence),
-        ("indexation", terms.indexation),
-    ):
-        found.phrase(name, formats.percent_text(value))
+    found.phrase("shock", formats.percent_text(shock))
+    found.phrase("confidence", formats.percent_text(confidence))
     return found
 
 
@@ -69,11 +46,16 @@ def standard(result: StandardFormula, currency: str) -> Findings:
     return found
 
 
-def run_off_model(model: SimulatedCapital, confidence: float) -> Findings:
-    """The size of the run-off model."""
-    found = Findings()
+def run_off_model(model: SimulatedCapital, scenarios: Scenarios, confidence: float) -> Findings:
+    """The size of the run-off model, and the years that it draws before the valuation."""
+    found, years = Findings(), scenarios.projection.years
+    found.flag("data_gap", scenarios.skipped)
+    found.phrase("gap_years", formats.span(years[: max(scenarios.skipped, 1)]))
+    found.result(
+        "run_off.mean_loss_to_bel", model.mean_loss.value / model.bel, percent(2, signed=True)
+    )
     found.result("run_off.paths", model.paths, COUNT)
-    found.result("run_off.dates", len(model.errors), COUNT)
+    found.result("run_off.dates", len(model.future.errors), COUNT)
     found.warn(thin_tail_warning(model.paths, confidence, "the run-off"))
     return found
 
@@ -81,6 +63,7 @@ def run_off_model(model: SimulatedCapital, confidence: float) -> Findings:
 def by_portfolio(
     variants: Sequence[Variant],
     formulas: Sequence[StandardFormula],
+    held: Sequence[RunOff],
     models: Sequence[SimulatedCapital] | None,
     one_year: SimulatedCapital | None,
     curve: Curve,
@@ -89,7 +72,8 @@ def by_portfolio(
 ) -> Findings:
     """Each variant's capital and risk margin, as shares of its best estimate.
 
-    `one_year` is the capital of the portfolio as it is.
+    `held` is the standard formula's capital as the risk margin takes it, and `one_year` the
+    capital of the portfolio as it is.
     """
     found, style = Findings(), percent(2)
     rows: list[list[Value]] = []
@@ -132,11 +116,11 @@ def by_portfolio(
     )
     for n in unshifted:
         panel = chart.panel(COVERS[variants[n].partners])
-        panel.line(*_ratios(formulas[n].run_off), "Standard formula", 0)
+        panel.line(*_ratios(held[n]), "Standard formula", 0)
         if one_year and n == unshifted[-1]:
-            panel.line(*_ratios(one_year.run_off), "One-year VaR", 1)
+            panel.line(*_ratios(one_year.future.run_off), "One-year VaR", 1)
         if models:
-            panel.line(*_ratios(models[n].run_off), "Run-off quantile", 2)
+            panel.line(*_ratios(models[n].future.run_off), "Run-off quantile", 2)
     found.show("ratio", chart)
     return found
 

@@ -7,7 +7,7 @@ CHAPTER = Chapter(
     "Solvency capital",
     order=40,
     requires=(("portfolio",), ("curve",), ("population", "table")),
-    inputs=("portfolio", "curve", "other_curves", "table"),
-    settings=("seed", "valuation_date", "currency", "valuation", "capital"),
+    inputs=("portfolio", "curve", "other_curves", "table", "population"),
+    settings=("seed", "valuation_date", "currency", "valuation", "capital", "population"),
     needs=("population", "portfolio", "danish"),
 )

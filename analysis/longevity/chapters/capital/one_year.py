@@ -1,4 +1,4 @@
-"""The one-year value-at-risk, and individual risk on top of it."""
+"""The one-year value-at-risk, and the volatility by size of the portfolio."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, ERROR, PLAIN, amount, exact_percent, percent
 from longevity.exhibits.tables import Table
-from longevity.experience.combined import Related
 from longevity.projection.next_year import OneYear
+from longevity.projection.scenarios import layers
 
 _LARGE_MEAN = 0.1
-"""A mean loss above this share of the SCR earns a warning."""
+"""A shift of the mean above this share of the SCR earns a warning."""
 
 
 def value_at_risk(
@@ -35,8 +35,6 @@ def value_at_risk(
     found.result("one_year.mean_loss", excess.value, amount(currency, excess.value))
     found.result("one_year.mean_loss_error", excess.error, amount(currency, excess.error))
     found.phrase("mean_share", percent(2)(excess.value / capital.bel))
-    net = capital.scr.value - excess.value
-    found.phrase("without_mean", amount(currency, net)(net))
     found.flag("log_scale", refits.log_scale)
     found.phrase("new_data_year", PLAIN(simulator.last_year + 1))
     found.phrase("date_step", PLAIN(step))
@@ -44,10 +42,9 @@ def value_at_risk(
     found.flag("indices_only", refits.indices_only)
     found.flag("every_date", step == 1)
     found.flag("pooled", windows > 1)
-    found.flag("data_gap", scenarios.skipped)
-    related = isinstance(simulator, Related)
-    drawn = isinstance(simulator, Related) and bool(simulator.uncertain or simulator.process)
-    found.flag("fixed_factors", related and not drawn)
+    for way in ("refit", "filter", "stack"):
+        found.flag(f"by_{way}", refits.updating == way)
+    drawn = any(layer.has_risk for layer in layers(simulator))
     found.flag("drawn_factors", drawn)
     found.flag("below_run_off", capital.scr.value < run_off.scr.value)
     found.warn(thin_tail_warning(capital.paths, confidence, "the one-year loss"))
@@ -58,9 +55,9 @@ def value_at_risk(
         )
     if abs(excess.value) > max(_LARGE_MEAN * capital.scr.value, 3 * excess.error):
         found.warn(
-            "Refitting with one more simulated year moves the liabilities by "
+            "Learning from one more simulated year moves the liabilities by "
             f"{percent(2, signed=True)(excess.value / capital.bel)} on average, where a best "
-            "estimate should not move. The one-year SCR includes that mean loss."
+            "estimate should not move. The one-year SCR leaves that shift out."
         )
     found.show(
         "losses", _losses({"One-year VaR": capital, "Run-off quantile": run_off}, confidence)
@@ -105,29 +102,29 @@ def individual(
         [size.lives, *vars(size.individual).values(), *vars(size.combined).values()]
         for size in risk.sizes
     ]
-    columns = [("Members", COUNT), ("Individual risk alone", style), (ERROR, style)]
+    columns = [("Members", COUNT), ("Volatility alone", style), (ERROR, style)]
     found.show(
         "sizes",
         Table(
             "One-year capital as a share of the best estimate, by number of members.",
-            [*columns, ("With trend risk", style), (ERROR, style)],
+            [*columns, ("With the other risks", style), (ERROR, style)],
             [*rows, ["No limit", 0.0, None, risk.trend.value, risk.trend.error]],
         ),
     )
     chart = Chart(
         "One-year capital against the size of the portfolio.",
-        "Capital over best estimate against the number of members, with and without trend risk.",
+        "Capital over best estimate against the number of members, for volatility and all risks.",
         Axis("Members", COUNT, log=True),
         Axis("SCR / BEL", percent(), limits=(0.0, None)),
         height=2.1,
     )
     panel, lives = chart.panel(), [size.lives for size in risk.sizes]
     for label, values in (
-        ("Trend and individual risk", [size.combined.value for size in risk.sizes]),
-        ("Individual risk alone", [size.individual.value for size in risk.sizes]),
+        ("All together", [size.combined.value for size in risk.sizes]),
+        ("Volatility alone", [size.individual.value for size in risk.sizes]),
     ):
         panel.line(lives, values, label)
         panel.points(lives, values, label)
-    panel.line(lives, risk.trend.value, "Trend risk alone")
+    panel.line(lives, risk.trend.value, "Without volatility")
     found.show("size", chart)
     return found

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.individual import Members, individual_risk, rows_are_counted
 from longevity.capital.methods import Method, MethodValuer
+from longevity.capital.one_year import one_year_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
-from longevity.capital.sensitivity_cases import curve_cases, mortality_cases
-from longevity.capital.simulated import SimulatedCapital
+from longevity.capital.sensitivity_cases import curve_cases
+from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
+from longevity.capital.sources import RiskBySource, own_deaths
 from longevity.capital.variants import as_given, variants
-from longevity.chapters.capital import best_estimate, comparison, curves, one_year
+from longevity.chapters.capital import cases, comparison, conventions, curves, one_year, sources
+from longevity.chapters.capital.best_estimate import BestEstimate
 from longevity.chapters.capital.methods import side_by_side
 from longevity.chapters.capital.sensitivities import effects
 from longevity.chapters.chapter import AtWork
+from longevity.core.arrays import Floats
+from longevity.core.curve import Curve
+from longevity.projection.next_year import OneYear
+from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula
 
 _OWN = ("population", "references", "experience", "portfolio", "table", "curve", "other_curves")
@@ -27,7 +36,7 @@ class Comparison:
     def __init__(self, chapter: AtWork, projection: Any) -> None:
         self.chapter, self.projection = chapter, projection
         self.settings, self.currency = chapter.setting("capital"), chapter.setting("currency")
-        valuation, own_table = chapter.setting("valuation"), chapter.input("table")
+        valuation, self.best = chapter.setting("valuation"), BestEstimate.of(chapter, projection)
         portfolio, terms, level = (
             chapter.input("portfolio"),
             valuation.terms(),
@@ -35,15 +44,11 @@ class Comparison:
         )
         regime, shock = valuation.rules_on(chapter.setting("valuation_date")), valuation.shock
         self.rules = {"year": chapter.year, "terms": terms, "regime": regime, "shock": shock}
-        self.tables = [t for t in (own_table, projection and projection.best_estimate) if t]
+        self.tables, (self.table_name, self.projection_name) = self.best.tables, self.best.names
         self.stresses = chapter.load("danish", "stresses") or ()
-        given = {
-            "own_table": bool(own_table),
-            "experience": bool(projection and projection.factors),
-        }
-        self.table_name, self.projection_name = best_estimate.table_names(**given)
-        chapter.report(best_estimate.mortality_basis(**given, projected=projection is not None))
-        chapter.report(comparison.basis(portfolio, terms, shock, level, self.currency))
+        chapter.report(self.best.findings())
+        chapter.report(conventions.portfolio_and_terms(portfolio, terms, self.currency))
+        chapter.report(comparison.levels(shock, level))
         self.cases = variants(portfolio, self.settings.age_shifts, self.tables, terms)
         points = ModelPoints.within([*self.tables, *(each.table for each in self.stresses)], terms)
         self.valuer = MethodValuer(
@@ -59,6 +64,7 @@ class Comparison:
         self.formulas: list[StandardFormula] = []
         self.run_offs: list[SimulatedCapital] | None = None
         self.one_year: SimulatedCapital | None = None
+        self.refits: OneYear | None = None
 
     def add_standard(self, formula: StandardFormula) -> None:
         """The standard formula, also on the portfolio's variants and on each curve."""
@@ -70,7 +76,7 @@ class Comparison:
             else standard_formula(case.portfolio, table, valuer.curve, **self.rules)
             for case in self.cases
         ]
-        self.methods.append(valuer.standard(formula, self.rules["shock"], self.table_name))
+        self.methods.append(valuer.standard(formula, table, self.rules["shock"], self.table_name))
         report(comparison.standard(formula, self.currency))
         named = curves.named_curves(valuer.curve, self.chapter.input("other_curves"))
         values = [standard_formula(valuer.portfolio, table, c, **self.rules) for _, c in named]
@@ -84,20 +90,27 @@ class Comparison:
         own = self.run_offs[as_given(self.cases)]
         names = "run_off", "Run-off quantile", self.projection_name
         self.methods.append(self.valuer.simulated(names, self.tables[-1], own, at_points))
-        self.chapter.report(comparison.run_off_model(own, var.confidence))
+        self.chapter.report(comparison.run_off_model(own, var.scenarios, var.confidence))
 
     def add_one_year(self, var: Any) -> None:
-        """What `one_year_var` gave, also at future dates. The run-off must have been added."""
+        """What `one_year_var` gave: by source, by size and at future dates.
+
+        The run-off must have been added.
+        """
         assert self.run_offs is not None
-        step, names = (
-            self.settings.one_year_step,
-            ("one_year", "One-year VaR", self.projection_name),
-        )
-        (self.one_year,), at_points = self.valuer.simulate(var.scenarios, [var.portfolio], step)
-        method = self.valuer.simulated(names, self.tables[-1], self.one_year, at_points)
-        self.methods.insert(1, method)
+        step, self.refits = self.settings.one_year_step, var.refits
+        (capital,), at_points = self.valuer.simulate(var.scenarios, [var.portfolio], step)
+        volatility = self._add_individual_risk(var, capital)
+        self._add_sources(var, capital, volatility)
+        if volatility is not None and self.settings.own_deaths:
+            basic = capital.basic and capital.basic.with_further(
+                own_deaths(self._members(var.curve.basic), var.scenarios), var.confidence
+            )
+            capital = replace(capital.with_further(volatility, var.confidence), basic=basic)
+        self.one_year, names = capital, ("one_year", "One-year VaR", self.projection_name)
+        self.methods.insert(1, self.valuer.simulated(names, self.tables[-1], capital, at_points))
         found = one_year.value_at_risk(
-            self.one_year,
+            capital,
             var.refits,
             var.scenarios,
             self.run_offs[as_given(self.cases)],
@@ -108,15 +121,33 @@ class Comparison:
         )
         self.chapter.report(found, rests_on=_OWN)
 
-    def add_individual_risk(self, var: Any) -> None:
-        """The members' own deaths, on the scenarios of the one-year value-at-risk."""
-        assert self.one_year is not None
-        risk, variation, sizes = None, self.settings.amount_variation, self.settings.sizes
-        if rows_are_counted(var.portfolio, self.settings.rows_are_policies):
-            rules = (var.curve, self.chapter.year, var.terms, variation)
-            members = Members.of(var.portfolio, self.tables[-1], *rules)
-            risk = individual_risk(members, var.scenarios, self.one_year, sizes, var.confidence)
-        found = one_year.individual(risk, self.one_year.bel, variation, self.currency)
+    def _members(self, curve: Curve) -> Members:
+        own, variation = self.valuer, self.settings.amount_variation
+        return Members.of(own.portfolio, self.tables[-1], curve, own.year, own.terms, variation)
+
+    def _add_individual_risk(self, var: Any, systematic: SimulatedCapital) -> Floats | None:
+        """Report capital by size. Gives the loss from the members' own deaths, if it is known."""
+        risk, losses, own = None, None, self.settings
+        if rows_are_counted(var.portfolio, own.rows_are_policies):
+            members = self._members(var.curve)
+            risk = individual_risk(members, var.scenarios, systematic, own.sizes, var.confidence)
+            losses = own_deaths(members, var.scenarios)
+        found = one_year.individual(risk, systematic.bel, own.amount_variation, self.currency)
+        self.chapter.report(found, rests_on=_OWN)
+        return losses
+
+    def _add_sources(self, var: Any, joint: SimulatedCapital, volatility: Floats | None) -> None:
+        """The level's loss on a path is what drawing the factors adds to the trend's."""
+        trend, level = joint.losses, None
+        if any(layer.has_risk for layer in layers(self.projection.simulator)):
+            when = self.valuer.year, self.chapter.setting("seed"), var.terms.elapsed
+            fixed = one_year_scenarios(var.refits, self.projection, *when, level=False)
+            today = Request([var.portfolio], var.curve, dates=1)
+            trend = simulated_capital(fixed, [today], var.terms)[0].losses
+            level = joint.losses - trend
+        risk = RiskBySource.of(joint.bel, joint.losses, trend, level, volatility, var.confidence)
+        self.chapter.keep("one_year_risk", risk)
+        found = sources.by_source(risk, self.currency, own_deaths=self.settings.own_deaths)
         self.chapter.report(found, rests_on=_OWN)
 
     def report_side_by_side(self) -> None:
@@ -124,22 +155,29 @@ class Comparison:
         report, valuer, regime = self.chapter.report, self.valuer, self.rules["regime"]
         stressed, left_out = valuer.stresses(self.stresses)
         report(side_by_side(self.methods, stressed, left_out, valuer, regime.name, self.currency))
-        figures = (self.cases, self.formulas, self.run_offs, self.one_year)
+        basic = self.formulas
+        if valuer.curve.basic:
+            rest = self.tables[0], valuer.basic
+            basic = [standard_formula(case.portfolio, *rest, **self.rules) for case in self.cases]
+        held = [formula.run_off for formula in basic]
+        figures = (self.cases, self.formulas, held, self.run_offs, self.one_year)
         report(
             comparison.by_portfolio(*figures, valuer.curve, regime, self.currency), rests_on=_OWN
         )
 
-    def report_sensitivities(self) -> None:
-        """The effect of the curve, and of each choice behind the projection."""
-        own, curve, level = self.projection, self.valuer.curve, self.valuer.confidence
-        changes, paths = (
-            curve_cases(curve, self.settings.curve_shift),
-            self.settings.sensitivity_paths,
+    def report_sensitivities(self, project: Callable[..., Any]) -> None:
+        """The effect of the curve, and of each choice behind the mortality.
+
+        `project` is the public call, with which the model is fitted under other settings.
+        """
+        portfolio, curve, level = self.valuer.portfolio, self.valuer.curve, self.valuer.confidence
+        youngest = conventions.youngest_life(portfolio, self.valuer.terms)
+        own, others, missing = cases.on_mortality(self.chapter, self.best, youngest, project)
+        seed = self.chapter.setting("seed")
+        valuer = CaseValuer(
+            portfolio, **self.rules, confidence=level, refits=self.refits, seed=seed
         )
-        if own:
-            start_years = dict(zip(own.windows.years, own.windows.bootstrapped, strict=True))
-            population = self.chapter.load("population", "projection")
-            changes += mortality_cases(own, population, start_years, own.factors)
-        valuer = CaseValuer(self.valuer.portfolio, **self.rules, confidence=level)
-        moved, missing = sensitivities(changes, valuer, self.tables[0], curve, own, paths)
-        self.chapter.report(effects(moved, missing, paths, level), rests_on=_OWN)
+        changes = curve_cases(curve, self.settings.curve_shift) + others
+        moved, failed = sensitivities(changes, valuer, self.tables[0], curve, own)
+        found = effects(moved, missing + failed, self.settings.sensitivity_paths, level)
+        self.chapter.report(found, rests_on=_OWN)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from longevity.study.settings.base import Section, simulations
+from longevity.study.settings.base import Section, by_format, simulations
 
 _Size = Annotated[int, Field(ge=1, le=2_000_000)]
 
@@ -17,11 +17,14 @@ class CapitalSettings(Section):
     age_shifts: tuple[Annotated[int, Field(ge=-40, le=40)], ...] = Field((-10, 10), max_length=8)
     """The portfolio is also valued with everyone this many years older."""
     refits: int = simulations(10_000, draft=400, fewest=0)
-    """Scenarios of the one-year value-at-risk; each refits the model from every start year.
+    """Scenarios of the one-year value-at-risk; in each the model learns one more year.
     With fewer than 2 it is left out, and individual risk with it."""
     one_year_step: int = Field(10, ge=1, le=50)
     """For its risk margin, the one-year SCR is simulated at dates this many years apart. Between
     them SCR / BEL runs in a straight line; 1 simulates every date."""
+    own_deaths: bool = by_format({1: False, 2: True})
+    """Whether the one-year SCR and its risk margin include the chance in which members die,
+    where the number of members is known. The report shows that risk either way."""
     sizes: tuple[_Size, ...] = Field((100, 1000, 10_000, 100_000, 1_000_000), max_length=12)
     """Numbers of members for which individual risk is shown, besides the portfolio's own."""
     amount_variation: float = Field(1.0, ge=0, le=5)
@@ -33,4 +36,4 @@ class CapitalSettings(Section):
     curve_shift: float = Field(0.005, gt=0, le=0.05)
     """How far the sensitivities move every spot rate down and up, as a decimal."""
     sensitivity_paths: int = simulations(2000, draft=128)
-    """Scenarios for each sensitivity."""
+    """Scenarios for each sensitivity, over the run-off and over one year."""
