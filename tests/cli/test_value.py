@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+from longevity import Curve, Portfolio, Terms, read_table, standard_formula
 from tests.readers.forms import saved
 from tests.support.commands import longevity
 from tests.support.needs import reference_file
@@ -80,3 +81,43 @@ def test_curve_prints_what_it_read(tmp_path):
     )
     assert (outcome.json["maturity"], outcome.json["rate"]) == ([1], [0.025])
     assert "no header" in outcome.err
+
+
+def on_date(folder, ag, date, *changes, born="1959-09-30"):
+    policies = saved(folder, f"sex,birth_date,amount\nmale,{born},1000\n", "p.csv")
+    files = ["--portfolio", policies, "--curve", saved(folder, "maturity,rate\n1,3%\n")]
+    sets = [word for change in changes for word in ("--set", f"valuation.{change}")]
+    return longevity("value", *files, *ag["published"], "--date", date, "--json", *sets)
+
+
+def test_any_date_and_any_valuation_setting_can_be_given(tmp_path, ag):
+    changes = ["frequency=12", "timing=advance", "age_basis=exact", "indexation={1: 0.02}"]
+    outcome = on_date(tmp_path, ag, "2027-03-31", *changes, "shock=0.1")
+    terms = Terms(frequency=12, timing="advance", indexation=0.02, elapsed=89 / 365)
+    policy, table = Portfolio.of("male", 67 + 182 / 365, 1000), read_table(*ag["published"][1::2])
+    own = standard_formula(policy, table, Curve.flat(0.03), year=2027, terms=terms, shock=0.1)
+    assert (outcome.json["bel"], outcome.json["scr"]) == pytest.approx((own.bel, own.scr))
+    assert outcome.json["regime"] == own.regime == "eu-2027"
+    assert "rounded down" not in outcome.err
+
+
+def test_whole_years_come_with_a_warning_of_their_bias(tmp_path, ag):
+    whole = on_date(tmp_path, ag, "2024-12-31", born="1959-07-02")
+    exact = on_date(tmp_path, ag, "2024-12-31", "age_basis=exact", born="1959-07-02")
+    assert whole.json["bel"] == pytest.approx(14279.6746, abs=5e-5)
+    assert "0.50 years too young" in whole.err
+    assert f"{whole.json['bel'] / exact.json['bel'] - 1:.2%} higher" in whole.err
+
+
+@pytest.mark.parametrize(
+    ("date", "change", "cause"),
+    [
+        ("2026-02-30", "frequency=12", "--date takes a date"),
+        ("2026-03-31", "frequency=3", "valuation.frequency"),
+        ("2026-03-31", "frequncy=12", "frequency"),
+        ("2026-03-31", "confidence=0.9", "for simulations"),
+    ],
+)
+def test_a_wrong_date_or_setting_is_named(tmp_path, ag, date, change, cause):
+    outcome = on_date(tmp_path, ag, date, change)
+    assert (outcome.status, cause in outcome.err) == (2, True)

@@ -9,7 +9,12 @@ import pytest
 from longevity import Curve, InputError, LifeTable, Portfolio, Terms, standard_formula
 from longevity.core import dates
 from longevity.core.arrays import SEXES
-from longevity.valuation.cash_flows import BENEFITS, expected_cash_flows, expense_loss
+from longevity.valuation.cash_flows import (
+    BENEFITS,
+    best_estimate,
+    expected_cash_flows,
+    expense_loss,
+)
 from longevity.valuation.scenario_values import Liabilities
 from longevity.valuation.table_values import stress_run_off
 from tests.support import monthly
@@ -21,7 +26,7 @@ MONTHLY = Terms(frequency=12, timing="advance", age_basis="exact")
 
 
 def bel(portfolio, terms, table=TABLE, curve=CURVE, year=2020):
-    return stress_run_off(portfolio, table, table, curve, year, terms, dates=1).bel[0]
+    return best_estimate(portfolio, table, curve, year, terms)
 
 
 def makeham():

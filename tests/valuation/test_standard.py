@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longevity import Curve, LifeTable, Portfolio, standard_formula
+from longevity import Curve, LifeTable, Portfolio, Terms, standard_formula
 from longevity.core.arrays import SEXES
 from tests.support.needs import reference_file
 from tests.support.plain import gompertz_table
@@ -32,6 +32,24 @@ def test_the_reference_values_on_ag2024(ag2024, row, figures):
     ]
     ours = (results[0].bel, results[0].scr, *(result.risk_margin for result in results))
     assert ours == pytest.approx(figures, abs=5e-5)
+
+
+def test_ag_s_average_portfolio_of_men_under_the_dutch_conventions(ag2024):
+    # Prognosetafel AG2018, table B2. The values were recomputed from AG2020's appendix B.
+    ages, terms = np.arange(30, 91, 10), Terms(timing="average", partner="dutch")
+    old_age = Portfolio.of("male", ages, [300, 850, 1400, 1800, 1650, 550, 50])
+    partners = Portfolio.of(
+        np.repeat(SEXES, 7),
+        np.tile(ages, 2),
+        [0] * 7 + [0, 0, 125, 175, 250, 175, 50],
+        partner_amount=[210, 595, 980, 1260, 950, 275, 25] + [0] * 7,
+        retirement_age=np.repeat([65, 0], 7),
+    )
+    values = [
+        standard_formula(each, ag2024, Curve.flat(0.03), year=2027, terms=terms).bel
+        for each in (old_age, partners)
+    ]
+    assert values == pytest.approx([68_977.9, 27_415.6], abs=0.05)
 
 
 def test_the_hand_case():

@@ -47,6 +47,14 @@ class ExpectedFlows:
         return float(np.sum(list(self.present_values.values())))
 
 
+def best_estimate(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> float:
+    """The value of all that `portfolio` pays if mortality follows `table`."""
+    basis = Basis.of(table, curve, year, terms, cohorts.horizon(portfolio, table, terms))
+    return float(sum(_present_values(each, basis)[0].sum() for each in claims(portfolio, terms)))
+
+
 def expected_cash_flows(
     portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
 ) -> ExpectedFlows:

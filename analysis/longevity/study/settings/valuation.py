@@ -128,3 +128,9 @@ class ValuationSettings(Section):
     def rules_on(self, date: datetime.date) -> Regime:
         """The values of the regime that the headline figures follow."""
         return self.regimes()[self.regime_on(date)]
+
+
+class ValuationOnly(Section):
+    """The settings of a valuation without a study, under the names that a study gives them."""
+
+    valuation: ValuationSettings = ValuationSettings()
