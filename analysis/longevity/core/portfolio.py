@@ -167,6 +167,11 @@ class Portfolio(Shown):
             (given != UNKNOWN_SEX) | ~np.isnan(own),
         )
 
+    def youngest(self, terms: Terms) -> int:
+        """The lowest whole age among the members and their insured partners."""
+        partners = self.partners(terms)[1][self.partner_amount > 0]
+        return int(np.floor(partners.min(initial=self.ages(terms).min())))
+
     def _on_basis(self, ages: Floats, terms: Terms) -> Floats:
         if self.exact_ages or terms.age_basis == "exact":
             return ages
