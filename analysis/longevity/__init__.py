@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from longevity.api.danish import danish_stress
     from longevity.api.experience import apply_experience, centre_on, portfolio_table
     from longevity.api.fitting import fit
+    from longevity.api.improvements import improve
     from longevity.api.projection import project
     from longevity.api.runs import open_run, run_study
     from longevity.core.counts import MortalityCounts
@@ -27,8 +28,11 @@ if TYPE_CHECKING:
     from longevity.readers.account import InputWarning
     from longevity.readers.kinds.ag_parameters import read_ag_parameters
     from longevity.readers.kinds.curves import read_curve
+    from longevity.readers.kinds.factors import read_factors
+    from longevity.readers.kinds.improvements import read_improvements
     from longevity.readers.kinds.mortality import read_experience, read_population, read_table
     from longevity.readers.kinds.portfolio import read_portfolio
+    from longevity.readers.kinds.records import read_records
     from longevity.readers.source import Source
     from longevity.valuation.standard import standard_formula
 
@@ -49,6 +53,7 @@ _HOMES = {
     "centre_on": "api.experience",
     "danish_stress": "api.danish",
     "fit": "api.fitting",
+    "improve": "api.improvements",
     "one_year_var": "api.capital",
     "open_run": "api.runs",
     "portfolio_table": "api.experience",
@@ -56,8 +61,11 @@ _HOMES = {
     "read_ag_parameters": "readers.kinds.ag_parameters",
     "read_curve": "readers.kinds.curves",
     "read_experience": "readers.kinds.mortality",
+    "read_factors": "readers.kinds.factors",
+    "read_improvements": "readers.kinds.improvements",
     "read_population": "readers.kinds.mortality",
     "read_portfolio": "readers.kinds.portfolio",
+    "read_records": "readers.kinds.records",
     "read_table": "readers.kinds.mortality",
     "run_off_var": "api.capital",
     "run_study": "api.runs",
@@ -80,6 +88,7 @@ __all__ = [
     "centre_on",
     "danish_stress",
     "fit",
+    "improve",
     "one_year_var",
     "open_run",
     "portfolio_table",
@@ -87,8 +96,11 @@ __all__ = [
     "read_ag_parameters",
     "read_curve",
     "read_experience",
+    "read_factors",
+    "read_improvements",
     "read_population",
     "read_portfolio",
+    "read_records",
     "read_table",
     "run_off_var",
     "run_study",

@@ -18,6 +18,7 @@ from longevity.experience.factors import PortfolioFactors
 from longevity.experience.relations import FORMS, Relation
 from longevity.projection.scenarios import Projection
 
+_PILOT_PATHS = 512
 _YEARS_TO_MEAN = 100
 """So long after the experience, a stochastic factor has returned to its mean."""
 
@@ -57,7 +58,11 @@ class TableBasis:
             population = for_portfolio(
                 population, fitted.relations, uncertain=risk, process=fitted.process
             )
-        return population.centred_on(self.best_estimate)
+        centred = population.centred_on(self.best_estimate)
+        assert centred.anchor
+        pilot = replace(centred, paths=min(centred.paths, _PILOT_PATHS), mean=None)
+        meant = centred.anchor.table(replace(pilot, anchor=None).best_estimate)
+        return replace(centred, anchor=centred.anchor.refined(meant, pilot.best_estimate))
 
     def alternatives(self) -> dict[str, TableBasis]:
         """The table without factors, and under each other relation that could be fitted."""

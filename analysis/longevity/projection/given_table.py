@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -91,6 +91,15 @@ class Anchor:
     def table(self, own: LifeTable) -> LifeTable:
         """A table with the model's axes, moved like a scenario."""
         return LifeTable(self.sexes, self.ages, own.years, self.moved(own.q[..., None])[..., 0])
+
+    def refined(self, meant: LifeTable, reached: LifeTable) -> Anchor:
+        """The anchor under which scenarios whose best estimate was `reached` have the one `meant`.
+
+        Survival is convex in the force, so the mean survival of scaled scenarios is not quite that
+        of their scaled best estimate.
+        """
+        gap = compiled.forces(meant.q) / compiled.forces(np.maximum(reached.q, _LEAST_Q))
+        return replace(self, scale=self.scale * np.where(reached.q < 1, gap, 1.0))
 
     def exactly(self, own: LifeTable, table: LifeTable) -> LifeTable:
         """`table` to the last digit, in the years of `own`, from which this anchor leads to it."""

@@ -92,6 +92,7 @@ def report_outlook(chapter: AtWork, basis: Any, projection: Any) -> Any:
         ages = sorted({max(age, int(projection.ages[0])) for age in ages})
         years = years[years >= projection.anchor.first_year]
     own = cached(outlook, projection, ages=ages, years=years, cohort_years=[year])
+    chapter.keep("outlook", own)
     if basis:
         chapter.report(exhibits.life_expectancies(own, basis.given, "table", year, target))
         return projection
