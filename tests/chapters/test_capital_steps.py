@@ -77,6 +77,8 @@ def test_no_methods_risk_margin_moves_with_the_volatility_adjustment(plain_run):
         for regime in ("eu-2016", "eu-2027", "uk"):
             key = f"{method}.margin.{regime}"
             assert after[key] == pytest.approx(before[key], rel=1e-10)
+    key = "standard.proportional_risk_margin"
+    assert after[key] == pytest.approx(before[key], rel=1e-10)
 
 
 def test_the_one_scr_is_that_of_three_independent_sources(plain_run):

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from longevity.capital.individual import DeathDraws, Members
-from longevity.capital.simulated import Scenarios
 from longevity.core.arrays import Floats
-from longevity.core.blocks import Block
 from longevity.core.quantiles import Estimate, quantile
 
 PERCENTILES = (
@@ -87,16 +83,3 @@ class RiskBySource:
     def diversification(self) -> float:
         """The joint SCR less the sum of the sources' own: as a rule negative."""
         return self.total.scr.value - sum(part.scr.value for part in self.parts.values())
-
-
-def own_deaths(members: Members, scenarios: Scenarios) -> Floats:
-    """The loss on each path from the chance in who dies, on the draws of `individual_risk`."""
-    centre, best = scenarios.anchors(1)
-    return np.concatenate(
-        list(scenarios.map(partial(_dying, DeathDraws(members), best / centre), 1))
-    )
-
-
-def _dying(draws: DeathDraws, scale: Floats, forces: Floats, block: Block) -> Floats:
-    q = -np.expm1(-forces * scale[..., None]).reshape(-1, block.size)
-    return draws.losses(q, block.generator("members", draws.size))

@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from longevity.capital.equivalent_shock import ModelPoints
-from longevity.capital.individual import Members, individual_risk, rows_are_counted
+from longevity.capital.individual import Members, individual_risk, own_deaths, rows_are_counted
 from longevity.capital.methods import Method, MethodValuer
 from longevity.capital.one_year import one_year_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import curve_cases
 from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
-from longevity.capital.sources import RiskBySource, own_deaths
+from longevity.capital.sources import RiskBySource
 from longevity.capital.variants import as_given, variants
 from longevity.chapters.capital import cases, comparison, conventions, curves, one_year, sources
 from longevity.chapters.capital.best_estimate import BestEstimate
@@ -78,6 +78,7 @@ class Comparison:
         ]
         self.methods.append(valuer.standard(formula, table, self.rules["shock"], self.table_name))
         report(comparison.standard(formula, self.currency))
+        report(conventions.whole_ages(valuer, table, formula.bel))
         named = curves.named_curves(valuer.curve, self.chapter.input("other_curves"))
         values = [standard_formula(valuer.portfolio, table, c, **self.rules) for _, c in named]
         report(curves.as_read(named), rests_on=["curve", "other_curves"])
@@ -171,7 +172,7 @@ class Comparison:
         `project` is the public call, with which the model is fitted under other settings.
         """
         portfolio, curve, level = self.valuer.portfolio, self.valuer.curve, self.valuer.confidence
-        youngest = conventions.youngest_life(portfolio, self.valuer.terms)
+        youngest = portfolio.youngest(self.valuer.terms)
         own, others, missing = cases.on_mortality(self.chapter, self.best, youngest, project)
         seed = self.chapter.setting("seed")
         valuer = CaseValuer(
