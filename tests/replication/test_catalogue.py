@@ -52,6 +52,7 @@ def test_rows_without_data_are_skipped_with_the_files_they_need(tmp_path):
     (tmp_path / "hmd").mkdir()
     (tmp_path / "hmd" / "NLD.Deaths_1x1.txt").touch()
     page = tmp_path / "validation.md"
+    page.write_text("Old.\n## Forecasts against history\n\nScores.\n", encoding="utf-8")
     listed = longevity("replicate", "--data", tmp_path, "--json", "--markdown", page).json
     rows = {row["id"]: row for row in listed}
     assert list(rows) == [figure.id for figure in catalogue.published()]
@@ -59,6 +60,7 @@ def test_rows_without_data_are_skipped_with_the_files_they_need(tmp_path):
     assert rows[FEMALE]["needs"] == ["hmd/NLD.Exposures_1x1.txt"]
     assert rows["jm.poisson_stress.5"]["computed"] == pytest.approx(0.52, abs=0.0005)
     assert all(f"`{name}`" in page.read_text(encoding="utf-8") for name in rows)
+    assert page.read_text(encoding="utf-8").endswith("history\n\nScores.\n")
     assert longevity("replicate", "--data", tmp_path / "absent").status == 2
 
 

@@ -74,7 +74,8 @@ def _write_page(figures: list[PublishedFigure], data: Path | None, path: Path) -
     files = {name: file_hash(data / name) for name in catalogue.data_files(data)} if data else {}
     software = {"longevity-report": __version__}
     software |= {name: environment.versions()[name] for name in ("python", "numpy", "scipy")}
-    write_text(path, markdown(figures, catalogue.known_differences(), files, software))
+    earlier = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    write_text(path, markdown(figures, catalogue.known_differences(), files, software, earlier))
 
 
 COMMANDS = (replicate,)

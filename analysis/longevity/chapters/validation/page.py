@@ -15,13 +15,16 @@ _INTRODUCTION = """\
 The figures that the source papers publish, beside the same figures from this library. Plat's four
 prices of risk take the response of mortality from his equation 6.7, where a report takes it from
 the fitted model. A figure has `passed` if it lies within its tolerance of the published one.
-This page is written by the following command; do not edit it.
+The last section holds the [scores of the forecasts](#forecasts-against-history). All above it is
+written by the following command; do not edit that.
 
     longevity replicate --data DIR --markdown docs/validation.md
 
 The command exits with 1 if a figure fails. `--json` gives the rows to a script. A row whose data is
 absent is `skipped`. To get the same table in a report, name DIR in `review.validation_data`.
 """
+FORECASTS = "## Forecasts against history\n"
+"""The heading of the section that comes from `longevity backtest`."""
 _DATA = """\
 The data belongs to third parties and is not part of this project. Files under `hmd/` are the Human
 Mortality Database's period deaths and exposures by single age and year; those under `danish_fsa/`
@@ -35,8 +38,12 @@ def markdown(
     known: Sequence[KnownDifference],
     files: Mapping[str, str],
     software: Mapping[str, str],
+    earlier: str = "",
 ) -> str:
-    """The page. `files` holds the hash of each data file read, `software` versions by name."""
+    """The page. `files` holds the hash of each data file read, `software` versions by name.
+
+    The section on forecasts is kept from the `earlier` page.
+    """
     versions = listing(f"{name} {version}" for name, version in software.items())
     parts = [_INTRODUCTION, f"Computed with {versions}.\n", _table(tables.by_paper(figures))]
     for paper in dict.fromkeys(map(tables.paper, figures)):
@@ -54,7 +61,8 @@ def markdown(
     if files:
         rows = [[f"`{name}`", f"`{hashed[:16]}`"] for name, hashed in files.items()]
         parts.append(_pipes(["File in DIR", "SHA-256, first digits"], [False, False], rows))
-    return "\n".join(parts)
+    scores = earlier.partition(FORECASTS)[2] or "\nThese come from `longevity backtest`.\n"
+    return "\n".join([*parts, FORECASTS + scores])
 
 
 def _table(table: Table) -> str:
