@@ -46,7 +46,7 @@ def test_a_study_can_replace_a_regimes_values():
         regime="uk", margin_rules={"uk": {"taper": 1, "cost_of_capital": 0.03}}
     )
     own = standard_formula(MIXED, TABLE, CURVE, regime=settings.rules_on(datetime.date(2020, 1, 1)))
-    margins = replace(BASIS, regimes=settings.regimes()).standard(own, TABLE, 0.2, "").margins
+    margins = replace(BASIS, regimes=settings.regimes()).standard(own, 0.2, "").margins
     assert own.regime == "uk"
     assert own.risk_margin == margins["uk"].value == pytest.approx(margins["eu-2016"].value / 2)
 

@@ -86,8 +86,8 @@ def one_year_var(
     """The SCR as the directive defines it: simulate next year's deaths, learn, and revalue.
 
     The loss is measured from the mean of the values. It holds no chance in who dies.
-    The valuation is at the start of `year`, by default the projection's first. Without a `seed`
-    the draws follow from the projection's.
+    The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
+    into it. Without a `seed` the draws follow from the projection's.
     """
     first = _checked(portfolio, projection, curve, year, confidence)
     size = section(CapitalSettings, {}).refits if scenarios is None else scenarios
@@ -111,8 +111,8 @@ def run_off_var(
 ) -> ValueAtRisk:
     """The quantile of the value of all future payments, less their best estimate.
 
-    The valuation is at the start of `year`, by default the projection's first. The scenarios are
-    the projection's own, unless `seed` is another than it was given.
+    The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
+    into it. The scenarios are the projection's own, unless `seed` is another than it was given.
     """
     first = _checked(portfolio, projection, curve, year, confidence)
     size = section(CapitalSettings, {}).paths if scenarios is None else scenarios

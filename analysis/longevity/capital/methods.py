@@ -57,27 +57,16 @@ class MethodValuer:
     confidence: float = CONFIDENCE
     regimes: dict[RegimeName, Regime] = field(default_factory=REGIMES.copy)
 
-    @property
-    def basic(self) -> Curve:
-        """The curve of future capital, which serves the risk margin: without any adjustment."""
-        return self.curve.basic or self.curve
-
-    def standard(
-        self, formula: StandardFormula, table: LifeTable, shock: float, name: str
-    ) -> Method:
-        """The standard `formula`, which rests on the `table` with this `name`."""
-        held = formula.run_off
-        if self.curve.basic:
-            rules = self.basic, self.year, self.terms
-            held = stress_run_off(self.portfolio, table, table.shocked(shock), *rules)
+    def standard(self, formula: StandardFormula, shock: float, best_estimate: str) -> Method:
+        """The standard formula."""
         return Method(
             "standard",
             "Standard formula",
-            name,
+            best_estimate,
             False,
             formula.run_off,
             Estimate(formula.scr, 0.0),
-            self._margins(held, held),
+            self._margins(formula.run_off, formula.run_off),
             Estimate(shock, 0.0),
             np.full((len(self.points.sexes), len(self.points.ages)), shock),
         )
@@ -111,9 +100,11 @@ class MethodValuer:
     def stress(self, stress: NamedStress) -> Method:
         """A stress that begins anew at each future date."""
         table, rules = stress.table, (self.curve, self.year, self.terms)
-        run_off, further = held = self._stressed(stress, self.curve)
-        if self.curve.basic:
-            held = self._stressed(stress, self.basic)
+        run_off = further = stress_run_off(
+            self.portfolio, table, stress.stressed, *rules, restart=True
+        )
+        if stress.perturbed:
+            further = stress_run_off(self.portfolio, table, stress.perturbed, *rules, restart=True)
         scr = Estimate(float(run_off.scr[0]), abs(float(further.scr[0] - run_off.scr[0])))
         at_points = np.empty(0)
         if self.points.portfolios:
@@ -126,7 +117,7 @@ class MethodValuer:
             stress.perturbed is not None,
             run_off,
             scr,
-            self._margins(*held),
+            self._margins(run_off, further),
             *self._shocks(table, scr, at_points),
         )
 
@@ -140,19 +131,11 @@ class MethodValuer:
                 reasons.append(f"{stress.name} is left out of the comparison. {error}")
         return methods, reasons
 
-    def _stressed(self, stress: NamedStress, curve: Curve) -> tuple[RunOff, RunOff]:
-        """The run-off under the stress, and under one that is larger by its error."""
-        book, table, rules = self.portfolio, stress.table, (curve, self.year, self.terms)
-        run_off = stress_run_off(book, table, stress.stressed, *rules, restart=True)
-        if stress.perturbed is None:
-            return run_off, run_off
-        return run_off, stress_run_off(book, table, stress.perturbed, *rules, restart=True)
-
     def _margins(self, run_off: RunOff, further: RunOff) -> dict[RegimeName, Estimate]:
         return {
             name: Estimate(
-                risk_margin(run_off.scr, self.curve, regime),
-                abs(risk_margin(further.scr - run_off.scr, self.curve, regime)),
+                risk_margin(run_off.margin_scr, self.curve, regime),
+                abs(risk_margin(further.margin_scr - run_off.margin_scr, self.curve, regime)),
             )
             for name, regime in self.regimes.items()
         }

@@ -63,7 +63,6 @@ def run_off_model(model: SimulatedCapital, scenarios: Scenarios, confidence: flo
 def by_portfolio(
     variants: Sequence[Variant],
     formulas: Sequence[StandardFormula],
-    held: Sequence[RunOff],
     models: Sequence[SimulatedCapital] | None,
     one_year: SimulatedCapital | None,
     curve: Curve,
@@ -72,8 +71,7 @@ def by_portfolio(
 ) -> Findings:
     """Each variant's capital and risk margin, as shares of its best estimate.
 
-    `held` is the standard formula's capital as the risk margin takes it, and `one_year` the
-    capital of the portfolio as it is.
+    `one_year` is the capital of the portfolio as it is.
     """
     found, style = Findings(), percent(2)
     rows: list[list[Value]] = []
@@ -116,7 +114,7 @@ def by_portfolio(
     )
     for n in unshifted:
         panel = chart.panel(COVERS[variants[n].partners])
-        panel.line(*_ratios(held[n]), "Standard formula", 0)
+        panel.line(*_ratios(formulas[n].run_off.basic or formulas[n].run_off), "Standard formula", 0)
         if one_year and n == unshifted[-1]:
             panel.line(*_ratios(one_year.future.run_off), "One-year VaR", 1)
         if models:

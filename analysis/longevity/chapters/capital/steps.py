@@ -76,7 +76,7 @@ class Comparison:
             else standard_formula(case.portfolio, table, valuer.curve, **self.rules)
             for case in self.cases
         ]
-        self.methods.append(valuer.standard(formula, table, self.rules["shock"], self.table_name))
+        self.methods.append(valuer.standard(formula, self.rules["shock"], self.table_name))
         report(comparison.standard(formula, self.currency))
         report(conventions.whole_ages(valuer, table, formula.bel))
         named = curves.named_curves(valuer.curve, self.chapter.input("other_curves"))
@@ -156,12 +156,7 @@ class Comparison:
         report, valuer, regime = self.chapter.report, self.valuer, self.rules["regime"]
         stressed, left_out = valuer.stresses(self.stresses)
         report(side_by_side(self.methods, stressed, left_out, valuer, regime.name, self.currency))
-        basic = self.formulas
-        if valuer.curve.basic:
-            rest = self.tables[0], valuer.basic
-            basic = [standard_formula(case.portfolio, *rest, **self.rules) for case in self.cases]
-        held = [formula.run_off for formula in basic]
-        figures = (self.cases, self.formulas, held, self.run_offs, self.one_year)
+        figures = (self.cases, self.formulas, self.run_offs, self.one_year)
         report(
             comparison.by_portfolio(*figures, valuer.curve, regime, self.currency), rests_on=_OWN
         )
