@@ -32,7 +32,7 @@ class Recorded(Ahead):
         )
 
 
-def run(curve=BASIC, basis=None, sensitivities=False, **capital):
+def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, **capital):
     study = Study.model_validate(
         {
             "format": 2,
@@ -50,15 +50,15 @@ def run(curve=BASIC, basis=None, sensitivities=False, **capital):
     table = plain.gompertz_table()
     stress = NamedStress("k", "Stress", "Table", table, table.shocked(0.1), table.shocked(0.11))
     kept = {("population", "projection"): population, ("portfolio", "basis"): basis}
-    inputs = {"portfolio": FUND, "curve": curve, "population": COUNTS}
+    inputs = {"portfolio": fund, "curve": curve, "population": COUNTS}
     chapter = Recorded("capital", longevity, study, inputs, kept=kept)
     chapter.kept["danish", "stresses"] = [stress]
     made = steps.Comparison(chapter, own)
     rules = {"year": 2020, "terms": study.valuation.terms()}
-    made.add_standard(longevity.standard_formula(FUND, made.tables[0], curve, **rules))
+    made.add_standard(longevity.standard_formula(fund, made.tables[0], curve, **rules))
     rules |= {"confidence": 0.9, "seed": study.seed}
-    made.add_run_off(longevity.run_off_var(FUND, own, curve, scenarios=128, **rules))
-    made.add_one_year(longevity.one_year_var(FUND, own, curve, scenarios=256, **rules))
+    made.add_run_off(longevity.run_off_var(fund, own, curve, scenarios=128, **rules))
+    made.add_one_year(longevity.one_year_var(fund, own, curve, scenarios=256, **rules))
     made.report_side_by_side()
     if sensitivities:
         made.report_sensitivities(longevity.project)
@@ -115,6 +115,12 @@ def test_own_deaths_raise_the_margin_by_their_share_of_the_best_estimate(plain_r
     assert joint["one_year.risk_margin"] - apart["one_year.risk_margin"] == pytest.approx(
         (joint["one_year.scr"] - apart["one_year.scr"]) * per_unit
     )
+
+
+def test_a_book_of_unknown_size_has_no_volatility():
+    results, risk = run(rows_are_policies=False, fund=replace(FUND, lives=None))
+    assert list(risk.parts) == ["trend", "level"]
+    assert results["one_year.scr"] == pytest.approx(risk.total.scr.value)
 
 
 def test_on_a_given_table_every_figure_lies_around_its_best_estimate():

@@ -114,7 +114,9 @@ def by_portfolio(
     )
     for n in unshifted:
         panel = chart.panel(COVERS[variants[n].partners])
-        panel.line(*_ratios(formulas[n].run_off.basic or formulas[n].run_off), "Standard formula", 0)
+        panel.line(
+            *_ratios(formulas[n].run_off.basic or formulas[n].run_off), "Standard formula", 0
+        )
         if one_year and n == unshifted[-1]:
             panel.line(*_ratios(one_year.future.run_off), "One-year VaR", 1)
         if models:

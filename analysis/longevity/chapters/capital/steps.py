@@ -26,7 +26,8 @@ from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula
 
-_OWN = ("population", "references", "experience", "portfolio", "table", "curve", "other_curves")
+_MORTALITY = ("population", "references", "ag_parameters", "table", "improvements", "factors")
+_OWN = (*_MORTALITY, "experience", "portfolio", "curve", "other_curves")
 """The inputs behind every exhibit without a Danish stress."""
 
 
