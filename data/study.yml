@@ -47,18 +47,16 @@ inputs:
   # A best-estimate table of your own, for the standard formula:
   # table: table.csv
 
+# What is not set here has the default of the study's format.
 population:
+  # model: state-space  # or lee-carter, plat, ag2024 and others
   # ages: 0-98
   # start_years: [1974, 1978, 1983, 1988, 1993]
-  smoothing: polynomial  # or penalised
-  bootstrap: residual  # or parametric
-  jump_off: observed  # or fitted
-  bootstraps: 10000  # for each start year
-  paths: 5000  # for each start year
+  # paths: 5000  # for each start year
 
 experience:
   relation: log-linear  # or age-effect, polynomial, stochastic
-  weights: equal  # or deaths
+  # weights: poisson  # or equal, deaths
 
 valuation:
   retirement_age: 65
