@@ -28,14 +28,18 @@ class Refits(Parameters):
 
 @dataclass(frozen=True, eq=False)
 class Refitter:
-    """A fit with its inverse Hessians. Build it once and call it for each block; it pickles."""
+    """A fit with its inverse Hessians. Build it once and call it for each block; it pickles.
+
+    `rough` refits end within a hundredth of a standard error of their maximum.
+    """
 
     fit: ModelFit
     designs: tuple[Design, ...]
     inverses: tuple[Floats, ...]
+    rough: bool = False
 
     @classmethod
-    def of(cls, fit: ModelFit) -> Refitter:
+    def of(cls, fit: ModelFit, *, rough: bool = False) -> Refitter:
         """Factorise the Hessian of each sex."""
         inverses = []
         for design, vector in zip(fit.designs, fit.vectors, strict=True):
@@ -43,7 +47,7 @@ class Refitter:
             if inverse is None:
                 raise NotConvergedError(f"This fit of {fit.model.name} is not at a maximum.")
             inverses.append(np.ascontiguousarray(inverse))
-        return cls(fit, fit.designs, tuple(inverses))
+        return cls(fit, fit.designs, tuple(inverses), rough)
 
     def refit(self, deaths: Floats, at_risk: Floats | None = None) -> Refits:
         """Refit to `deaths` [replicate, sex, age, year], with the fit's exposure and weights.
@@ -103,7 +107,9 @@ class Refitter:
     def _solve(self, s: int, surfaces: batch.Surfaces) -> Floats:
         """Maxima [entry, replicate]. Newton's method takes those that the batch did not reach."""
         design, start = self.designs[s], self.fit.vectors[s]
-        vectors, converged = batch.climb(design, start, self.inverses[s], surfaces)
+        vectors, converged = batch.climb(
+            design, start, self.inverses[s], surfaces, rough=self.rough
+        )
         own = surfaces.row >= 0
         for i in np.flatnonzero(~converged):
             deaths, exposure = design.deaths.copy(), design.exposure.copy()

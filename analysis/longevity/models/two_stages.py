@@ -29,8 +29,8 @@ class TwoStages:
 
     @classmethod
     def of(cls, common: ModelFit, own: ModelFit) -> TwoStages:
-        """Every search begins at these fits."""
-        return cls(Refitter.of(common), Refitter.of(own))
+        """Every search begins at these fits. A weak deviation would make exact ones slow."""
+        return cls(Refitter.of(common, rough=True), Refitter.of(own, rough=True))
 
     def expected_elsewhere(self, common: Floats, own: Floats) -> Floats:
         """The last year's expected deaths in the rest of the group.

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from longevity.core.arrays import SEXES
+from longevity.core.arrays import SEXES, Floats
 from longevity.core.counts import MortalityCounts
 from longevity.core.table import LifeTable
 from longevity.projection.ag.editions import EDITIONS
@@ -33,14 +34,16 @@ def populations(file: Path) -> Mapping[str, MortalityCounts]:
     return read_groups(Source(file, columns={"group": "population"})).groups
 
 
-def fitted(model: AgModel, own: MortalityCounts, europe: MortalityCounts) -> StartYears:
+def fitted(model: AgModel, own: MortalityCounts, europe: MortalityCounts) -> StartYears[Any]:
     """The edition's one window."""
     recipe = Recipe(model, jump_off="fitted", references={"Europe": europe})
     counts = own.select(years=model.edition.own_years)
     return fit_windows(recipe, counts, [int(counts.years[0])], seed=0, bootstraps=0)
 
 
-def projected(model: AgModel, windows: StartYears, paths: int = 1, seed: int = 0) -> Projection:
+def projected(
+    model: AgModel, windows: StartYears[Any], paths: int = 1, seed: int = 0
+) -> Projection:
     """The edition's scenarios, under its own closure."""
     closure = model.closure(Kannisto(model.closure_ages))
     return Projection(windows.pooled, seed, paths, _YEARS, closure)
@@ -64,7 +67,7 @@ def _tables(folder: Path, model: AgModel, europe: str = TO_2019) -> tuple[LifeTa
 
 
 def _ag2024(folder: Path) -> dict[str, float]:
-    def gaps(model: AgModel) -> np.ndarray:
+    def gaps(model: AgModel) -> Floats:
         ours, published = _tables(folder, model)
         years = int(ours.years[-1]) - 2021
         return np.abs(ours.window(2022, years) - published.window(2022, years))

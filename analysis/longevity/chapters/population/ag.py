@@ -82,8 +82,8 @@ def _series(given: AgParameters, found: Findings) -> Table:
         for name, values in terms.items():
             found.result(f"ag.{name}.{sex}", values[0, s], number(4))
         constant, *kept = (float(values[0, s]) for values in terms.values())
-        rows.append([index, PEOPLE[sex].capitalize(), constant, *(kept or [None]), sd[i]])
-        rows[-1] += correlation[i].tolist()
+        lead: list[Value] = [index, PEOPLE[sex].capitalize(), constant, kept[0] if kept else None]
+        rows.append([*lead, sd[i], *correlation[i]])
     if lasting := [PEOPLE[sex] for sex, a in zip(sexes, series.a[0], strict=True) if abs(a) >= 1]:
         found.warn(
             f"The deviation of the {formats.listing(lasting)} from the reference does not revert, "

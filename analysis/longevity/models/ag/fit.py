@@ -83,10 +83,10 @@ def fit_stages(
     label: str, reference: MortalityCounts, counts: MortalityCounts, start: Stages | None = None
 ) -> Stages:
     """Both Poisson fits. Where the reference ends earlier, K goes on by its mean step."""
-    common = fit_model(_STAGE, reference, start=start and start.common)
+    common = fit_model(_STAGE, reference, start=start.common if start else None)
     rates = common.fitted_rates[..., -len(counts.years) :]
     relative = replace(counts, exposure=counts.exposure * rates)
-    return Stages(label, common, fit_model(_STAGE, relative, start=start and start.own))
+    return Stages(label, common, fit_model(_STAGE, relative, start=start.own if start else None))
 
 
 def terms_of(fitted: Parameters) -> Terms:

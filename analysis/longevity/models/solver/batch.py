@@ -2,7 +2,8 @@
 
 Arrays here are [entry or cell, replicate], so that every inner loop runs over replicates and
 vectorises. The search is limited-memory BFGS, whose first guess of the inverse Hessian is the
-exact one of the original fit. It stops at the tolerance of Newton's method.
+exact one of the original fit. It stops at the tolerance of Newton's method, or if it is rough,
+within a hundredth of a standard error.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from longevity.models.solver.design import Design
 _MOST_STEPS, _MOST_RETREATS = 80, 4
 _FAR = 4.0
 _MEMORY, _LONG_MEMORY = 5, 40
+_ROUGH_TOLERANCE, _ROUGH_MEMORY = 1e-4, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Surfaces:
 
 
 def climb(
-    design: Design, start: Floats, inverse: Floats, surfaces: Surfaces
+    design: Design, start: Floats, inverse: Floats, surfaces: Surfaces, *, rough: bool = False
 ) -> tuple[Floats, Bools]:
     """The maxima [entry, replicate], and which of them were reached."""
     given, count = surfaces, surfaces.deaths.shape[1]
@@ -48,7 +50,8 @@ def climb(
     vectors = np.repeat(np.append(start, 1.0)[:, None], count, axis=1)
     found, converged = vectors.copy(), np.zeros(count, bool)
     lanes, going = np.arange(count), np.ones(count, bool)
-    memory = _LONG_MEMORY if design.model.has_ridge else _MEMORY
+    tolerance, memory = (_ROUGH_TOLERANCE, _ROUGH_MEMORY) if rough else (newton.TOLERANCE, _MEMORY)
+    memory = _LONG_MEMORY if design.model.has_ridge else memory
     moves, changes = np.zeros((2, memory, len(free), count))
     with np.errstate(all="ignore"):
         score = scores(design, vectors, surfaces)[free]
@@ -57,7 +60,7 @@ def climb(
             step = _bfgs_step(inverse, score, moves, changes, recent)
             decrement = _dots(score, step) / design.unit
             vectors[free] += step
-            done = going & (np.abs(decrement) < newton.TOLERANCE)
+            done = going & (np.abs(decrement) < tolerance)
             found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
             going &= ~done & np.isfinite(decrement)
             if not going.any():

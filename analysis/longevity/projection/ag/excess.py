@@ -56,7 +56,7 @@ class Excess:
     @property
     def last_year(self) -> int:
         """The last year whose level is given."""
-        return self.first_year + self.levels.shape[1] - 1
+        return self.first_year + int(self.levels.shape[1]) - 1
 
     def log_factors(self, years: Ints) -> Floats:
         """What is added to the log rates [sex, age, year]."""
