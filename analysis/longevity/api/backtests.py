@@ -15,13 +15,14 @@ from longevity.assessment import revisions, scores
 from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Failure, Scorecard, Scored
 from longevity.core import seeds
-from longevity.core.arrays import LAST_AGE
+from longevity.core.arrays import LAST_AGE, Span
 from longevity.core.counts import MortalityCounts
 from longevity.core.curve import Curve
 from longevity.core.errors import ComputationError, InputError, LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.reuse import cached
 from longevity.core.shown import Shown, frame
+from longevity.projection.stack.years_lived import AGES, FEWEST_FITTED_YEARS, has_outcome, up_to
 from longevity.valuation.standard import standard_formula
 
 if TYPE_CHECKING:
@@ -114,7 +115,7 @@ def backtest(
 
 @dataclass(frozen=True, eq=False)
 class _Past:
-    """One population as it was known at the end of earlier years. Today's fit ends in `last`."""
+    """One population as it was known in earlier years. Today's fit has `ages`, to `last`."""
 
     label: str
     model: str
@@ -126,7 +127,7 @@ class _Past:
     last: int
     until: int
     exceptional: frozenset[int]
-    first_age: int
+    ages: Span
 
     @classmethod
     def of(
@@ -145,7 +146,9 @@ class _Past:
         light = frozenset(year for year, weight in recipe.year_weights.items() if weight < 1)
         end = min(whole("until", until), last)
         data = label, recipe.name, counts, others, settings
-        return cls(*data, seed, paths, last, end, light, int(fitted.ages[0]))
+        return cls(
+            *data, seed, paths, last, end, light, (int(fitted.ages[0]), int(fitted.ages[-1]))
+        )
 
     def projection(self, origin: int, horizon: int) -> Projected:
         """What `project` gave when `origin` was the last year of every population."""
@@ -153,9 +156,9 @@ class _Past:
         settings = {name: value for name, value in self.settings.items() if name != "last_year"}
         if starts := settings.get("start_years"):
             settings["start_years"] = [max(first, year + origin - self.last) for year in starts]
-        references = {label: _up_to(each, origin) for label, each in self.references.items()}
+        references = {label: up_to(each, origin) for label, each in self.references.items()}
         return project(
-            _up_to(self.counts, origin),
+            up_to(self.counts, origin),
             seed=self.seed,
             paths=self.paths,
             horizon=horizon,
@@ -172,13 +175,13 @@ class _Past:
             if not origins:
                 raise InputError(
                     f"{name} has {first}-{self.until} to test on, which leaves no origin with "
-                    f"{scores.FEWEST_FITTED_YEARS} years to fit. Give origins of your own."
+                    f"{FEWEST_FITTED_YEARS} years to fit. Give origins of your own."
                 )
-        (low, high), ages = scores.AGES, self.counts.ages
-        if np.size(origins) and not (self.first_age <= low and ages[-1] >= high):
+        (low, high), ages = AGES, self.counts.ages
+        if np.size(origins) and not (self.ages[0] <= low and ages[-1] >= high):
             raise InputError(
                 f"The score needs the ages {low}-{high}. {name} ends at {ages[-1]}, and the fit "
-                f"starts at {self.first_age}."
+                f"starts at {self.ages[0]}."
             )
         for origin in sorted({whole("An origin", year) for year in np.ravel(origins).tolist()}):
             if not first < origin < self.until:
@@ -206,9 +209,9 @@ class _Past:
         failed: list[Failure],
     ) -> Iterator[Revision]:
         """The best estimates share their draws, so a revision has little Monte Carlo error."""
-        terms = terms or Terms()
-        youngest = int(portfolio.age.min()) - terms.partner_age_gap * portfolio.has_partners
-        earliest = int(self.counts.years[0]) + scores.FEWEST_FITTED_YEARS - 1
+        terms = replace(terms or Terms(), elapsed=0.0)
+        youngest = portfolio.youngest(terms)
+        earliest = int(self.counts.years[0]) + FEWEST_FITTED_YEARS - 1
         known: dict[int, Projected] = {}
         for origin in range(max(self.until - years, earliest), self.until):
             if origin + 1 in self.exceptional:
@@ -223,9 +226,8 @@ class _Past:
                 risk = one_year_var(
                     portfolio, before, curve, seed=seed, scenarios=scenarios, terms=terms
                 )
-                ages = int(before.simulator.ages[0]), int(before.simulator.ages[-1])
                 real = revisions.in_hindsight(
-                    before.best_estimate, after.best_estimate, self.counts, ages
+                    before.best_estimate, after.best_estimate, self.counts, self.ages
                 )
                 bel, revised = (
                     standard_formula(portfolio, table, curve, terms=terms).bel
@@ -243,8 +245,4 @@ class _Past:
 
     def _tested(self, year: int) -> bool:
         usable = year <= self.until and year not in self.exceptional
-        return usable and scores.has_outcome(self.counts, year)
-
-
-def _up_to(counts: MortalityCounts, year: int) -> MortalityCounts:
-    return counts.select(years=(int(counts.years[0]), min(year, int(counts.years[-1]))))
+        return usable and has_outcome(self.counts, year)

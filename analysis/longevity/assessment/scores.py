@@ -13,31 +13,19 @@ from functools import partial
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import Floats, Ints, Sex, Span, span_slice
+from longevity.core.arrays import Floats, Ints, Sex, span_slice
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.core.quantiles import CONFIDENCE
 from longevity.projection.scenarios import Projection
+from longevity.projection.stack.years_lived import AGES, origins_before, years_lived
 
-AGES: Span = (65, 89)
 HORIZONS = (1, 5, 10, 20)
 LAST_ORDINARY_YEAR = 2019
 """The last year before the pandemic."""
 ORIGINS = 6
-ORIGIN_STEP = 5
-FEWEST_FITTED_YEARS = 20
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975, CONFIDENCE)
 _HIGHEST_Q = 1.0 - 1e-9
-
-
-def years_lived(rates: Floats) -> Floats:
-    """The years lived in the ages of `rates` [sex, age, ...] by someone alive at the first.
-
-    >>> years_lived(np.log(2.0) * np.ones((1, 2))).tolist()
-    [1.125]
-    """
-    survival = np.exp(-np.cumsum(rates, axis=1))
-    return np.asarray(0.5 + survival.sum(axis=1) - survival[:, -1] / 2.0)
 
 
 def crps(draws: Floats, outcome: float) -> float:
@@ -130,15 +118,7 @@ class Scorecard:
 
 def usual_origins(first: int, until: int, number: int = ORIGINS) -> list[int]:
     """The last years ending in 4 or 9 before `until`, as far as twenty years remain to fit."""
-    latest = until - 1 - until % ORIGIN_STEP
-    origins = range(latest - ORIGIN_STEP * (number - 1), until, ORIGIN_STEP)
-    return [year for year in origins if year - first + 1 >= FEWEST_FITTED_YEARS]
-
-
-def has_outcome(counts: MortalityCounts, year: int) -> bool:
-    """Whether `counts` give the outcome of `year`."""
-    inside = counts.years[0] <= year <= counts.years[-1]
-    return bool(inside and counts.select(ages=AGES, years=(year, year)).observed.all())
+    return origins_before(first, until)[-number:] if number else []
 
 
 def draw_years_lived(

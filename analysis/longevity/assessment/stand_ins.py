@@ -61,10 +61,10 @@ class StandIn:
     @classmethod
     def of(cls, windows: StartYears[Fit], paths: Simulator) -> StandIn:
         """A model that has been fitted."""
-        recipe, ages = windows.recipe, (int(paths.ages[0]), int(paths.ages[-1]))
+        recipe, fitted = windows.recipe, windows.fits[0].counts.ages
         central = recipe.verbs.pool(windows.fitted).without_process_risk()
         processes = recipe.describe(windows.fits[0], windows.fitted[0]).processes
-        return cls(recipe.name, ages, paths, central, processes)
+        return cls(recipe.name, (int(fitted[0]), int(fitted[-1])), paths, central, processes)
 
 
 def stand_in(candidate: Candidate, design: Design, adult: int) -> StandIn:

@@ -7,7 +7,7 @@ CHAPTER = Chapter(
     "Model risk",
     order=50,
     requires=(("population",),),
-    inputs=("population", "references", "comparators", "portfolio", "curve"),
+    inputs=("population", "references", "ag_parameters", "comparators", "portfolio", "curve"),
     settings=("valuation_date", "seed", "currency", "population", "valuation", "capital", "models"),
     needs=("population", "portfolio"),
 )

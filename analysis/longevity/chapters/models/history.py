@@ -11,8 +11,9 @@ from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import record, steps
 from longevity.models.family import LEAST_SQUARES
 from longevity.models.year_weights import last_full
+from longevity.projection.stack.years_lived import AGES
 
-_SHARED = ("ages", "closure", "closure_ages")
+_SHARED = ("ages", "closure", "closure_ages", "pandemic")
 
 
 def trials(chapter: AtWork) -> list[dict[str, Any]]:
@@ -22,7 +23,7 @@ def trials(chapter: AtWork) -> list[dict[str, Any]]:
     """
     sizes, own = chapter.setting("models"), chapter.setting("population")
     counts, fitted = chapter.input("population"), chapter.load("population", "counts")
-    recipe, (low, high) = chapter.load("population", "recipe"), scores.AGES
+    recipe, (low, high) = chapter.load("population", "recipe"), AGES
     until = int(fitted.years[last_full(recipe.weights(fitted))])
     if fitted.ages[0] > low or counts.ages[-1] < high:
         return []
@@ -54,7 +55,7 @@ def trials(chapter: AtWork) -> list[dict[str, Any]]:
 def report(chapter: AtWork, records: Sequence[record.Record]) -> None:
     """The scores of the `records`, and their real revisions."""
     national, paths = ("population", "references"), chapter.setting("models").backtest_paths
-    chapter.report(record.failures(records))
+    chapter.report(record.failures(records, published=bool(chapter.input("ag_parameters"))))
     chapter.report(record.forecasts(records, paths), rests_on=national)
     valued = bool(_book(chapter))
     found = record.one_year(records, portfolio=valued)

@@ -11,6 +11,7 @@ from longevity.assessment import revisions, scores
 from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Scorecard, Scored
 from longevity.chapters.models.names import in_words, some_of, title
+from longevity.core.arrays import runs
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
@@ -37,12 +38,16 @@ class Record(Protocol):
     def failed(self) -> tuple[scores.Failure, ...]: ...
 
 
-def failures(records: Sequence[Record]) -> Findings:
-    """The years from which the study's projection, or the thesis's, could not be made."""
+def failures(records: Sequence[Record], *, published: bool = False) -> Findings:
+    """The years from which the study's projection, or the thesis's, could not be made.
+
+    `published` parameters have seen the later years, so the records rest on our own fit.
+    """
     found = Findings()
+    found.flag("published_parameters", published)
     texts = [
         f"{title(each.model)} could not be projected from "
-        f"{formats.listing(sorted({failure.origin for failure in each.failed}))}. "
+        f"{in_words(runs(sorted({failure.origin for failure in each.failed})))}. "
         f"{in_words(each.failed[0].reason)}"
         for each in records
         if each.failed

@@ -10,6 +10,7 @@ from longevity.core.arrays import LAST_AGE, SEXES, Span
 from longevity.core.counts import MortalityCounts
 from longevity.models.family import LEAST_SQUARES, LI_LEE
 from longevity.models.specification import Specification
+from longevity.models.state_space.fit import STATE_SPACE
 from longevity.projection.dutch_practice import Published
 from longevity.projection.named import NAMED
 from longevity.study.settings.base import Range, Section, Text, simulations
@@ -58,7 +59,8 @@ class ModelSettings(Section):
 
     compared: tuple[ModelChoice, ...] | None = Field(None, min_length=1, max_length=30)
     """The models compared, named or described as in `population.model`. By default the whole
-    family, and Li-Lee if the study has `inputs.references`."""
+    family; Li-Lee if the study has `inputs.references`; and `state-space` if the study's own model
+    is not of the family."""
     examined: ModelChoice = "plat"
     """The member of the age-period-cohort family whose residuals, dynamics, parameter risk and
     robustness are looked into."""
@@ -107,6 +109,8 @@ class ModelSettings(Section):
     ) -> list[str | Specification]:
         """The models to fit: those compared, the one examined and the `study`'s own."""
         default = (LEAST_SQUARES, "poisson-lee-carter", *[LI_LEE] * references, *_FAMILY)
+        if study and _name(study) in NAMED:
+            default = (STATE_SPACE, *default)
         models = [resolved(model) for model in (*(self.compared or default), self.examined)]
         if study and _name(study) not in map(_name, models):
             models.append(study)

@@ -1,0 +1,120 @@
+"""A stack's scenarios, and what it learns from one more year.
+
+Below a member's first age, its rates are those of the first member.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+
+from longevity.core.arrays import Bools, Floats, Ints, span_slice
+from longevity.core.blocks import Block
+from longevity.projection.centres import Centres
+from longevity.projection.protocol import Learner, Paths, next_exposure
+from longevity.projection.scenarios import Adjusted
+from longevity.projection.stack.fit import StackFit
+from longevity.projection.stack.weights import Losses
+from longevity.projection.stack.years_lived import AGES, years_lived
+
+_GOLDEN = (5**0.5 - 1) / 2
+"""Its multiples fill the unit interval evenly, so any run of paths has the members' shares."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture(Adjusted):
+    """Each path follows one of the `members` for good; `population` is the first of them.
+
+    Without process risk and without `parameter_risk`, all paths are the members' weighted mean.
+    """
+
+    members: tuple[Paths, ...]
+    weights: Floats
+    parameter_risk: bool
+    blended: bool = False
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        place = (block.start + np.arange(block.size) + 0.5) * _GOLDEN % 1.0
+        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], place, side="right")
+        rates = self.members[0].log_rates(block, horizon)
+        first = rates.copy() if self.blended else rates
+        for m, member in enumerate(self.members[1:], start=1):
+            rows, own = slice(member.ages[0] - self.ages[0], None), chosen == m
+            if self.blended:
+                rates[:, rows] += self.weights[m] * (
+                    member.log_rates(block, horizon) - first[:, rows]
+                )
+            elif own.any():
+                np.copyto(rates[:, rows], member.log_rates(block, horizon), where=own)
+        return rates
+
+    def without_process_risk(self) -> Mixture:
+        calm = tuple(member.without_process_risk() for member in self.members)
+        return replace(self, population=calm[0], members=calm, blended=not self.parameter_risk)
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Centres):
+    """The mean log rates of `members` under `weights` [path, member].
+
+    Each member lacks so many `young` ages.
+    """
+
+    members: tuple[Centres, ...]
+    young: tuple[int, ...]
+    weights: Floats
+
+    def fill(self, paths: Ints, rates: Floats) -> None:
+        weights, first = self.weights.take(paths, 0, mode="wrap").T, np.empty_like(rates)
+        self.members[0].fill(paths, first)
+        rates[:] = first
+        for member, young, weight in list(zip(self.members, self.young, weights, strict=True))[1:]:
+            if weight.any():
+                own = np.empty_like(rates[:, young:])
+                member.fill(paths, own)
+                rates[:, young:] += weight * (own - first[:, young:])
+
+    @classmethod
+    def joined(cls, blocks: Sequence[Self]) -> Self:
+        by_member = zip(*(block.members for block in blocks), strict=True)
+        members = tuple(parts[0].joined(parts) for parts in by_member)
+        return cls(members, blocks[0].young, np.vstack([block.weights for block in blocks]))
+
+
+@dataclass(frozen=True, eq=False)
+class Restacking(Learner):
+    """Each member learns the year in its own way, and the year's scores revise the weights."""
+
+    updating: ClassVar[Literal["refit", "filter", "stack"]] = "stack"
+
+    fit: StackFit
+    members: tuple[Learner, ...]
+
+    @property
+    def young(self) -> tuple[int, ...]:
+        """How many of the youngest ages each member lacks."""
+        return tuple(int(each.counts.ages[0] - self.fit.counts.ages[0]) for each in self.fit.fits)
+
+    def today(self) -> Centres:
+        centres = tuple(member.today() for member in self.members)
+        return Blend(centres, self.young, self.fit.weights[None])
+
+    def learn(self, deaths: Floats, block: Block) -> Centres | Bools:
+        pairs = zip(self.members, self.young, strict=True)
+        answers = [member.learn(deaths[:, :, young:], block) for member, young in pairs]
+        if failed := [each for each in answers if not isinstance(each, Centres)]:
+            return np.asarray(np.any(failed, axis=0))
+        learnt = tuple(each for each in answers if isinstance(each, Centres))
+        return Blend(learnt, self.young, self.revised_weights(deaths))
+
+    def revised_weights(self, deaths: Floats) -> Floats:
+        """[path, member], after `deaths` [path, sex, age]."""
+        counts, pending = self.fit.counts, self.fit.pending
+        rows = span_slice(counts.ages, AGES, "ages", "The model")
+        rates = deaths[:, :, rows] / next_exposure(counts)[:, rows]
+        outcomes = np.tile(years_lived(np.moveaxis(rates, 0, 2)).T, pending.shape[1])
+        year = Losses.of(pending.reshape(len(pending), outcomes.shape[1], -1), outcomes)
+        return (self.fit.losses + year).best_weights()
