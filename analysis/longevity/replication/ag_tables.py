@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -81,16 +81,13 @@ def _ag2024(folder: Path) -> dict[str, float]:
     }
 
 
-def _expectancies(folder: Path) -> dict[str, float]:
-    figures = {}
-    for year, europe in ((2020, TO_2018), (2022, TO_2019)):
-        tables = _tables(folder, edition(f"ag{year}"), europe)
-        for sex in SEXES:
-            ours, published = (
-                table.life_expectancy(sex, age=65, year=year + 1, kind="cohort") for table in tables
-            )
-            figures[f"ag.{year}.e65.{sex}"] = ours - published
-    return figures
+def _expectancies(year: int, europe: str, folder: Path) -> dict[str, float]:
+    ours, published = _tables(folder, edition(f"ag{year}"), europe)
+    return {
+        f"ag.{year}.e65.{sex}": ours.life_expectancy(sex, age=65, year=year + 1, kind="cohort")
+        - published.life_expectancy(sex, age=65, year=year + 1, kind="cohort")
+        for sex in SEXES
+    }
 
 
 def _belgium(folder: Path) -> dict[str, float]:
@@ -109,9 +106,10 @@ def _belgium(folder: Path) -> dict[str, float]:
 REPLICATIONS = (
     Replication(("ag.2024.*",), (TO_2019, _PATTERN, *_files("ag2024")), _ag2024),
     Replication(
-        ("ag.2020.*", "ag.2022.*"),
-        (TO_2018, TO_2019, *_files("ag2020"), *_files("ag2022")),
-        _expectancies,
+        ("ag.2022.*",), (TO_2019, *_files("ag2022")), partial(_expectancies, 2022, TO_2019)
+    ),
+    Replication(
+        ("ag.2020.*",), (TO_2018, TO_2019, *_files("ag2020")), partial(_expectancies, 2020, TO_2018)
     ),
     Replication(("iabe.*",), (TO_2018,), _belgium),
 )

@@ -34,7 +34,7 @@ def exhibits(windows: StartYears[AgFit]) -> Findings:
     found.flag("ag.closed_here", len(closed.ages) > len(fit.parameters.ages))
     found.flag("ag.observed_jump_off", windows.recipe.jump_off == "observed")
     found.phrase("ag.own_years", window)
-    found.phrase("ag.closure_ages", formats.span(np.array(model.closure_ages)))
+    found.phrase("ag.closure_ages", formats.span(np.array(model.line_ages(fit.counts))))
     if fit.stages:
         first, last = fit.stages.reference_years
         found.phrase("ag.reference", fit.stages.label)
@@ -113,7 +113,7 @@ def _excess(paths: AgPaths, excess: Excess, found: Findings, *, even: bool) -> N
         found.warn(
             "The age pattern of the excess mortality is not given (inputs.ag_parameters), so the "
             "excess is spread evenly from age 55. Until it has faded, the model's table differs "
-            "from the published one."
+            "from the published one; a table given as the basis is not affected."
         )
     years = np.arange(excess.first_year, excess.last_year + _FADED_YEARS + 1)
     older = (paths.ages >= 55) & (paths.ages <= AGES[1])

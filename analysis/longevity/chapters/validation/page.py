@@ -28,8 +28,11 @@ FORECASTS = "## Forecasts against history\n"
 _DATA = """\
 The data belongs to third parties and is not part of this project. Files under `hmd/` are the Human
 Mortality Database's period deaths and exposures by single age and year; those under `danish_fsa/`
-are Finanstilsynet's benchmark tables. The database revises its series, which can move the last
-digits. For a whole report in the thesis's Dutch setting: `longevity init DIR --thesis`.
+are Finanstilsynet's benchmark tables. Those under `europe/` hold the deaths and exposures behind
+the Dutch and Belgian tables, with a column `population` in which `EU14` is the total; those under
+`tables/` are the Actuarieel Genootschap's, and the age pattern of the excess. The database revises
+its series, which can move the last digits. For a whole report in the thesis's Dutch setting:
+`longevity init DIR --thesis`.
 """
 
 

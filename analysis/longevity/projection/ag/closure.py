@@ -22,7 +22,7 @@ class ClosedParameters:
     Others, such as the observed ones, follow Kannisto's line through the `ages`.
     """
 
-    ages: Span
+    ages: Span | None
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""

@@ -37,7 +37,7 @@ class AgModel(Model[AgFit]):
     key: str
     edition: Edition
     file: AgFile = field(default_factory=AgFile)
-    closure_ages: Span = CLOSURE_AGES
+    closure_ages: Span | None = CLOSURE_AGES
 
     takes_references: ClassVar[bool] = True
     unused_settings: ClassVar[tuple[str, ...]] = (
@@ -72,6 +72,10 @@ class AgModel(Model[AgFit]):
 
     def closure(self, chosen: Closure) -> Closure:
         return ClosedParameters(self.closure_ages) if self.closes_parameters else chosen
+
+    def line_ages(self, counts: MortalityCounts) -> Span:
+        """The ages through which the closure's lines go: by default the oldest fourteen."""
+        return self.closure_ages or (int(counts.ages[-14:][0]), int(counts.ages[-1]))
 
     def fit(self, counts: MortalityCounts, choices: Choices, start: AgFit | None) -> AgFit:
         if (choices.weights(counts) != 1).any():
@@ -159,7 +163,7 @@ class AgModel(Model[AgFit]):
         counts, closes = fit.counts, self.closes_parameters
         ages = np.arange(counts.ages[0], LAST_AGE + 1) if closes else fit.parameters.ages
         excess = Excess.of(self.edition, self.file.excess_pattern, counts.sexes, ages)
-        closure_ages = self.closure_ages if closes else None
+        closure_ages = self.line_ages(counts) if closes else None
         return Assembly(closure_ages, int(counts.years[-1]), excess, choices.jump_off == "observed")
 
 

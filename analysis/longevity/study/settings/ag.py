@@ -70,7 +70,7 @@ class AgSettings(Section):
         edition = replace(replace(edition, excess=file.excess or edition.excess), **changes)
         if not edition.excess and self.excess is None and (file.excess_pattern or self.excess_fade):
             raise InputError("There is no excess X to apply. Give it in population.ag.excess.")
-        found = AgModel(model, edition, file, closure_ages or CLOSURE_AGES)
+        found = AgModel(model, edition, file, closure_ages)
         if found.closes_parameters and (closure != "kannisto" or self.closure == "yearly"):
             raise InputError(
                 "The parameters reach age 120, so no other closure applies. For one, set "
