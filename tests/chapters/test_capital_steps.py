@@ -27,9 +27,8 @@ RELATION = replace(Relation.log_linear(-0.1, 1.0), covariance=np.diag([0.004, 1e
 
 class Recorded(Ahead):
     def report(self, findings, *, rests_on=None):
-        self.kept.setdefault("results", {}).update(
-            {key: each.value for key, each in findings.results.items()}
-        )
+        self.kept.setdefault("results", {}).update(findings.exhibits)
+        self.kept["results"].update({key: each.value for key, each in findings.results.items()})
 
 
 def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, **capital):
@@ -129,6 +128,7 @@ def test_on_a_given_table_every_figure_lies_around_its_best_estimate():
     bel = plain.present_value(FUND, table, BASIC, 2020, longevity.Terms())
     for figure in (results["bel"], results["one_year.bel"], results["run_off.bel"], risk.bel):
         assert figure == pytest.approx(bel)
+    assert [row[2] for row in results["methods"].rows] == pytest.approx([bel] * 3)
     assert abs(results["run_off.mean_loss_to_bel"]) < 1e-3
     for assumption in ("fitted_ages", "closure"):
         ends = [f"sensitivity.{assumption}.{{}}_{end}" for end in ("lowest", "highest")]

@@ -25,8 +25,14 @@ def side_by_side(
     basis: MethodValuer,
     regime: RegimeName,
     currency: str,
+    *,
+    one_basis: bool,
 ) -> Findings:
-    """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`."""
+    """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`.
+
+    The first table goes to the summary. With `one_basis` the stresses, which have a best estimate
+    of their own, get a table apart.
+    """
     found, methods, points = Findings(), [*own, *stresses], basis.points
     found.warn(*map(in_prose, left_out))
     found.flag("stresses", stresses)
@@ -40,7 +46,11 @@ def side_by_side(
     found.flag("margin_falls", standard["eu-2016"].value > standard["eu-2027"].value)
     fall = 1.0 - share(standard["eu-2027"].value, standard["eu-2016"].value)
     found.phrase("review_saving", percent(0)(fall))
-    found.show("methods", _capital(methods, regime, currency))
+    apart = one_basis and stresses
+    found.flag("stresses_apart", apart)
+    found.show("methods", _capital(own if apart else methods, regime, currency, "by each method"))
+    if apart:
+        found.show("stresses", _capital(stresses, regime, currency, "under each Danish stress"))
     found.show("margins", _margins(methods, currency))
     by_age = len(methods) > 1 and bool(points.portfolios)
     found.flag("by_age", by_age)
@@ -76,24 +86,25 @@ def _results(found: Findings, key: str, method: Method, regime: RegimeName, curr
             found.result(f"{key}.equivalent_shock", method.shock.value, percent(1))
 
 
-def _capital(methods: Sequence[Method], regime: RegimeName, currency: str) -> Table:
+def _capital(methods: Sequence[Method], regime: RegimeName, currency: str, how: str) -> Table:
     money = formats.money(currency, [method.scr.value for method in methods])
+    simulated = any(method.simulated for method in methods)
     rows: list[list[Value]] = [
         [
             method.name,
             method.best_estimate,
             method.bel,
             method.scr.value,
-            method.scr.error if method.simulated else None,
+            *[method.scr.error if method.simulated else None] * simulated,
             method.scr.value / method.bel,
             method.margins[regime].value,
         ]
         for method in methods
     ]
     columns = [("Method", TEXT), ("Mortality", TEXT), ("BEL", money), ("SCR", money)]
-    columns += [(ERROR, money), ("SCR / BEL", percent(2)), ("Risk margin", money)]
+    columns += [(ERROR, money)] * simulated + [("SCR / BEL", percent(2)), ("Risk margin", money)]
     return Table(
-        "Capital for longevity risk by each method.",
+        f"Capital for longevity risk {how}.",
         columns,
         rows,
         f"The risk margin is longevity’s contribution, under {rules_of(regime)}.",

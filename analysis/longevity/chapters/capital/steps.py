@@ -156,7 +156,8 @@ class Comparison:
         """All methods with the Danish stresses, and the variants of the portfolio."""
         report, valuer, regime = self.chapter.report, self.valuer, self.rules["regime"]
         stressed, left_out = valuer.stresses(self.stresses)
-        report(side_by_side(self.methods, stressed, left_out, valuer, regime.name, self.currency))
+        methods = self.methods, stressed, left_out, valuer, regime.name, self.currency
+        report(side_by_side(*methods, one_basis=self.best.basis is not None))
         figures = (self.cases, self.formulas, self.run_offs, self.one_year)
         report(
             comparison.by_portfolio(*figures, valuer.curve, regime, self.currency), rests_on=_OWN
