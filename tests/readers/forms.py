@@ -50,7 +50,7 @@ TABLES = {
     ],
     "table": [
         ["sex", "age", "year", "q"],
-        *([s, x, t, (n + 1) / 1000] for n, (t, x, s) in enumerate(CELLS)),
+        *([s, x, t, 1 if x == 66 else (n + 1) / 1000] for n, (t, x, s) in enumerate(CELLS)),
     ],
     "benchmark": [["Alder", "Kvinder", "Mænd"], [0, 0.003, 0.004], [1, 0.0002, 0.0003]],
     "curve": [["maturity", "rate"], [0.5, -0.00125], [1, 0.0125], [30, 0.025]],

@@ -58,10 +58,11 @@ def test_what_is_no_table_is_named(tmp_path):
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as packed:
         packed.writestr("a.csv", delimited(ROWS))
+        packed.writestr("b.csv", delimited(ROWS))
     for content, message in [
         (b"", "is empty"),
         (b"%PDF-1.7", "is a PDF"),
-        (archive.getvalue(), "Unpack it"),
+        (archive.getvalue(), "Choose one with `member: NAME`"),
         (xlsx({"S": ROWS})[:-200], "damaged"),
         (xls(ROWS)[:-1500], "damaged"),
         (bytes(range(256)), "neither text"),
@@ -80,3 +81,19 @@ def test_a_panic_of_the_xls_reader_prints_nothing(tmp_path, capfd):
     with pytest.raises(InputError, match=r"damaged.*out of range"):
         read_population(saved(tmp_path, whole[:length] + b"\x02" + whole[length + 1 :]))
     assert capfd.readouterr().err == ""
+
+
+def test_a_file_of_nul_bytes_is_refused_by_its_start(tmp_path):
+    (path := tmp_path / "broken.csv").write_bytes(bytes(5000) + b"sex,age,amount\nm,70,1\n")
+    with pytest.raises(InputError, match="nothing but NUL bytes"):
+        read_population(path)
+
+
+def test_a_file_too_large_for_the_memory_is_named(tmp_path, monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    (path := tmp_path / "huge.csv").write_text("sex,age,amount\nm,70,1\n")
+    monkeypatch.setattr("longevity.readers.sheets.views.decode", exhausted)
+    with pytest.raises(InputError, match=r"huge\.csv, of 22 bytes, does not fit"):
+        read_population(path)

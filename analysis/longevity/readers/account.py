@@ -6,7 +6,7 @@ An account holds names, counts and row numbers, never a folder or the content of
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -125,6 +125,19 @@ def accounting(name: str) -> Iterator[Account]:
     finally:
         for accounts in () if account.columns else _listeners.get():
             accounts.remove(account)
+    _issue(account)
+
+
+@contextmanager
+def remarking() -> Iterator[Callable[[str], None]]:
+    """A way to warn of the files read in the block together, in the account of the first."""
+    with recording() as accounts:
+        yield lambda text: accounts[0].warnings.append(text)
+    for account in accounts:
+        _issue(account)
+
+
+def _issue(account: Account) -> None:
     if not _listeners.get():
         for text in account.cautions():
             warnings.warn(text, InputWarning, stacklevel=1)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -71,7 +72,7 @@ def examine(study: Study, *, dated: bool = True) -> Examination:
             except LongevityError as error:
                 where = f"inputs.{name}.{label}" if label else f"inputs.{name}"
                 found = problems_of(error) if isinstance(error, InputError) else [str(error)]
-                problems += [f"{where}: {problem}" for problem in found]
+                problems += [f"{where}: {problem}" for problem in _with_origins(found, given)]
         entries.append(_entry(name, label, given, value, accounts))
         if value is not None:
             values[name] = values.get(name, {}) | {label: value} if label else value
@@ -88,6 +89,20 @@ def examine(study: Study, *, dated: bool = True) -> Examination:
         directory.all_warnings(in_prose),
     )
     return Examination(inputs, directory, (*problems, *verdict.problems))
+
+
+def _with_origins(problems: Sequence[str], given: InputFile) -> Sequence[str]:
+    """If files are missing: each of them, and from whom it comes."""
+    files = (given, *given.parts().values())
+    named = [(f.path, f.source or given.source) for f in files if f.path]
+    missing = [(path, source) for path, source in named if not os.path.lexists(path)]
+    if not any(source for _, source in missing):
+        return problems
+    return [
+        f"{path.name} does not exist. It was looked for at {path}."
+        + f" Get it from: {source}." * bool(source)
+        for path, source in missing
+    ]
 
 
 def _given(study: Study) -> Iterator[tuple[str, str, InputFile]]:
@@ -109,7 +124,7 @@ def _read(name: str, given: InputFile, date: datetime.date | None) -> object:
         "population": read_population,
         "experience": read_experience,
         "portfolio": partial(read_portfolio, valuation=date),
-        "table": read_table,
+        "table": partial(read_table, valuation=date),
         "sector": read_population,
         "benchmark_level": partial(read_benchmark, part="level"),
         "benchmark_trend": partial(read_benchmark, part="trend"),

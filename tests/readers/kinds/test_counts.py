@@ -119,7 +119,7 @@ def test_files_of_different_years_share_some_with_a_warning(tmp_path):
         ([HEADER, *COUNTS, COUNTS[0]], "rows 2, 14: the same cell occurs twice.*aged 64 in 2019"),
         (changed(3, "deaths", -4), "row 3: deaths is negative for female aged 64 in 2019"),
         (changed(4, "exposure", 0), "deaths with no exposure for male aged 65 in 2019"),
-        (changed(5, "deaths", "#DIV/0!"), "row 5: deaths is '#DIV/0!', which is not a number"),
+        (changed(5, "deaths", "#DIV/0!"), "row 5: the error #DIV/0! stands under 'deaths'"),
         (changed(5, "year", 19), "row 5: year is '19'.*four digits"),
         (changed(5, "age", 64.5), "row 5: age is '64.5', but it must be a whole number"),
         (changed(5, "sex", ""), "row 5: sex is missing"),

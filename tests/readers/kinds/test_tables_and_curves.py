@@ -75,7 +75,7 @@ def test_death_rates_become_probabilities(tmp_path):
         ("sex,age,q\nm,0,.\nm,1,0.3\n", "no figure for male aged 0"),
         ("sex,age,q\nm,0,-0.1\nm,1,0.3\n", "q is negative for male aged 0"),
         ("sex,age,lx\nm,0,90\nm,1,95\n", "survivors rise after male aged 0"),
-        ("sex,age,2025,2026-30\nm,0,0.1,0.2\n", "'2026-30' is headed by no single year"),
+        ("sex,age,2025,2026-30\nm,0,0.1,0.2\n", "'2026-30' is no single year"),
         ("sex,age,2025,2025\nm,0,0.1,0.2\n", "two columns are headed by the year 2025"),
     ],
 )
@@ -151,7 +151,7 @@ def test_rates_without_a_percent_sign_need_the_setting(tmp_path, text):
         ("maturity,rate\n360,0.01\n", "maturities in years"),
         ("maturity,discount_factor\n1,0.02\n", "no interest rate gives"),
         ("1,0.99\n2,0.97\n", "add the header maturity, discount_factor"),
-        ("maturity,forward\n1,0.01\n", "no column 'rate'"),
+        ("maturity,spread\n1,0.01\n", "no column 'rate'"),
     ],
 )
 def test_a_doubtful_curve_is_refused(tmp_path, text, message):

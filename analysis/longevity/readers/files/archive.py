@@ -1,35 +1,55 @@
-"""A check of the container of an xlsx file, whose reader holds a sheet as a full rectangle."""
+"""The container of an xlsx file, whose reader holds a full rectangle and shows no error cell."""
 
 from __future__ import annotations
 
+import io
 import re
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
+from longevity.readers.files.grid import ERROR, UNCOMPUTED
+from longevity.readers.source import column_number
 
 _CELL = re.compile(rb' r="([A-Z]{1,7})(\d{1,10})"[^<>]{0,80}(?<!/)>')
 # A sheet with no cell this far to the right or down is within the limit of cells.
 _FAR = re.compile(rb' r="[A-Z](?:[A-Z]|[7-9]\d{6}|\d{8})')
+_OVERLAP = 10_000
+_UNSEEN = re.compile(rb' t="e"|</f>(?:<v ?/>|<v></v>)?</c>')
+_ERROR_TEXT = re.compile(rb"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(#[\w/!?]{1,20})</v>")
 
 
-def require_workbook(path: Path, name: str) -> None:
-    """Refuse an archive that is too large unpacked, or is no workbook."""
-    with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-    limits.require_bytes(f"{name}, unpacked,", sum(member.file_size for member in members))
-    if not any(member.filename.lower() == "xl/workbook.xml" for member in members):
-        raise InputError(
-            f"{name} is a zip archive, but no xlsx workbook. Unpack it, or save it as xlsx."
-        )
+def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str]:
+    """The text of each error, and of each formula without a value, by row and column from 0."""
+    found = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for block in (b for member in _members(archive, sheet) for b in _blocks(archive, member)):
+            if b' t="e"' not in block and b"</f>" not in block:
+                continue
+            for match in _UNSEEN.finditer(block):
+                start = max(
+                    block.rfind(tag, max(match.start() - _OVERLAP, 0), match.end())
+                    for tag in (b"<c ", b":c ")
+                )
+                tag = block[start : block.find(b">", start) + 1]
+                if start < 0 or not tag or b't="str"' in tag:
+                    continue
+                if not (place := re.search(rb' r="([A-Z]{1,3})(\d{1,7})"', tag)):
+                    raise InputError(
+                        f"{name} has error cells in the sheet {sheet!r}. Correct them."
+                    )
+                text = _ERROR_TEXT.match(block, start)
+                shown = text[1].decode() if text else ERROR if b't="e"' in tag else UNCOMPUTED
+                found[int(place[2]) - 1, column_number(place[1].decode()) - 1] = shown
+    return found
 
 
-def require_bounded(path: Path, name: str, sheet: str) -> None:
+def require_bounded(data: bytes, name: str, sheet: str) -> None:
     """Refuse a sheet in which a stray cell with content lies far from the table."""
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in _members(archive, sheet):
             if any(map(_FAR.search, _blocks(archive, member))):
                 rows, letters = 0, set[bytes]()
@@ -37,7 +57,7 @@ def require_bounded(path: Path, name: str, sheet: str) -> None:
                     cells = _CELL.findall(block)
                     rows = max([rows, *(int(digits) for _, digits in cells)])
                     letters.update(column for column, _ in cells)
-                columns = max(map(_position, letters), default=0)
+                columns = max((column_number(each.decode()) for each in letters), default=0)
                 if rows * columns > limits.MOST_CELLS:
                     limits.require_shape(name, rows, columns)
 
@@ -60,13 +80,9 @@ def _members(archive: zipfile.ZipFile, sheet: str) -> list[str]:
 
 
 def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """A member in pieces that overlap by more than a cell's tag."""
+    """A member in pieces that overlap by more than a cell."""
     overlap = b""
     with archive.open(member) as file:
         while block := file.read(1 << 22):
             yield overlap + block
-            overlap = block[-128:]
-
-
-def _position(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
+            overlap = block[-_OVERLAP:]

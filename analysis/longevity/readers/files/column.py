@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from longevity.core.arrays import Bools, Floats, Ints
 
-_MISSING = r"^(|\.{1,3}|-|–|—|#?n/?a|n\.a\.|nan|null|none|<na>|n\.?v\.?t\.?)$"
+_MISSING = r"^(|\.{1,3}|:|-|–|—|#?n/?a|n\.a\.|nan|null|none|<na>|n\.?v\.?t\.?)$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,20 @@ class Column:
         """The cells at these positions."""
         stored = None if self.stored is None else self.stored[rows]
         return Column(self.text.take(positions(rows)), stored)
+
+    def mapped(self, change: Callable[[str], str]) -> Column:
+        """The column with each different text changed. It is itself if none changes."""
+        codes, texts = self.distinct
+        changed = [change(text) for text in texts]
+        if changed == texts:
+            return self
+        kept = np.array([old == new for old, new in zip(texts, changed, strict=True)])[codes]
+        stored = None if self.stored is None else np.where(kept, self.stored, np.nan)
+        return Column(strings(changed).take(positions(codes)), stored)
+
+    def starts_with(self, start: str) -> Bools:
+        """Cells that begin so, which is far cheaper to see than a pattern."""
+        return truths(pc.starts_with(self.text, start))
 
     def matches(self, pattern: str) -> Bools:
         """Cells in which a regular expression occurs, in any case."""

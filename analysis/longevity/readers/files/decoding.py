@@ -18,7 +18,6 @@ _MARKED = (
 )
 _FOREIGN = {
     b"%PDF": "a PDF. Give the table as CSV or as a workbook",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"{\\rtf": "a word processor's file. Save it as plain text",
 }
 _WEB_PAGE = re.compile(r"\s*<(!doctype\s+html|!--|\?xml|(html|head|body|meta|script|table|div)\b)")
@@ -56,13 +55,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     else:
         text, label, doubt = _narrow(data)
     text = text.replace("\x00", "").lstrip("\ufeff").rstrip("\x1a")
-    if _WEB_PAGE.match(text[:2000].lower()):
+    start = text[:2000].lower()
+    if start.lstrip().startswith("<?xml") and not re.search("<(!doctype )?html|xtbml", start):
+        raise InputError(f"{name} is XML, but not XTbML. Give the table as CSV or as a workbook.")
+    if _WEB_PAGE.match(start) and "xtbml" not in start:
         raise WebPage(
             f"{name} is a web page (HTML), not a table; a download gives one when a login is "
             "needed. Download the data again, or save the table as CSV."
         )
     if len(_CONTROL.findall(text[:4096])) > max(2, len(text[:4096]) // 50):
-        raise InputError(f"{name} is neither text, nor an xlsx, xls or Parquet file.")
+        raise InputError(f"{name} is neither text, nor a workbook or a Parquet file.")
     return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), label, doubt)
 
 

@@ -31,21 +31,25 @@ _FOOT_LINES = 20
 _LONGEST_LINE = 1_000_000
 
 
-def text_grids(text: str, name: str, separator: Separator | None) -> list[Grid]:
-    """The text split at each separator that it may have."""
+def text_grids(
+    text: str, name: str, separator: Separator | None, top: int = 0, last: int | None = None
+) -> list[Grid]:
+    """The lines after `top` and up to `last`, split at each separator that they may have."""
     data = text.encode()
     limits.require_shape(name, data.count(b"\n"), 1)
+    if top or last:
+        data = b"".join(islice(io.BytesIO(data), top, last))
     lines = list(islice(io.BytesIO(data), limits.HEAD_ROWS))
     if any(len(line) > _LONGEST_LINE for line in lines):
         raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} bytes: it is no table.")
-    top = b"".join(lines).decode()
-    present = [label for label, character in _CHARACTERS.items() if character in top]
+    start = b"".join(lines).decode()
+    present = [label for label, character in _CHARACTERS.items() if character in start]
     grids = []
     for label in [separator] if separator else present or list(_CHARACTERS)[:1]:
         character = _CHARACTERS[label]
         head, starts = _head(lines, character)
         shown = label if label.endswith("s") else f"{label}s"
-        grids.append(Grid(head, partial(_body, data, name, character, starts), shown))
+        grids.append(Grid(head, partial(_body, data, name, character, starts, top), shown, top=top))
     return grids
 
 
@@ -76,9 +80,9 @@ def _aligned(rows: list[list[str]]) -> list[list[str]]:
 
 
 def _body(
-    data: bytes, name: str, character: str, starts: list[int], first: int, width: int
+    data: bytes, name: str, character: str, starts: list[int], top: int, first: int, width: int
 ) -> Body:
-    data = data[starts[first] :].rstrip(b"\n")
+    data, first = data[starts[first] :].rstrip(b"\n"), first + top
     lines = data.count(b"\n") + 1
     limits.require_shape(name, lines, width)
     if character == " ":
@@ -156,7 +160,7 @@ def _records(data: bytes, name: str, character: str, width: int, first: int) -> 
         raise InputError(f"{name}, row {number + 1}: {open_quote}") from None
 
 
-REMARK = r"^\s*(#\s|```|\*|(source|notes?|bron|noot|kilde|anm\.?)\s*:)"
+REMARK = r"^\s*(#\s|```|\*|(source|notes?|bron|noot|kilde|quelle|källa|anm\.?)\s*:)"
 """How a line begins that comments on a table."""
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,10 @@ from longevity.readers.files.column import Column, strings, truths, view
 from longevity.readers.files.grid import Body, Grid
 
 
-def parquet_grid(path: Path, name: str) -> Grid:
+def parquet_grid(data: bytes, name: str) -> Grid:
     """The file's column names as a header, above its rows."""
     try:
-        with path.open("rb") as stream:
+        with pa.BufferReader(data) as stream:
             file = pyarrow.parquet.ParquetFile(stream)
             about = file.metadata
             limits.require_shape(name, about.num_rows, about.num_columns)

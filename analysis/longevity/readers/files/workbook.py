@@ -1,8 +1,9 @@
-"""Excel workbooks, xlsx and xls."""
+"""Workbooks: xlsx, xls and ods."""
 
 from __future__ import annotations
 
 import datetime
+import io
 import os
 import threading
 from collections.abc import Iterator, Sequence
@@ -18,35 +19,27 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
-from longevity.readers.files import archive
+from longevity.readers.files import archive, compound, opendocument
 from longevity.readers.files.column import Column, strings
-from longevity.readers.files.compound import require_sound
-from longevity.readers.files.grid import Body, Grid
+from longevity.readers.files.content import Content
+from longevity.readers.files.grid import Body, Grid, Marks
 
 _BATCH_CELLS = 200_000
-_FORMS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls"}
 _MUTING = threading.Lock()
-
-
-def workbook_form(start: bytes) -> str | None:
-    """The kind of workbook that begins with these bytes."""
-    return _FORMS.get(start[:4])
 
 
 class Workbook:
     """A workbook, whatever its file is called. One that is damaged or too large is refused."""
 
-    def __init__(self, path: Path, name: str) -> None:
-        self.name, self._path = name, path
-        with _guarded(name), path.open("rb") as file:
-            self._zipped = workbook_form(file.read(4)) == "xlsx"
-            if self._zipped:
-                archive.require_workbook(path, name)
-            else:
-                require_sound(path.read_bytes())
-            file.seek(0)
+    def __init__(self, content: Content, name: str) -> None:
+        self.name, self._data, self._form = name, content.data, content.form
+        with _guarded(name):
+            if self._form == "xls":
+                compound.sector_chains(self._data)
+            elif self._form == "ods":
+                self._ods_marks = opendocument.marks_by_sheet(self._data, name)
             with _muted():
-                self._book = CalamineWorkbook.from_filelike(file)
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.titles = [sheet.name for sheet in sheets]
         self._visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
@@ -57,15 +50,38 @@ class Workbook:
         with _guarded(self.name):
             return list(cells.to_python(skip_empty_area=False))
 
-    def grids(self, sheet: str | None) -> Iterator[Grid]:
-        """The sheet asked for, or else every visible one."""
+    def grids(self, sheet: str | None, top: int = 0, last: int | None = None) -> Iterator[Grid]:
+        """The sheet asked for, or else every visible one: the rows after `top`, up to `last`."""
         for title in self._visible if sheet is None else [sheet]:
             cells = self._cells(title := self._title(title))
             if cells.end is not None:
                 with _guarded(self.name):
-                    top = islice(cells.iter_rows(), limits.HEAD_ROWS)
-                    head = [list(map(_text, row)) for row in top]
-                yield Grid(head, partial(_body, cells, self.name), sheet=title)
+                    rows = islice(islice(cells.iter_rows(), top, last), limits.HEAD_ROWS)
+                    head = [list(map(_text, row)) for row in rows]
+                body = partial(self._body, cells, top, last)
+                yield Grid(head, body, sheet=title, top=top, left=cells.start[1])
+
+    def _body(self, cells: Any, top: int, last: int | None, first: int, width: int) -> Body:
+        first += top
+        rows = islice(cells.iter_rows(), first, last)
+        parts: list[list[Column]] = [[Column(strings([]))] for _ in range(cells.width)]
+        with _guarded(self.name):
+            while batch := list(islice(rows, max(_BATCH_CELLS // cells.width, 1))):
+                for part, values in zip(parts, zip(*batch, strict=True), strict=True):
+                    part.append(_column(values))
+            marks = self._marks(cells)
+        columns = [Column.joined(part) for part in parts]
+        return _marked(columns, marks, range(first, last or limits.MOST_ROWS), cells.start[1])
+
+    def _marks(self, cells: Any) -> Marks:
+        if self._form == "ods":
+            return self._ods_marks.get(cells.name, Marks())
+        if self._form == "xlsx":
+            errors = archive.error_cells(self._data, self.name, cells.name)
+        else:
+            errors = compound.error_cells(self._data, self._book.sheet_names.index(cells.name))
+        ranges = cells.merged_cell_ranges or ()
+        return Marks(errors, [(top, end, left) for (top, left), (end, _) in ranges if end > top])
 
     def _title(self, sheet: str) -> str:
         alike = [t for t in self.titles if t.strip().casefold() == sheet.strip().casefold()]
@@ -77,8 +93,8 @@ class Workbook:
     def _cells(self, sheet: str) -> Any:
         title = self._title(sheet)
         with _guarded(self.name):
-            if self._zipped:
-                archive.require_bounded(self._path, self.name, title)
+            if self._form == "xlsx":
+                archive.require_bounded(self._data, self.name, title)
             with _muted():
                 cells = self._book.get_sheet_by_name(title)
             if cells.end is not None:
@@ -111,15 +127,31 @@ def _muted() -> Iterator[None]:
         yield
 
 
-def _body(cells: Any, name: str, first: int, width: int) -> Body:
-    rows = islice(cells.iter_rows(), first, None)
-    parts: list[list[Column]] = [[Column(strings([]))] for _ in range(cells.width)]
-    with _guarded(name):
-        while batch := list(islice(rows, max(_BATCH_CELLS // cells.width, 1))):
-            for part, values in zip(parts, zip(*batch, strict=True), strict=True):
-                part.append(_column(values))
-    columns = [Column.joined(part) for part in parts]
-    return Body(np.arange(len(columns[0])) + first + 1, columns)
+def _marked(columns: list[Column], marks: Marks, span: range, left: int) -> Body:
+    """The columns with their error cells, and with a merged cell in each of its rows."""
+    errors: dict[int, dict[int, str]] = {}
+    for (row, j), text in marks.errors.items():
+        if row in span and 0 <= j - left < len(columns):
+            errors.setdefault(j - left, {})[row - span.start] = text
+    held = len(columns[0])
+    length = max([held, *(max(rows) + 1 for rows in errors.values())])
+    spans: dict[int, list[tuple[int, int]]] = {}
+    for top, end, j in marks.merged:
+        if top in span:
+            spans.setdefault(j - left, []).append((top - span.start, end - span.start))
+    numbers, merged = np.arange(length) + span.start + 1, {}
+    for j, column in enumerate(columns):
+        if j in errors or j in spans or length > held:
+            texts = errors.get(j, {})
+            own = np.minimum(np.arange(length), held)
+            own[list(texts)] = held + 1 + np.arange(len(texts))
+            origin = np.arange(length)
+            for top, end in spans.get(j, ()):
+                origin[top : end + 1] = top
+            merged[j] = numbers[origin != np.arange(length)]
+            extra = Column(strings(["", *texts.values()]))
+            columns[j] = Column.joined([column, extra]).take(own[origin])
+    return Body(numbers, columns, merged=merged)
 
 
 def _column(values: Sequence[Any]) -> Column:

@@ -6,7 +6,7 @@ import numpy as np
 
 from longevity.core.age_profile import AgeProfile
 from longevity.readers.sheets import labels, quantities
-from longevity.readers.sheets.cells import lay_out, without_totals
+from longevity.readers.sheets.cells import in_plain_labels, lay_out, without_totals
 from longevity.readers.sheets.header import Kind
 from longevity.readers.sheets.opening import open_sheet
 from longevity.readers.source import File
@@ -28,7 +28,7 @@ def read_benchmark(file: File, part: Literal["level", "trend"] | None = None) ->
     """
     with open_sheet(file, _KIND) as opened:
         opened.require("age")
-        sheet = without_totals(opened)
+        sheet = in_plain_labels(without_totals(opened))
         sheet = labels.of_given_sex(sheet.stacked("rate") if sheet.header.axis == "sex" else sheet)
         values = quantities.fractions(sheet, "rate", (-0.2, 2))
         layout = lay_out(sheet)

@@ -12,9 +12,10 @@ from longevity.core.arrays import Floats, runs
 from longevity.core.errors import InputError
 from longevity.readers.account import InputProblems, problems_of
 from longevity.readers.files.decoding import WebPage
+from longevity.readers.kinds import exposures as exposure_rules
 from longevity.readers.kinds import hmd
-from longevity.readers.sheets import labels, quantities
-from longevity.readers.sheets.cells import Axes, lay_out, without_totals
+from longevity.readers.sheets import choosing, labels, meaning, quantities
+from longevity.readers.sheets.cells import Axes, in_plain_labels, lay_out, without_totals
 from longevity.readers.sheets.header import Kind
 from longevity.readers.sheets.opening import open_sheet
 from longevity.readers.sheets.sheet import Sheet
@@ -26,6 +27,9 @@ _SINGLE = (
     "It needs year, age and sex with the figures in one column, or a column for each sex, age or "
     "year."
 )
+_OPTIONS = ("age_at", "population_at")
+_PLACE = r"^(geo|country|region|regio ?s?|land|omra+de|area)\b"
+_RATE = r"\b(rates?|ratios?|probabilit\w*|qx|mx|sterftekans\w*|relatief|ziffer)\b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,9 @@ def open_counts(
     with ExitStack() as stack:
         if data is not None and deaths is None and exposures is None:
             columns = ("year", "age", "sex", "deaths", "exposure", *optional)
-            figures = _long(_open(stack, data, Kind(_LONG, columns, 4)))
+            figures = _long(
+                _open(stack, data, Kind(_LONG, columns, 4, spread=True, options=_OPTIONS))
+            )
         elif data is None and deaths is not None and exposures is not None:
             figures = _paired(stack, {"deaths": deaths, "exposure": exposures}, "group" in optional)
         else:
@@ -70,6 +76,9 @@ def _long(sheet: Sheet) -> Figures:
             f"it holds only the HMD's {title.content}. Give Deaths_1x1.txt as `deaths` and "
             "Exposures_1x1.txt as `exposures`."
         )
+    both = {"deaths", "exposure"} <= {sheet.header.measures[j] for j in sheet.header.spread}
+    if both:
+        sheet = without_totals(sheet).stacked("deaths", "exposure")
     sheet.require("year", "age", "deaths", "exposure")
     amounts = AMOUNTS if any(map(sheet.filled, AMOUNTS)) else ()
     sheet.require(*amounts)
@@ -79,6 +88,12 @@ def _long(sheet: Sheet) -> Figures:
 def _single(sheet: Sheet, name: str) -> Figures:
     hmd.require_content(sheet, name)
     other = "exposure" if name == "deaths" else "deaths"
+    held = {sheet.header.measures.get(j) for j in sheet.header.spread}
+    if held == {other} and not sheet.has(name):
+        sheet.refuse(
+            f"it is given for the {name}, but its columns hold the {other}. Deaths and exposures "
+            "may be swapped."
+        )
     if sheet.header.spread and not sheet.has(name):
         sheet = without_totals(sheet).stacked(name)
     elif sheet.has(other) and not sheet.has(name):
@@ -93,24 +108,27 @@ def _single(sheet: Sheet, name: str) -> Figures:
 
 
 def _figures(sheet: Sheet, names: tuple[str, ...]) -> Figures:
-    sheet = labels.of_given_sex(hmd.one_territory(without_totals(sheet)))
+    sheet = labels.of_given_sex(in_plain_labels(hmd.one_territory(without_totals(sheet))))
+    for name in names:
+        heading = sheet.heading(name)
+        rate = meaning.unit_in(heading) or meaning.says(_RATE, heading)
+        if rate := rate or (len(names) == 1 and meaning.unit_in(sheet.title)):
+            sheet.refuse(f"its heading says {rate!r}, but {name} must be numbers, and no rates.")
     values = {n: quantities.numbers(sheet, n, "money" if n in AMOUNTS else "count") for n in names}
     layout = lay_out(sheet)
     for name, column in values.items():
         layout.flag(sheet, column < 0, f"{name} is negative for {{}}. Correct the figures.")
         if np.isnan(column).all():
             sheet.refuse(f"{name} is missing in every row.")
-    if "exposure" in names and sheet.heading("exposure").lower().startswith(("pop", "be", "folk")):
-        sheet.warn(
-            "A population is taken as the exposure. That is right for a mid-year count, but not "
-            "for one on 1 January."
-        )
-    return Figures(layout.axes, {n: layout.array(column) for n, column in values.items()}, sheet)
+    arrays = {name: layout.array(column) for name, column in values.items()}
+    sheet.settle()
+    axes, arrays = exposure_rules.by_age_and_year(sheet, layout.axes, arrays)
+    return Figures(axes, arrays, sheet)
 
 
 def _paired(stack: ExitStack, files: dict[str, File], grouped: bool) -> Figures:
     columns = ("year", "age", "sex", "deaths", "exposure", "value", *["group"] * grouped)
-    kind = Kind(_SINGLE, columns, 2, spread=True, incidental=("value",))
+    kind = Kind(_SINGLE, columns, 2, spread=True, incidental=("value",), options=_OPTIONS)
     parts, problems = [], list[str]()
     for name, file in files.items():
         try:
@@ -128,6 +146,13 @@ def _paired(stack: ExitStack, files: dict[str, File], grouped: bool) -> Figures:
             f"{names[0]} holds the deaths of {titles[0].country}, but {names[1]} the exposures of "
             f"{titles[1].country}. Give two files of one country."
         )
+    places = [choosing.constants(part.sheet) for part in parts]
+    for column in places[0].keys() & places[1].keys():
+        if meaning.says(_PLACE, column) and places[0][column] != places[1][column]:
+            raise InputError(
+                f"{names[0]} is of {places[0][column]}, but {names[1]} of {places[1][column]}. "
+                f"Give two files with the same {column}."
+            )
     for what in ("groups", "sexes"):
         ours, theirs = (getattr(part.axes, what) for part in parts)
         if ours != theirs:
@@ -142,6 +167,9 @@ def _paired(stack: ExitStack, files: dict[str, File], grouped: bool) -> Figures:
         differ = f"has the {what} {runs(ours)}, but {names[1]} has {runs(theirs)}"
         if not len(shared[what]):
             raise InputError(f"{names[0]} {differ}. Give two files that belong together.")
+        opened = [part.axes.open_age for part in parts if part.axes.open_age is not None]
+        if what == "ages" and opened and ours[0] == theirs[0] and shared[what][-1] >= min(opened):
+            continue
         if not np.array_equal(ours, theirs):
             died.sheet.warn(
                 f"It {differ}. Only the shared {what} are used; check that the two belong together."

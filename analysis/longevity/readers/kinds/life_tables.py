@@ -2,67 +2,107 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from longevity.core.arrays import SEXES, Floats, runs
+from longevity.core.arrays import SEXES, Floats, Sex, runs
+from longevity.core.dates import moment
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
-from longevity.readers.account import InputProblems, problems_of
+from longevity.readers.account import InputProblems, problems_of, quoted, remarking
 from longevity.readers.kinds import hmd
-from longevity.readers.sheets import labels, quantities, vocabulary
-from longevity.readers.sheets.cells import Layout, lay_out, without_totals
-from longevity.readers.sheets.header import Kind
-from longevity.readers.sheets.meaning import unit_in
-from longevity.readers.sheets.numbers import written
+from longevity.readers.kinds.exposures import at_year_end
+from longevity.readers.kinds.tables import ending, figures, generations, human
+from longevity.readers.sheets import labels, meaning, vocabulary
+from longevity.readers.sheets.axis_labels import bare_year, paired_sexes
+from longevity.readers.sheets.cells import Axes, in_plain_labels, lay_out, without_totals
+from longevity.readers.sheets.header import Kind, describe
 from longevity.readers.sheets.opening import SeveralSheets, open_sheet
 from longevity.readers.sheets.sheet import Sheet
-from longevity.readers.source import File, Measure, Source
+from longevity.readers.source import File, Source
 
 _KIND = Kind(
     "A life table needs sex, age, q and usually year; or age with a column for each year or sex.",
-    ("sex", "age", "year", "q", "mx", "lx"),
+    ("sex", "age", "year", "birth_year", "q", "mx", "lx", "value"),
     fewest=2,
     spread=True,
+    incidental=("value", "birth_year"),
+    options=("year_type", "closure", "age_at"),
 )
-_COLUMNS: dict[Measure, str] = {"probabilities": "q", "rates": "mx", "survivors": "lx"}
-_FSA_HEADER = {"alder", "kvinder", "maend"}
+_SPAN = r"^\d{4}\D+\d{2,4}$"
+_STALE_YEARS = 10
 
 
-def read_table(*files: File, male: File | None = None, female: File | None = None) -> LifeTable:
+def read_table(
+    *files: File,
+    male: File | None = None,
+    female: File | None = None,
+    valuation: datetime.date | int | None = None,
+) -> LifeTable:
     """Read a life table from one file, or from a file for each sex.
 
-    A file's sex is that of its keyword, of its sex column, or of a word in its name.
+    A file's sex is that of its keyword, of its sex column, or of a word in its name. A table that
+    ends long before the `valuation` date or year draws a warning.
     """
     sources = [Source.of(file) for file in files]
     given = zip(SEXES, (male, female), strict=True)
     sources += [replace(Source.of(file), sex=sex) for sex, file in given if file is not None]
     if not sources:
         raise InputError("Give a life table: one file, or one for each sex.")
+    year = None if valuation is None else moment(valuation).year
     parts, problems = [], list[str]()
-    for source in sources:
-        try:
-            parts += [(source.name, table) for table in _tables(source)]
-        except InputError as error:
-            problems += problems_of(error)
-    if problems:
-        raise InputProblems(*problems)
-    return _joined(parts)
+    with remarking() as warn:
+        for source in sources:
+            try:
+                parts += [(source.name, table) for table in _tables(source, year)]
+            except InputError as error:
+                problems += problems_of(error)
+        if problems:
+            raise InputProblems(*problems)
+        table = _joined(parts)
+        for doubt in human.doubts(table.ages[:-1], table.q[:, :-1]):
+            warn(f"{doubt} Check its columns and `unit`.")
+    return table
 
 
-def _tables(source: Source) -> list[LifeTable]:
+def _tables(source: Source, year: int | None) -> list[LifeTable]:
     try:
-        return [_table(source)]
+        return [_table(source, year)]
     except SeveralSheets as several:
-        sexes = [vocabulary.sex_in(name) for name in several.sheets]
-        if len(sexes) != len(SEXES) or set(sexes) != set(SEXES):
+        periods = {name: bare_year(name) or "" for name in several.sheets}
+        if all(re.match(_SPAN, span) for span in periods.values()):
+            latest = max(periods, key=periods.__getitem__)
+            return [_table(replace(source, sheet=latest), year, among=len(periods))]
+        sexes = _sexes_of(several.sheets)
+        if sorted(sexes.values()) != sorted(SEXES):
             raise
-        sheets = [
-            n for n, sex in zip(several.sheets, sexes, strict=True) if source.sex in (None, sex)
-        ]
-    return [_table(replace(source, sheet=name)) for name in sheets]
+    return [
+        _table(replace(source, sheet=name, sex=sex), year)
+        for name, sex in sexes.items()
+        if source.sex in (None, sex)
+    ]
+
+
+def _sexes_of(sheets: dict[str, str]) -> dict[str, Sex]:
+    """The sex of each sheet, if all have one. Period tables go before the same by cohort."""
+    periods = [name for name in sheets if meaning.says(meaning.CALENDAR_YEARS, name)]
+    cohorts = [name for name in sheets if meaning.says(meaning.GENERATIONS, name)]
+    names = periods if periods and len(periods + cohorts) == len(sheets) else list(sheets)
+    paired = paired_sexes({name: name for name in names})
+    found = {
+        name: sex
+        for name in names
+        if (
+            sex := vocabulary.sex_of(name)
+            or vocabulary.sex_in(name)
+            or vocabulary.sex_in(sheets[name])
+            or paired.get(name)
+        )
+    }
+    return found if len(found) == len(names) else {}
 
 
 def _joined(parts: list[tuple[str, LifeTable]]) -> LifeTable:
@@ -92,101 +132,91 @@ def _extent(table: LifeTable) -> str:
     return f"the ages {runs(table.ages)}" + ("" if table.period else f" in {runs(table.years)}")
 
 
-def _table(source: Source) -> LifeTable:
+def _table(source: Source, year: int | None, among: int = 1) -> LifeTable:
     with open_sheet(source, _KIND) as opened:
+        if among > 1:
+            opened.warn(
+                f"Of its {among} periods the latest, {source.sheet}, is read. `sheet` picks one."
+            )
         title = hmd.title_of(opened)
         if title and title.content not in ("life tables", "death rates"):
             opened.refuse(f"it holds the HMD's {title.content}, and is no life table.")
-        if title and "cohort" in title.grid:
-            opened.refuse("it is by year of birth, but a table by calendar year is needed.")
-        opened.require("age")
-        sheet, measure = _long(without_totals(opened))
-        sheet, column = labels.of_given_sex(sheet), _COLUMNS[measure]
-        if measure == "survivors":
-            values = quantities.numbers(sheet, column, "count")
-        else:
-            values = quantities.fractions(sheet, column, (-np.inf, 1 if column == "q" else 10))
+        if opened.has("birth_year") and not opened.has("year"):
+            opened = opened.renamed("birth_year", "year")
+        if opened.header.axis != "age":
+            opened.require("age")
+        _warn_of_ignored(opened)
+        sheet, measure = figures.in_one_column(without_totals(opened))
+        sheet = _one_period(in_plain_labels(hmd.one_territory(without_totals(sheet))))
+        sheet = labels.of_given_sex(sheet)
         layout = lay_out(sheet)
-        layout.flag(sheet, values < 0, f"{column} is negative for {{}}.")
-        if measure == "probabilities" and not sheet.problems:
-            layout.flag(sheet, values > 1, "q exceeds 1 for {}. Check `unit`.")
-        sheet.settle()
-        q, axes = _probabilities(sheet, layout, values, measure), layout.axes
-        _check_shape(sheet, layout, q)
-        return LifeTable(axes.sexes, axes.ages, axes.years, q[0], period=not sheet.has("year"))
+        axes, given = layout.axes, figures.read_figures(sheet, layout, measure)
+        by_birth = generations.by_birth(sheet, axes.years, given, survivors=measure == "survivors")
+        q = figures.probabilities(sheet, axes, given, measure)
+        figures.require_mortality(sheet, axes, q, measure)
+        if by_birth:
+            axes, q = generations.by_calendar_year(sheet, axes, q)
+        if np.isnan(q).any():
+            sheet.refuse(
+                f"it has no figure for {axes.name(np.isnan(q)[None])}. A life table needs every "
+                "age and year between its first and last."
+            )
+        if at_year_end(sheet):
+            q = _by_exact_age(sheet, axes, q)
+        last = np.nan_to_num(given[:, -1])
+        stated = axes.open_age is None and bool(np.all(last == (measure != "survivors")))
+        ages, q = ending.closed(sheet, axes, q, stated=stated)
+        if year and sheet.has("year") and axes.years[-1] < year - _STALE_YEARS:
+            sheet.warn(
+                f"It ends in {axes.years[-1]}, {year - axes.years[-1]} years before the valuation, "
+                "and that year is repeated. If its years are those of birth, set "
+                "`year_type: birth`."
+            )
+        return LifeTable(axes.sexes, ages, axes.years, q, period=not sheet.has("year"))
 
 
-def _long(sheet: Sheet) -> tuple[Sheet, Measure]:
-    """The table with its figures in one column, and what those are."""
-    holds = sheet.source.holds
-    present = [measure for measure, column in _COLUMNS.items() if sheet.has(column)]
-    if present:
-        measure = holds or present[0]
-        if measure not in present:
-            sheet = sheet.renamed(_COLUMNS[present[0]], _COLUMNS[measure])
-        return sheet, measure
-    if not sheet.header.spread:
-        sheet.require("q")
-    measure = holds or _measure(sheet)
-    return sheet.stacked(_COLUMNS[measure]), measure
+def _warn_of_ignored(sheet: Sheet) -> None:
+    """Factors, trends, and columns of one sex that do not say what they hold."""
+    header = sheet.header
+    others = [
+        header.cells[j]
+        for j, measure in header.measures.items()
+        if header.cells[j] in sheet.account.ignored
+        and (measure == "other" or (j in header.sexes and not measure))
+        and sheet.cells[j].matches(r"\d").any()
+    ]
+    if others and not sheet.source.columns:
+        sheet.warn(f"Its columns {describe(others)} are not used. `columns` says which are.")
 
 
-def _measure(sheet: Sheet) -> Measure:
-    """What the figures are, in a table whose columns are headed by a sex or a year."""
-    first = min(sheet.header.spread)
-    heading, title = sheet.header.cells[first], hmd.title_of(sheet)
-    if (title and title.content == "death rates") or re.match(r"(mx|mu)(\b|_)", heading.lower()):
-        return "rates"
-    if set(map(vocabulary.key, filter(None, sheet.header.cells))) == _FSA_HEADER:
-        sheet.warn(
-            "It is laid out as the Danish FSA's benchmark, so its figures are taken as death "
-            "rates. If they are probabilities, set `holds: probabilities`."
-        )
-        return "rates"
-    if sheet.source.unit or unit_in(heading):
-        return "probabilities"
-    cells = written(sheet.cells[first])
-    readings = (cells.values("point"), cells.values("comma"))
-    for values in (each[np.isfinite(each)] for each in readings):
-        if len(values) > 1 and values[0] == values.max() >= 1 and values[-1] < values[0]:
-            ages = written(sheet["age"]).values("point")
-            if not ages[0] > ages[1]:
-                return "survivors"
-    return "probabilities"
-
-
-def _probabilities(sheet: Sheet, layout: Layout, values: Floats, measure: Measure) -> Floats:
-    q = layout.array(values)
-    if measure == "rates":
-        sheet.note("Death rates m are turned into probabilities by q = 1 - exp(-m).")
-        q = -np.expm1(-q)
-    if measure == "survivors":
-        if sheet.has("year"):
-            sheet.note("The survivors of each year are taken as that year's period table.")
-        sheet.note("Survivors l are turned into probabilities by q = 1 - l(x + 1) / l(x).")
-        q = _from_survivors(sheet, layout, q)
-    # One sex's table may end before the other's: nobody outlives a q of 1.
-    q[np.isnan(q) & (np.cumsum(q == 1, axis=2) > 0)] = 1.0
-    if np.isnan(q).any():
+def _one_period(sheet: Sheet) -> Sheet:
+    """A table of several years together, such as 2021-2023, is a period table."""
+    if not (sheet.has("year") and (spans := sheet["year"].matches(_SPAN)).any()):
+        return sheet
+    codes, texts = sheet["year"].distinct
+    if not spans.all():
         sheet.refuse(
-            f"it has no figure for {layout.axes.name(np.isnan(q))}. A life table needs every age "
-            "and year between its first and last."
+            f"the year {quoted(sheet['year'][int(spans.argmax())])} is no single year, as the "
+            f"others are. Correct it, or choose one, as in `where: {{year: {max(texts)}}}`."
         )
-    if np.any(q[:, :, -1] < 1):
-        sheet.note(f"The last age, {layout.axes.ages[-1]}, closes the table: q is 1 there.")
-    return q
+    if len(texts) > 1:
+        sheet.warn(
+            f"Of its {len(texts)} periods the latest, {max(texts)}, is read. "
+            f"`where: {{year: {max(texts)}}}` picks one."
+        )
+    sheet = sheet.take(np.flatnonzero(codes == texts.index(max(texts))))
+    return replace(sheet, places={name: j for name, j in sheet.places.items() if name != "year"})
 
 
-def _from_survivors(sheet: Sheet, layout: Layout, alive: Floats) -> Floats:
-    beyond = np.cumsum(np.isfinite(alive)[:, :, ::-1], axis=2)[:, :, ::-1] == 0
-    alive = np.where(beyond & ~beyond[:, :, :1], 0.0, alive)
-    following = np.concatenate([alive[:, :, 1:], np.zeros_like(alive[:, :, :1])], axis=2)
-    if (rising := following > alive).any():
-        sheet.refuse(f"the survivors rise after {layout.axes.name(rising)}, which cannot be.")
-    return np.asarray(1 - np.divide(following, alive, out=np.zeros_like(alive), where=alive != 0))
-
-
-def _check_shape(sheet: Sheet, layout: Layout, q: Floats) -> None:
-    ages = layout.axes.ages
-    if ages[0] <= 60 and ages[-1] > 90 and np.all(q[:, :, 90 - ages[0]] < q[:, :, 60 - ages[0]]):
-        sheet.warn("Its mortality is lower at age 90 than at 60. Check that it is a life table.")
+def _by_exact_age(sheet: Sheet, axes: Axes, q: Floats) -> Floats:
+    """The year of those who are x on 31 December runs, on average, from age x - 1/2 to x + 1/2."""
+    sheet.note(
+        "Its ages are those on 31 December, so the survival from exact age x is taken as the root "
+        "of the product of those at x and x + 1."
+    )
+    survival = 1 - q
+    halves = np.sqrt(survival)
+    # The year of birth is half a year of life already.
+    first = np.where((axes.ages == 0)[:, None], survival, halves)
+    following = np.concatenate([halves[:, 1:], halves[:, -1:]], axis=1)
+    return np.asarray(1 - first * np.where(following > 0, following, halves))

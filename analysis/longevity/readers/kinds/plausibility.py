@@ -6,6 +6,7 @@ import numpy as np
 
 from longevity.core.arrays import Bools, runs
 from longevity.readers.kinds.counts import AMOUNTS, Figures
+from longevity.readers.kinds.tables import human
 
 # From this age, published exposures are so small that rounding can make them zero.
 _SPARSE_AGE = 100
@@ -35,6 +36,7 @@ def check_counts(figures: Figures, *, complete: bool) -> None:
     sheet.settle()
     if complete:
         _check_last_age(figures)
+        _check_level(figures)
 
 
 def _check_roles(figures: Figures) -> None:
@@ -84,3 +86,14 @@ def _check_last_age(figures: Figures) -> None:
                 f"Age {last} has so many deaths that it seems to be the open group {last}+. If so, "
                 f"write it as {last}+, so that it is not fitted as a single age."
             )
+
+
+def _check_level(figures: Figures) -> None:
+    """Whatever the headers said, a population dies as people do."""
+    axes, pair = figures.axes, (figures.arrays["deaths"], figures.arrays["exposure"])
+    known = np.isfinite(pair[0]) & (pair[1] > 0)
+    deaths, exposure = (part.sum(axis=(0, 3), where=known) for part in pair)
+    rates = np.divide(deaths, exposure, out=np.full(deaths.shape, np.nan), where=exposure > 0)
+    single = axes.ages < (axes.open_age or np.inf)
+    for doubt in human.doubts(axes.ages[single], -np.expm1(-rates[:, single, None])):
+        figures.sheet.warn(f"{doubt} Check the files, and `scale`.")

@@ -61,11 +61,10 @@ def read_portfolio(file: File, valuation: datetime.date | int | None = None) -> 
             "guarantee": benefits.guarantees(sheet),
             "indexation": benefits.indexations(sheet, "indexation"),
             "deferred_indexation": benefits.indexations(sheet, "deferred_indexation"),
+            "frequency": frequency,
+            "timing": timing,
             "partner_age": ages.partner_ages(sheet, valuation),
         }
-        for name, column in (("frequency", frequency), ("timing", timing)):
-            if column is not None:
-                sheet.warn(f"The column {name} is not used: `valuation.{name}` holds for all rows.")
         partner_sex = labels.sexes(sheet, "partner_sex") if sheet.filled("partner_sex") else None
         sheet.settle()
         if not (amount.any() or partner.any()):

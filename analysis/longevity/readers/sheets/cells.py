@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from longevity.core.arrays import SEXES, Bools, Floats, Ints, Sex
 from longevity.readers import limits
-from longevity.readers.sheets import labels, quantities, vocabulary
+from longevity.readers.sheets import axis_labels, choosing, labels, quantities, vocabulary
 from longevity.readers.sheets.sheet import Sheet
+from longevity.readers.sheets.vocabulary import key
+
+_BAND = r"[0-9]{1,3}-[0-9]{1,3}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +63,64 @@ class Layout:
     def flag(self, sheet: Sheet, rows: Bools, problem: str) -> None:
         """Record a problem with its rows and its cells, for which `{}` stands."""
         if rows.any():
-            sheet.flag(rows, problem.replace("{}", self.axes.name(self.cells(rows))))
+            sheet.flag(rows, problem.replace("{}", self.axes.name(self.cells(rows)), 1))
 
 
 def without_totals(sheet: Sheet, names: tuple[str, ...] = ("sex", "age", "year", "group")) -> Sheet:
     """The table without the rows that one of these columns labels as a total."""
     totals = np.zeros(len(sheet), bool)
     keys = [sheet[name] for name in names if sheet.has(name)]
+    if not keys:
+        return sheet
     for column in keys:
         totals |= column.matches(vocabulary.TOTAL)
+    if "sex" in names and sheet.has("sex"):
+        codes, texts = sheet["sex"].distinct
+        both = [key(t) in vocabulary.BOTH_SEXES or len(vocabulary.sexes_in(t)) > 1 for t in texts]
+        totals |= np.array(both)[codes]
     keyless = np.any([column.empty for column in keys], axis=0)
     totals |= keyless & sheet.cells[0].matches(vocabulary.TOTAL)
     return sheet.without(totals, "a total of other rows")
+
+
+def in_plain_labels(sheet: Sheet) -> Sheet:
+    """The table with its ages, years and sexes as we write them, and without sums of ages."""
+    readers = {"age": axis_labels.age_label, "year": _year, "sex": _sex}
+    for name, read in readers.items():
+        if sheet.has(name):
+            column = sheet[name].mapped(lambda text: read(text) or text)  # noqa: B023
+            sheet = sheet.with_column(name, column)
+    if not sheet.has("age") or not sheet["age"].matches(r"\D").any():
+        return sheet
+    if (unknown := sheet["age"].matches(f"^{axis_labels.UNKNOWN}$")).any():
+        sheet = sheet.without(unknown, "the age is not known")
+    texts = sheet["age"].distinct[1]
+    singles = {int(text) for text in texts if text.isascii() and text.isdigit()}
+    bands = {text: tuple(map(int, text.split("-"))) for text in texts if re.fullmatch(_BAND, text)}
+    names = {axis_labels.OPEN: f"{max(singles, default=0) + 1}+"}
+    # From one birthday to the next, as in 65-66, is a single age, if the next row is 66-67.
+    ends = {last for _, last in bands.values()}
+    if all(b - a == 1 for a, b in bands.values()) and any(a in ends for a, _ in bands.values()):
+        names |= {text: str(first) for text, (first, _) in bands.items() if first not in singles}
+    sheet = sheet.with_column("age", sheet["age"].mapped(lambda text: names.get(text, text)))
+    codes, texts = sheet["age"].distinct
+    covered = {text for text, (a, b) in bands.items() if singles >= set(range(a, max(b, a + 2)))}
+    sums = np.array([text in covered for text in texts])[codes]
+    # An open group is a sum too, where its first age has a row of its own in that year.
+    year = sheet["year"].numbered()[0] if sheet.has("year") else np.zeros(len(sheet), np.int64)
+    for code, text in enumerate(texts):
+        if text.endswith("+") and text[:-1] in texts:
+            sums |= (codes == code) & np.isin(year, year[codes == texts.index(text[:-1])])
+    return sheet.without(sums, "a sum of single ages")
+
+
+def _year(text: str) -> str | None:
+    """The HMD's 1920+ and 1920- stay as they are."""
+    return None if text.endswith(("+", "-")) else axis_labels.bare_year(text)
+
+
+def _sex(text: str) -> str | None:
+    return None if vocabulary.sex_of(text) else axis_labels.sex_label(text)
 
 
 def lay_out(sheet: Sheet) -> Layout:
@@ -96,9 +146,10 @@ def lay_out(sheet: Sheet) -> Layout:
     axes = Axes(names, tuple(SEXES[code] for code in codes), ages, years, open_age)
     place = np.ravel_multi_index((group, sex, age - ages[0], year - years[0]), axes.shape)
     layout = Layout(axes, np.asarray(place, dtype=np.int64))
-    cure = "Keep one row for each, or add them up yourself"
-    if "group" in sheet.kind.columns and not names and sheet.account.ignored:
-        cure += "; if they are of different groups, name that column with `columns: {group: NAME}`"
-    twice = np.bincount(layout.place)[layout.place] > 1
-    layout.flag(sheet, twice, f"the same cell occurs twice or more: {{}}. {cure}.")
+    if (twice := np.bincount(layout.place)[layout.place] > 1).any():
+        cure = choosing.how_to_choose(sheet, layout.place)
+        cure = cure or "Keep one row for each, or add them up yourself"
+        if "group" in sheet.kind.columns and not names and sheet.account.ignored:
+            cure += "; if they are groups, name that column with `columns: {group: NAME}`"
+        layout.flag(sheet, twice, f"the same cell occurs twice or more: {{}}. {cure}.")
     return layout

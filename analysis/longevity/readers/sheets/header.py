@@ -2,50 +2,20 @@
 
 from __future__ import annotations
 
-import difflib
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import combinations, pairwise
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
+from longevity.core.arrays import SEXES, Sex
 from longevity.core.errors import InputError
-from longevity.readers import limits
 from longevity.readers.account import quoted
-from longevity.readers.sheets import meaning, vocabulary
-from longevity.readers.sheets.vocabulary import key
+from longevity.readers.files.grid import Grid
+from longevity.readers.sheets import blocks, dates, meaning, naming
+from longevity.readers.sheets.spread import TABLE_COLUMNS, find_spread
 from longevity.readers.source import Source
 
-# Words beside a column's name that do not change its meaning. Any other makes the header unknown,
-# unless `_QUALIFIERS` has it for that column, whose reader then heeds it.
-_HARMLESS = re.compile(
-    r"[€$£]|\b(eur|euros?|dkk|kr|kroner|usd|gbp|in|i|en|years?|yrs|jaren|jaar|ar|jahren?|ans|per|pr"
-    r"|p\.a|annual|yearly|m/[fvkw]|[dmyja]{2,4}([-/.][dmyja]{2,4}){2}|decimals?|lives|persons"
-    r"|aantal|antal|anzahl|number|nombre|kans|ziffer|exact|completed|vollendetes|genaues|gross|bruto"
-    r"|brutto|labels)\b(?!/)|[(),.:\[\]]"
-)
-_AMOUNT = (meaning.PERIODS, meaning.SCALES, {"per": r"/|\b(pro|par)\b"})
-_COUNT = (meaning.MOMENTS, meaning.SCALES, {"on": r"\b(on|at|op|am|au|den|the)\b"})
-_QUALIFIERS: dict[str, tuple[Mapping[Any, str], ...]] = {
-    "amount": _AMOUNT,
-    "partner_amount": _AMOUNT,
-    "deaths": (meaning.SCALES,),
-    "exposure": _COUNT,
-    "maturity": (meaning.TERM_UNITS,),
-    "guarantee": (meaning.TERM_UNITS,),
-    "rate": (
-        meaning.RATE_TYPES,
-        meaning.COMPOUNDINGS,
-        {"of": r"\b(compound\w*|coupon|swap|one[- ]year|1[- ]?y(ear|r)?)\b|-"},
-    ),
-}
-_NUMBER = re.compile(
-    r"(?:[xy_]|age[ _]?)?(\d{1,4})(?:\.0)?(\+?)(?: ?(?:years?|jaar|år))?\*?",
-    re.IGNORECASE | re.ASCII,
-)
-_BAND = re.compile(r"\d{1,3} ?[-–] ?\d{1,3}", re.ASCII)
-_MATURITY = re.compile(r"\d{1,3}([.,]\d+)?(e[+-]?\d+)? ?[a-zå]{0,7}", re.IGNORECASE)
+KEYS = ("sex", "age", "year")
+_MATURITY = re.compile(r"(\d{1,5}(?:[.,]\d+)?)(?:e[+-]?\d+)? ?([a-zå]{0,7})", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,9 +23,10 @@ class Kind:
     """What a reader looks for.
 
     `needs` says so in words, and a sheet with `fewest` known columns may be the table.
-    A `spread` table may have a column for each sex, age or year. Of several candidates for an
-    `incidental` column, the first is taken. `headless` names the columns of a table that may come
-    without a header.
+    A `spread` table may have a column for each sex, age or year, and an `across` one for each
+    maturity. Of several candidates for an `incidental` column, the first is taken. `headless`
+    names the columns of a table that may come without a header. `options` are those of a `Source`
+    that only some readers heed.
     """
 
     needs: str
@@ -64,14 +35,18 @@ class Kind:
     spread: bool = False
     incidental: tuple[str, ...] = ()
     headless: tuple[str, ...] = ()
+    across: bool = False
+    options: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Header:
-    """The header's position and cells. `row` is -1 where the data begins at once.
+    """The header's last `row` and its cells. `row` is -1 where the data begins at once.
 
     `named` gives the positions that could be each of our columns, the best first. `spread` gives
-    the sex, age or year that heads each column along the `axis`.
+    the sex, age, year or maturity that heads each column along the `axis`; `sexes` and `measures`
+    say what else a column's header does. The header takes `height` rows, and `left` columns of
+    the file come before it.
     """
 
     row: int
@@ -79,137 +54,207 @@ class Header:
     named: dict[str, list[int]]
     axis: str = ""
     spread: dict[int, str] = field(default_factory=dict)
+    sexes: dict[int, Sex] = field(default_factory=dict)
+    measures: dict[int, str] = field(default_factory=dict)
+    height: int = 1
+    left: int = 0
 
     @property
     def score(self) -> int:
         """How much of the header is understood."""
-        return len(self.named) + bool(self.spread)
+        return max(len(self.named) + 1, 2) if self.spread else len(self.named)
+
+    def label(self, j: int) -> str:
+        """How the user can name a column: by its header if that is its own, else by position."""
+        cell = self.cells[j]
+        plain = re.fullmatch(r"[^\W\d][\w .()/%-]{0,39}", cell) and self.cells.count(cell) == 1
+        return cell if plain else f"column {self.left + j + 1}"
 
 
-def find_header(head: list[list[str]], kind: Kind, source: Source) -> Header:
-    """The first of the rows that name the most columns."""
-    if unknown := [name for name in (*source.columns, *source.codes) if name not in kind.columns]:
+def find_header(grid: Grid, kind: Kind, source: Source) -> Header:
+    """The first of the rows that name the most columns, with those that complete it."""
+    known = (*kind.columns, *SEXES * kind.spread)
+    if unknown := [name for name in (*source.columns, *source.codes) if name not in known]:
         raise InputError(
             f"{source.name}: {unknown[0]!r} is none of our columns for this input, which are "
-            f"{', '.join(kind.columns)}. Write ours first: `columns: {{age: Leeftijd}}`."
+            f"{', '.join(known)}. Write ours first: `columns: {{age: Leeftijd}}`."
         )
-    headers = [_header(row, cells, kind, source) for row, cells in enumerate(head)]
+    head = grid.head
+    if source.header_rows:
+        ends = [int(row) - grid.top for row in source.header_rows.split("-")]
+        if ends[0] < 1 or ends[-1] > len(head):
+            return Header(0, [], {})
+        rows = range(ends[0] - 1, ends[-1])
+        across = kind.across and _across(grid, rows[-1], told=True)
+        header = _header(grid, rows, kind, source)
+        return across if across and header.score < 2 else header
+    headers = [_header(grid, range(row, row + 1), kind, source) for row in range(len(head))]
+    # Years with no name beside them head a table only if figures stand under them.
+    headers = [each for each in headers if each.named or _over_figures(head, each)]
     best = max(headers, key=lambda header: header.score, default=Header(0, [], {}))
+    if best.score and len(rows := blocks.block_around(head, best.row)) > 1:
+        best = _better(best, _header(grid, rows, kind, source))
+    if best.score < 2 and kind.across and (across := _first_across(grid)):
+        return across
     if best.score < 2 and kind.headless and not source.columns:
-        return _without_header(head, kind) or best
-    return best
+        return _without_header(grid, kind) or best
+    return _by_position(grid, best, kind, source)
 
 
-def nearest(column: str, headers: list[str], cutoff: float) -> str | None:
-    """The header most like one of our column's names."""
-    names = sorted(vocabulary.names_for(column))
-    for header in headers:
-        word = key(header[:80])
-        extends = any(len(name) > 4 and word.startswith(name) for name in names)
-        if extends or difflib.get_close_matches(word, names, 1, cutoff):
-            return header
-    return None
-
-
-def describe(cells: list[str]) -> str:
+def describe(cells: list[str], most: int = 24) -> str:
     """Some of a header's cells, for a message."""
-    shown = [quoted(cell, 24) for cell in cells if cell]
+    shown = [quoted(cell, most) for cell in cells if cell]
     return ", ".join(shown[:12]) + ", …" * (len(shown) > 12)
 
 
-def _header(row: int, cells: list[str], kind: Kind, source: Source) -> Header:
-    words = {j: cell[:120] for j, cell in enumerate(cells) if _has_letter(cell)}
-    named: dict[str, list[int]] = {}
-    for ours, theirs in source.columns.items():
-        if theirs is not None:
-            places = [j for j, cell in enumerate(cells) if cell == theirs.strip()]
-            places = places or [j for j, cell in enumerate(cells) if key(cell) == key(theirs) != ""]
-            named |= {ours: places} if places else {}
+def _over_figures(head: list[list[str]], header: Header) -> bool:
+    below = (cells[j] for cells in head[header.row + 1 :] for j in header.spread if j < len(cells))
+    return not header.spread or any(blocks.is_figure(cell) or cell == ":" for cell in below)
+
+
+def _better(single: Header, joined: Header) -> Header:
+    def doubts(header: Header) -> int:
+        return sum(len(places) - 1 for places in header.named.values())
+
+    if joined.spread and (joined.sexes or joined.measures != single.measures):
+        return joined
+    return joined if (joined.score, -doubts(joined)) > (single.score, -doubts(single)) else single
+
+
+def _by_position(grid: Grid, best: Header, kind: Kind, source: Source) -> Header:
+    """Positions fit any row. The header is then the one above the figures, if there is one."""
+    placed = [
+        name
+        for name in source.columns.values()
+        if name
+        and naming.places_of(name, [""] * len(best.cells), grid.left)
+        and name not in best.cells
+    ]
+    if not placed or best.score > len(placed):
+        return best
+    data = (
+        row
+        for row, cells in enumerate(grid.head)
+        if sum(map(bool, cells)) > 1 and any(map(blocks.is_figure, cells))
+    )
+    row = next(data, best.row + 1)
+    above = [n for n in range(row) if any(grid.head[n])]
+    if above and sum(map(bool, grid.head[above[-1]])) > 1:
+        return _header(grid, range(above[-1], above[-1] + 1), kind, source)
+    blank = replace(grid, head=[[""] * len(grid.head[min(row, len(grid.head) - 1)])])
+    return replace(_header(blank, range(1), kind, source), row=row - 1, height=0)
+
+
+def _header(grid: Grid, rows: range, kind: Kind, source: Source) -> Header:
+    parts = [[cell] * bool(cell) for cell in grid.head[rows[0]]]
+    if len(rows) > 1:
+        parts = blocks.stacked_texts(grid.head, rows)
+    cells = [" ".join(" ".join(texts).split()) for texts in parts]
+    named = _named(parts, cells, kind, source, grid.left)
+    header = Header(rows[-1], cells, named, height=len(rows), left=grid.left)
+    if not kind.spread:
+        return header
+    keys = {j for name in (*KEYS, "group") for j in named.get(name, ())}
+    others = {j: texts for j, texts in enumerate(parts) if texts and j not in keys}
+    found = find_spread(others, named, kind.columns, source)
+    named = {
+        name: kept
+        for name, places in named.items()
+        if name != found.axis and (kept := [j for j in places if j not in found.labels])
+    }
+    if "q" in kind.columns:
+        named = _with_measures(named, found.measures, source, bool(found.labels))
+    return replace(
+        header,
+        named=named,
+        axis=found.axis,
+        spread=found.labels,
+        sexes=found.sexes,
+        measures=found.measures,
+    )
+
+
+def _named(
+    parts: list[list[str]], cells: list[str], kind: Kind, source: Source, left: int
+) -> dict[str, list[int]]:
+    named = {
+        ours: places
+        for ours, theirs in source.columns.items()
+        if theirs is not None and (places := naming.places_of(theirs, cells, left))
+    }
     taken = {j for places in named.values() for j in places}
     wanted = tuple(name for name in kind.columns if name not in source.columns)
-    fits = {j: _fits(cell, wanted) for j, cell in words.items() if j not in taken}
+    keys = tuple(name for name in KEYS if name in wanted)
+    fits = {}
+    for j, cell in enumerate(cells):
+        if j not in taken and any(map(str.isalpha, cell[:120])):
+            fits[j] = naming.fits(cell[:120], wanted)
+            # The age under Males is the age, and so is the x under Age.
+            if kind.spread and len(parts[j]) > 1 and not fits[j] and not meaning.measure_in(cell):
+                fits[j] = naming.fits(parts[j][-1][:120], keys) or naming.fits(
+                    parts[j][0][:120], ("age",) * ("age" in keys)
+                )
     for ours in wanted:
         if ranks := {j: fit[ours] for j, fit in fits.items() if ours in fit and j not in taken}:
             named[ours] = [j for j, rank in ranks.items() if rank == min(ranks.values())]
             taken.update(named[ours])
-    if not kind.spread:
-        return Header(row, cells, named)
-    others = {j: cell for j, cell in enumerate(cells) if cell and j not in taken}
-    axis, spread = _spread(others, named)
-    if axis == "year" and "age" not in named and min(spread) > 0 and not cells[min(spread) - 1]:
-        named["age"] = [min(spread) - 1]
-    return Header(row, cells, named, axis, spread) if named else Header(row, cells, {})
+    return named
 
 
-def _has_letter(cell: str) -> bool:
-    return any(map(str.isalpha, cell[:120]))
+def _with_measures(
+    named: dict[str, list[int]], measures: dict[int, str], source: Source, spread: bool
+) -> dict[str, list[int]]:
+    """A life table's figures, which a symbol or a word anywhere in the header may name."""
+    names = TABLE_COLUMNS.values()
+    if spread:
+        return {name: places for name, places in named.items() if name not in names}
+    if any(source.columns.get(name) for name in names):
+        return {n: places for n, places in named.items() if n not in names or n in source.columns}
+    taken = {j for places in named.values() for j in places}
+    for name in (name for name in names if name not in source.columns):
+        if places := named.get(name):
+            named[name] = [j for j in places if measures.get(j) != "Lx"] or places
+        elif places := [j for j, each in measures.items() if each == name and j not in taken]:
+            named[name] = places
+    return named
 
 
-@lru_cache(maxsize=4096)
-def _fits(cell: str, columns: tuple[str, ...]) -> dict[str, int]:
-    """The columns that a header may name, and how well. One that it names to the letter wins."""
-    exact = {
-        ours: rank for ours in columns if (rank := vocabulary.rank(key(cell), ours)) is not None
-    }
-    if exact or not re.search(r"[\W_]|[a-z][A-Z]|^(?i:maand|m[åa]+ned|monat)", cell):
-        return exact
-    bare, found = meaning.without(cell, meaning.UNITS), {}
-    cuts = [gap.start() for gap in re.finditer(r"[\s(\[,]+", bare)]
-    stems = [bare[:cut] for cut in cuts if not _HARMLESS.sub("", bare[cut:]).strip()]
-    for ours in columns:
-        qualifiers = _QUALIFIERS.get(ours, ())
-        qualified = {
-            _HARMLESS.sub(" ", meaning.without(bare, *tables))
-            for count in range(len(qualifiers))
-            for tables in combinations(qualifiers, count + 1)
-        }
-        # A plain name goes before a qualified one: `pension` before `pension (monthly)`.
-        for handicap, spellings in ((3, qualified), (0, {bare, *stems, _HARMLESS.sub(" ", bare)})):
-            ranks = (vocabulary.rank_in_any_order(words, ours) for words in spellings)
-            if known := [rank for rank in ranks if rank is not None]:
-                found[ours] = min(known) + handicap
-    return found
+def _first_across(grid: Grid) -> Header | None:
+    """The row of maturities above the rates. Of one in months and one in years, the latter."""
+    counted = (
+        n
+        for n, cells in enumerate(grid.head)
+        if sum(map(bool, map(_MATURITY.fullmatch, cells))) > 1
+    )
+    row = next(counted, None)
+    if row is None or not (header := _across(grid, row)):
+        return None
+    following = grid.head[row + 1][:1] if row + 1 < len(grid.head) else []
+    again = following and "maturity" in naming.fits(following[0], ("maturity",))
+    return (again and _across(grid, row + 1)) or header
 
 
-def _spread(others: dict[int, str], named: dict[str, list[int]]) -> tuple[str, dict[int, str]]:
-    numbered = {j: match for j, cell in others.items() if (match := _NUMBER.fullmatch(cell))}
-    numbers = [int(match[1]) for match in numbered.values()]
-    labels = {j: match[1] + match[2] for j, match in numbered.items()}
-    if numbers and min(numbers) >= limits.YEARS[0] and ("age" in named or _steps(numbers)):
-        return ("year", labels) if "year" not in named or "age" not in named else ("", {})
-    if "year" in named and "age" not in named:
-        bands = {j: cell for j, cell in others.items() if _BAND.fullmatch(cell)}
-        if len(bands) > 1 or (len(numbers) > 1 and max(numbers) <= limits.OLDEST_AGE):
-            return "age", labels | bands
-    if "age" in named and "sex" not in named and (sexes := _sex_columns(others)):
-        return "sex", sexes
-    return "", {}
+def _across(grid: Grid, row: int, *, told: bool = False) -> Header | None:
+    cells = grid.head[row]
+    found = {j: match for j, cell in enumerate(cells) if (match := _MATURITY.fullmatch(cell))}
+    if len(found) < 2 or len(cells) < 3:
+        return None
+    terms = [float(match[1].replace(",", ".")) for match in found.values()]
+    below = [each for each in grid.head[row + 1 :] if sum(map(bool, each)) > 1]
+    worded = all(match[2] for match in found.values())
+    rising = all(b > a for a, b in pairwise(terms))
+    labelled = min(found) > 0 and (not cells[0] or naming.fits(cells[0], ("maturity", "date")))
+    whole = len(below) == 1 and all(term % 1 == 0 for term in terms)
+    if not (below and (told or worded or (rising and (labelled or whole)))):
+        return None
+    dated = min(found) > 0 and any(dates.readings(each[0]) for each in below)
+    spread = {j: cells[j] for j in found}
+    return Header(row, cells, {"date": [0]} if dated else {}, "maturity", spread, left=grid.left)
 
 
-def _steps(numbers: list[int]) -> bool:
-    return len(numbers) > 1 and all(abs(b - a) == 1 for a, b in pairwise(numbers))
-
-
-def _sex_columns(others: dict[int, str]) -> dict[int, str]:
-    """Columns such as `Kvinder`, `qx male`, or the pair `IPS55M` and `IPS55F`."""
-    whole: dict[int, str] = {
-        j: sex
-        for j, cell in others.items()
-        if (sex := vocabulary.sex_of(cell) or vocabulary.sex_in(cell))
-    }
-    if whole:
-        return whole
-    endings = {j: (key(cell)[:-1], vocabulary.sex_of(key(cell)[-1:])) for j, cell in others.items()}
-    present = set(endings.values())
-    return {
-        j: sex
-        for j, (stem, sex) in endings.items()
-        if sex and {(stem, "male"), (stem, "female")} <= present
-    }
-
-
-def _without_header(head: list[list[str]], kind: Kind) -> Header | None:
+def _without_header(grid: Grid, kind: Kind) -> Header | None:
     """The header that a table lacks if its rows are a maturity and one figure each."""
+    head = grid.head
     filled = {row: [j for j, cell in enumerate(cells) if cell] for row, cells in enumerate(head)}
     filled = {row: places for row, places in filled.items() if places}
     data = [row for row, places in filled.items() if _MATURITY.fullmatch(head[row][places[0]])]
@@ -217,8 +262,8 @@ def _without_header(head: list[list[str]], kind: Kind) -> Header | None:
     if len(places) != len(kind.headless):
         return None
     above = [len(each) for row, each in filled.items() if row < data[0]]
-    # Names that we do not know may mean something else, such as forward rates.
+    # Names that we do not know may mean something else.
     if above[-1:] == [len(places)] or len(head[data[0]]) <= places[-1]:
         return None
     named = {name: [j] for name, j in zip(kind.headless, places, strict=True)}
-    return Header(data[0] - 1, [""] * len(head[data[0]]), named)
+    return Header(data[0] - 1, [""] * len(head[data[0]]), named, height=0, left=grid.left)

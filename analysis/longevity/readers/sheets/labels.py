@@ -10,6 +10,7 @@ import numpy as np
 
 from longevity.core.arrays import SEXES, Bools, Ints
 from longevity.readers.sheets import dates, vocabulary
+from longevity.readers.sheets.header import KEYS
 from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.sheets.vocabulary import key
 
@@ -19,10 +20,9 @@ _TRUTHS = dict.fromkeys(vocabulary.NO, 0) | dict.fromkeys(vocabulary.YES, 1)
 
 
 def words(sheet: Sheet, name: str) -> tuple[Ints, list[str]]:
-    """Each row's position among the column's words, which the study's `codes` have replaced."""
-    codes = {_plain(str(k)): str(v) for k, v in sheet.source.codes.get(name, {}).items()}
+    """Each row's position among the column's words. 1.0 is the word 1."""
     positions, texts = sheet[name].distinct
-    return positions, [codes.get(_plain(text), _whole(text)) for text in texts]
+    return positions, [re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text) for text in texts]
 
 
 def meanings(sheet: Sheet, name: str, known: Mapping[str, int]) -> Ints:
@@ -150,6 +150,9 @@ def _file_sex(sheet: Sheet, by_name: bool) -> int:
     given = sheet.source.sex
     names = {"sheet's name": sheet.account.sheet, "title": sheet.title, "name": sheet.source.name}
     named = {what: sex for what, text in names.items() if (sex := vocabulary.sex_in(text))}
+    headed = {sheet.header.sexes.get(j) for n, j in sheet.places.items() if n not in KEYS} - {None}
+    if len(headed) == 1 and (own := headed.pop()):
+        named = {"column's header": own}
     what, sex = next(iter(named.items()), ("", None))
     if given and sex and given != sex:
         sheet.refuse(
@@ -162,12 +165,3 @@ def _file_sex(sheet: Sheet, by_name: bool) -> int:
         sheet.require("sex")
     sheet.note(f"Every row is taken as {sex}, because its {what} says so.")
     return SEXES.index(sex)
-
-
-def _whole(text: str) -> str:
-    """1.0 is the code 1."""
-    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
-
-
-def _plain(text: str) -> str:
-    return _whole(text.strip()).casefold()

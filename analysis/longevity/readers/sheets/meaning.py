@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import TypeVar
 
 from longevity.readers.source import Compounding, Moment, Period, RateType, TermUnit, Unit
@@ -58,21 +59,32 @@ TERM_UNITS: dict[TermUnit, str] = {
     "years": r"\b(years?|yrs?|jaar|jaren|a+r|jahren?|ans|annees)\b",
 }
 MOMENTS: dict[Moment, str] = {
-    "middle": r"\b(mid[- ]?year|mean|average|gemiddelde?|moyenne|exposures?|person[- ]years)\b"
+    "middle": r"\b(mid[- ]?year|mean|average|gemiddelde?|moyenne)\b"
     r"|middelfolke|medelfolk|durchschnitt|jahresmitte"
-    r"|\b(1(st|er)?\.? ?jul|30(th)?\.? ?jun|july 1\b)",
-    "start": r"\b0?1(st|er)?\.? ?(of )?jan|\bjan\w* 0?1(st)?\b|\b0?1[./-]0?1\b(?![./-]\d\d\b)|pjan"
+    r"|\b(1(st|er)?\.? ?jul\w*|30(th)?\.? ?jun\w*|july 1\b)",
+    "start": r"\b0?1(st|er)?\.? ?(of )?jan\w*|\bjan\w* 0?1(st)?\b|\b0?1[./-]0?1\b(?![./-]\d\d\b)"
+    r"|pjan|d2jan"
     r"|\b(start|beginning|begin) (of|van) (the |het )?(year|jaar)|\bprimo\b|jahres(anfang|beginn)",
-    "end": r"\b31(st)?\.? ?(of )?de[cz]|\bdec\w* 31|\b31[./-]12\b(?![./-]\d\d\b)|\byear[- ]end\b"
+    "end": r"\b31(st)?\.? ?(of )?de[cz]\w*|\bdec\w* 31|\b31[./-]12\b(?![./-]\d\d\b)|\byear[- ]end\b"
     r"|\bend of (the )?year|\bultimo\b|jahresende|a+rets (slut|udgang)",
 }
 BIRTH_YEARS = (
-    r"\b(years? of birth|birth[- ]?years?|born|cohorts?|cohorte[ns]?|kohorten?\w*|yob"
-    r"|generations?|generatie\w*|generationen\w*|generationelles?|generationnelles?"
-    r"|geboorteja\w+|geburtsjahr\w*|jahrgang\w*|fodselsa+r\w*|annees? de naissance)\b"
+    r"\b(years? of birth|birth[- ]?(years?|cohorts?)|born|yob|geboorteja\w+|geburtsjahr\w*"
+    r"|jahrgang\w*|fodselsa+r\w*|annees? de naissance)\b"
 )
+GENERATIONS = r"\b(cohort|kohort|generatio|generatie)\w*"
+YEAR_END_AGE = (
+    r"\b(age|leeftijd|alder|alter) \(?((at|on|op|am|vid|ved) )?(the )?"
+    r"(31\.? ?de[cz]\w*|end of (the )?year|year[- ]end|a+rets (slut|udgang)|jahresende)"
+    r"|\bage (reached )?\(?during the year|age atteint"
+)
+WHOLE_DATE = r"\b\d{1,2}[ ./-]+(\d{1,2}|[a-z]{3,9})[ ./-]+\d{2}(\d\d)?\b(?![-–])|\d{4}-\d\d-\d\d"
 CALENDAR_YEARS = r"\b(calendar|kalender\w*|period|periode\w*|calendaires?)\b"
 SELECT = r"\b(select|durations?|(issue|entry) age|age at (issue|entry|selection)|selektion\w*)\b"
+SELECT_ADVICE = (
+    "It seems to be a select table, by age at entry and duration. Only ultimate rates can be used: "
+    "they go under q, and the attained age under age."
+)
 # What a column of a life table holds, by its symbol or its words. The first that fits counts.
 MEASURES = {
     "other": r"\b(factors?|trend|improvements?|reductions?|multipliers?|ratios?|loadings?|weights?"
@@ -91,6 +103,7 @@ MEASURES = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Words in lower case and without accents, parted by single spaces.
 
@@ -145,6 +158,7 @@ def scale_in(text: str) -> float | None:
     return sense(SCALES, without(text, {unit: UNITS[unit] for unit in UNITS if "per-" in unit}))
 
 
+@lru_cache(maxsize=4096)
 def measure_in(text: str) -> str:
     """Which of `MEASURES` a header names, or nothing. Only its capital tells Lx from lx."""
     symbol = re.search(r"\[(\w\([xy]\))\]", text)

@@ -25,7 +25,7 @@ DIVISORS: dict[Unit, float] = {
     "per-100000": 1e5,
     "per-million": 1e6,
 }
-_COUNTED = ("deaths", "exposure", "deaths_amount", "exposure_amount", "amount", "partner_amount")
+COUNTED = ("deaths", "exposure", "deaths_amount", "exposure_amount", "amount", "partner_amount")
 _YEARS = r"( ?(years?|yrs?|y|jaar|jr|år|jahre?|ans?))"
 _OPEN = (
     rf"{_YEARS}? ?(\+|plus|(and|or) (over|older|above)|(of|en) (ouder|meer)|(og|eller) derover)"
@@ -49,7 +49,7 @@ def numbers(sheet: Sheet, name: str, size: Size, *, required: bool = False) -> F
         sheet.refuse(f"{name} mixes {' and '.join(cells.currencies)}. Convert to one currency.")
     sheet.account.currencies = sorted({*sheet.account.currencies, *cells.currencies})
     values = _values(sheet, name, cells, size, required)
-    return values * _scale(sheet, name) if name in _COUNTED else values
+    return values * _scale(sheet, name) if name in COUNTED else values
 
 
 def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
@@ -209,7 +209,7 @@ def _decimal_mark(sheet: Sheet, name: str, cells: Written, size: Size) -> Mark:
         return shown
     if size == "year":
         return "point" if shown == "comma" else "comma"
-    others = (other for other in _COUNTED if other != name and sheet.has(other))
+    others = (other for other in COUNTED if other != name and sheet.has(other))
     marks = {mark for other in others for mark in written(sheet[other], money=True).marks}
     if len(marks) == 1 and not mixed:
         (mark,) = marks

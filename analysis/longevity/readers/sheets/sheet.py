@@ -10,7 +10,9 @@ import numpy as np
 from longevity.core.arrays import Bools, Ints
 from longevity.readers.account import Account, Exclusion, InputProblems, name_rows, quoted
 from longevity.readers.files.column import Column, strings
-from longevity.readers.sheets.header import Header, Kind, describe, nearest
+from longevity.readers.sheets import stacking
+from longevity.readers.sheets.header import Header, Kind, describe
+from longevity.readers.sheets.naming import nearest
 from longevity.readers.source import Source
 
 
@@ -111,30 +113,39 @@ class Sheet:
         """The rows at these positions."""
         return replace(self, rows=self.rows[kept], cells=[cells.take(kept) for cells in self.cells])
 
-    def stacked(self, value: str) -> Sheet:
-        """A table with a column for each sex, age or year, as a long one with a column `value`."""
-        spread, axis = self.header.spread, self.header.axis
-        labels = list(spread.values())
-        if twice := [label for label in labels if labels.count(label) > 1]:
-            self.refuse(f"two columns are headed by the {axis} {twice[0]}. Keep one of them.")
-        if odd := [cell for cell in self.account.ignored if axis != "sex" and cell[0].isdigit()]:
-            self.refuse(f"the column {quoted(odd[0])} is headed by no single {axis}. Correct it.")
-        headings = [self.header.cells[j] for j in spread]
-        shown = " and ".join(headings) if axis == "sex" else f"{headings[0]} to {headings[-1]}"
-        self.account.columns[value] = f"the columns {shown}"
-        again = np.tile(np.arange(len(self)), len(spread))
-        keys = {name: j for name, j in self.places.items() if name not in (axis, value)}
-        cells = [self.cells[j].take(again) for j in keys.values()]
-        cells.append(Column(strings(labels)).take(np.repeat(np.arange(len(spread)), len(self))))
-        cells.append(Column.joined([self.cells[j] for j in spread]))
-        names = [*(self.header.cells[j] for j in keys.values()), axis, headings[0]]
-        return replace(
-            self,
-            header=Header(self.header.row, names, {}),
-            rows=self.rows[again],
-            cells=cells,
-            places={name: j for j, name in enumerate([*keys, axis, value])},
-        )
+    def stacked(self, *values: str) -> Sheet:
+        """A table with a column for each sex, age, year or maturity, as a long one of `values`."""
+        header, axis = self.header, self.header.axis
+        runs = {name: stacking.run_of(header, name, alone=len(values) == 1) for name in values}
+        labels = list(runs[values[0]].values())
+        odd = stacking.dropped_column(header, self.cells, set(self.places.values()))
+        for problem in filter(
+            None, [*(stacking.repetition(header, r) for r in runs.values()), odd]
+        ):
+            self.refuse(problem)
+        if not labels or any(set(run.values()) != set(labels) for run in runs.values()):
+            self.refuse(f"it needs a column of {' and of '.join(values)} for each {axis}.")
+        keys = {name: j for name, j in self.places.items() if name not in (axis, *values)}
+        kept = sorted({*range(min(header.spread)), *keys.values()})
+        again = np.tile(np.arange(len(self)), len(labels))
+        cells, names = [self.cells[j].take(again) for j in kept], [header.cells[j] for j in kept]
+        places = {name: kept.index(j) for name, j in keys.items()}
+        own, sexes = zip(*labels, strict=True)
+        axes = {"sex": sexes, axis: own} if all(sexes) else {axis: own}
+        for name, texts in axes.items():
+            places[name] = len(cells)
+            cells.append(Column(strings(texts)).take(np.repeat(np.arange(len(labels)), len(self))))
+            names.append(name)
+        for name, run in runs.items():
+            order = sorted(run, key=lambda j: labels.index(run[j]))
+            headings = [header.cells[j] for j in order]
+            shown = " and ".join(headings) if axis == "sex" else f"{headings[0]} to {headings[-1]}"
+            self.account.columns[name] = f"the columns {shown}"
+            places[name] = len(cells)
+            cells.append(Column.joined([self.cells[j] for j in order]))
+            names.append(headings[0])
+        long = Header(header.row, names, {}, left=header.left)
+        return replace(self, header=long, rows=self.rows[again], cells=cells, places=places)
 
     def with_column(self, name: str, column: Column) -> Sheet:
         """The table with other cells in one of our columns, which is added if it is not there."""

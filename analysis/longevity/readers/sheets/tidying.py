@@ -14,6 +14,8 @@ from longevity.readers.files.grid import Body
 from longevity.readers.sheets import meaning, vocabulary
 from longevity.readers.sheets.sheet import Sheet
 
+ERRORS = r"^#(n/a|[a-z/0_]+[!?])$"
+"""What a spreadsheet shows in place of a value."""
 _FIGURE = r"^([a-z]{2,3}\W*)?[^a-z]*\d[^a-z]*([a-z]{2,3}\.?)?$"
 
 
@@ -40,11 +42,13 @@ def tidied(sheet: Sheet, body: Body) -> Sheet:
     top = int(np.argmax(count > 0))
     if not (again[top] or remark[top]) and _is_units(sheet, top, used):
         units[top] = True
-        cells = [f"{cell} {sheet.cells[j][top]}" for j, cell in enumerate(sheet.header.cells)]
+        cells = [
+            f"{cell} {sheet.cells[j][top]}".strip() for j, cell in enumerate(sheet.header.cells)
+        ]
         sheet = replace(sheet, header=replace(sheet.header, cells=cells))
     data = (count > 0) & ~(remark | again | units)
     if sheet.account.separator:
-        _check_fields(sheet, body, data)
+        _check_fields(sheet, body, data & ((count > 1) | (not sheet.kind.spread)))
     reasons = np.select([remark, again, units], [1, 2, 3])[count > 0]
     sheet = sheet if count.all() else sheet.take(np.flatnonzero(count))
     for code, reason in enumerate(("a remark", "the header again", "a row of units"), start=1):
@@ -69,20 +73,19 @@ def _footer(sheet: Sheet, count: Ints) -> Bools:
 def _is_units(sheet: Sheet, row: int, used: list[int]) -> bool:
     texts = [sheet.cells[j][row] for j in used if sheet.cells[j][row]]
     sex = sheet["sex"][row] if sheet.has("sex") else ""
-    return (
-        bool(texts)
-        and not vocabulary.sex_of(sex)
-        and not any(
-            re.search(r"\d", meaning.without(text, meaning.UNITS, meaning.SCALES)) for text in texts
-        )
-        and not any(re.search(vocabulary.TOTAL, text, re.IGNORECASE) for text in texts)
+    if not texts or vocabulary.sex_of(sex) or (len(texts) == 1 and vocabulary.sex_in(texts[0])):
+        return False
+    return not any(
+        re.search(r"\d", meaning.without(text, meaning.UNITS, meaning.SCALES))
+        or re.search(f"{vocabulary.TOTAL}|{ERRORS}", text, re.IGNORECASE)
+        for text in texts
     )
 
 
 def _check_fields(sheet: Sheet, body: Body, data: Bools) -> None:
     """In a text file, a field too few or too many moves the others to the wrong column."""
     cells = sheet.header.cells
-    width = max(j + 1 for j in [*sheet.places.values(), *np.flatnonzero(list(map(bool, cells)))])
+    width = max(j + 1 for j in [0, *sheet.places.values(), *np.flatnonzero(list(map(bool, cells)))])
     for column in sheet.cells[width:] if sheet.account.separator == "commas" else ():
         sheet.flag(
             data & column.matches(r"^\d+$"),

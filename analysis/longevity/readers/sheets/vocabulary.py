@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import permutations
 
 from longevity.core.arrays import SEXES, Sex
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A word without its case, accents, spaces and punctuation.
 
@@ -126,7 +128,7 @@ _COLUMNS = {
     " échéance | year years jaar jaren år t time jahre months days",
     "rate": "spot spot_rate zero_rate zero_coupon_rate interest_rate swap_rate par_rate rente"
     " rentevoet spotrente rentesats nulkuponrente zins zinssatz taux | rates zero yield interest"
-    " discount_rate r",
+    " discount_rate r forward forward_rate fwd par swap forwardrente swaprente",
     "discount_factor": "discount_factors disconteringsfactor verdisconteringsfactor"
     " discontofactor disconteringsfaktor diskonteringsfaktor diskontfaktor abzinsungsfaktor"
     " facteur_d'actualisation | df discount",
@@ -212,10 +214,15 @@ _LEVELS = (
 
 def rank_in_any_order(words: str, column: str) -> int | None:
     """As `rank`, for a few words that may stand in another order: `pension spouse`."""
+    return min(
+        (_RANKS[column][word] for word in _orders(words) & _RANKS[column].keys()), default=None
+    )
+
+
+@lru_cache(maxsize=1024)
+def _orders(words: str) -> frozenset[str]:
     parts = re.findall(r"[^\W_]+", words)
-    orders = permutations(parts) if len(parts) <= 4 else [tuple(parts)]
-    ranks = (rank(key("".join(order)), column) for order in orders)
-    return min((each for each in ranks if each is not None), default=None)
+    return frozenset(map(key, map("".join, permutations(parts) if len(parts) <= 3 else [parts])))
 
 
 def rank(header: str, column: str) -> int | None:
@@ -233,15 +240,20 @@ def sex_of(word: str) -> Sex | None:
     return "male" if key(word) in MALE else "female" if key(word) in FEMALE else None
 
 
+def sexes_in(name: str) -> list[Sex]:
+    """The sexes that a name has a whole word for."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name))
+    found = {sex_of(word) for word in re.findall(r"[^\W\d_]{3,}", name)}
+    return [sex for sex in SEXES if sex in found]
+
+
 def sex_in(name: str) -> Sex | None:
     """The sex that a name leaves no doubt about: a whole word, and none for the other sex.
 
     >>> sex_in("AG2024_female.csv"), sex_in("table_m.csv"), sex_in("men and women")
     ('female', None, None)
     """
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name))
-    found = {sex_of(word) for word in re.findall(r"[^\W\d_]{3,}", name)}
-    sexes = [sex for sex in SEXES if sex in found]
+    sexes = sexes_in(name)
     return sexes[0] if len(sexes) == 1 else None
 
 

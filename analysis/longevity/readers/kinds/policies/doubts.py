@@ -8,7 +8,7 @@ from longevity.core.arrays import LAST_AGE
 from longevity.core.portfolio import Portfolio
 from longevity.readers.account import quoted
 from longevity.readers.sheets import meaning
-from longevity.readers.sheets.header import nearest
+from longevity.readers.sheets.naming import nearest
 from longevity.readers.sheets.sheet import Sheet
 
 _PARTNER = (
