@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longevity.core.ag_parameters import AgFile
-from longevity.core.age_profile import AgeProfile
+from longevity.core.age_profile import AgeProfile, Improvements
 from longevity.core.arrays import Floats, Ints, Sex, runs
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.curve import Curve
@@ -97,6 +97,10 @@ def coverage(value: object) -> str:
             return f"{_PEOPLE[value.sexes]}, ages {runs(value.ages)}, {runs(value.years)}"
         case AgFile(trend=trend):
             return f"all terms, to {trend.last_year}" if trend else "the excess term"
+        case Improvements():
+            rows = f"{'born' if value.form == 'shift' else 'ages'} {runs(value.rows)}"
+            period = "" if value.years is None else f", {runs(value.years)}"
+            return f"{_PEOPLE[value.sexes]}, {rows}{period}"
         case Portfolio():
             lives = "" if value.lives is None else f", {value.lives.sum():,.0f} lives"
             rows = f"{len(value.age):,} row{'s' * (len(value.age) > 1)}"

@@ -5,16 +5,19 @@ from __future__ import annotations
 import datetime
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError, LongevityError
+from longevity.projection.improvements import improved, in_words
 from longevity.readers.account import Account, InputProblems, problems_of, recording
 from longevity.readers.directory import Completeness, Directory, Entry, coverage
 from longevity.readers.kinds.ag_parameters import read_ag_parameters
 from longevity.readers.kinds.benchmark import read_benchmark
+from longevity.readers.kinds.factors import read_factors
+from longevity.readers.kinds.improvements import read_improvements
 from longevity.readers.kinds.mortality import (
     read_experience,
     read_groups,
@@ -23,10 +26,12 @@ from longevity.readers.kinds.mortality import (
 )
 from longevity.readers.kinds.panel import read_panel
 from longevity.readers.kinds.portfolio import read_portfolio
+from longevity.readers.kinds.records import read_records
 from longevity.study.consistency import Verdict, cross_check
 from longevity.study.curves import build_curve, curve_processing
 from longevity.study.schema import Study
 from longevity.study.settings.curve import CurveInput
+from longevity.study.settings.experience_files import ExperienceInput, ImprovementsInput
 from longevity.study.settings.files import CountsInput, InputFile
 from longevity.valuation.wording import in_prose
 
@@ -76,6 +81,7 @@ def examine(study: Study, *, dated: bool = True) -> Examination:
         entries.append(_entry(name, label, given, value, accounts))
         if value is not None:
             values[name] = values.get(name, {}) | {label: value} if label else value
+    problems += _improve(study, values, entries)
     synthetic = [entry.name for entry in entries if entry.synthetic]
     # A portfolio's own groups serve where the study gives no others.
     if not study.inputs.groups and "experience" in values and len(values["experience"].groups) > 1:
@@ -105,6 +111,21 @@ def _with_origins(problems: Sequence[str], given: InputFile) -> Sequence[str]:
     ]
 
 
+def _improve(study: Study, values: dict[str, Any], entries: list[Entry]) -> list[str]:
+    """Put the base table with its improvements in the table's place, or say why that fails."""
+    if not (study.inputs.improvements and {"table", "improvements"} <= values.keys()):
+        return []
+    base, scale = values.pop("table"), values["improvements"]
+    schedule = study.inputs.improvements.schedule()
+    try:
+        values["table"] = improved(base, scale, schedule)
+    except InputError as error:
+        return [f"inputs.improvements: {error}"]
+    place = [entry.name for entry in entries].index("improvements")
+    entries[place] = replace(entries[place], processing=in_words(scale, schedule, base))
+    return []
+
+
 def _given(study: Study) -> Iterator[tuple[str, str, InputFile]]:
     """Each input's name, its label where there may be several, and its settings."""
     inputs = study.inputs
@@ -120,7 +141,12 @@ def _given(study: Study) -> Iterator[tuple[str, str, InputFile]]:
 def _read(name: str, given: InputFile, date: datetime.date | None) -> object:
     if isinstance(given, CurveInput):
         return build_curve(given)
+    if isinstance(given, ExperienceInput) and given.records:
+        return read_records(given.records.reader_source(given), start=given.start, end=given.end)
+    form = given.form if isinstance(given, ImprovementsInput) else None
     readers: dict[str, Callable[..., object]] = {
+        "improvements": partial(read_improvements, form=form),
+        "factors": read_factors,
         "population": read_population,
         "experience": read_experience,
         "portfolio": partial(read_portfolio, valuation=date),

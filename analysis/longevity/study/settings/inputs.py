@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from longevity.study.settings.base import Section, Text
 from longevity.study.settings.curve import CurveInput
+from longevity.study.settings.experience_files import ExperienceInput, ImprovementsInput
 from longevity.study.settings.files import CountsInput, InputFile, TableInput
 
 
@@ -20,7 +21,7 @@ class InputSettings(Section):
     """National deaths, with `exposures`, in place of `population`."""
     exposures: InputFile | None = None
     """National exposures, with `deaths`."""
-    experience: InputFile | None = None
+    experience: ExperienceInput | None = None
     """The portfolio's own deaths and exposures."""
     portfolio: InputFile | None = None
     """The pensions to value."""
@@ -29,7 +30,11 @@ class InputSettings(Section):
     other_curves: dict[Text, CurveInput] = {}
     """Further curves by label, on which the portfolio is valued for comparison."""
     table: TableInput | None = None
-    """A best-estimate life table of the firm's own, for the standard formula."""
+    """A given best-estimate life table; `experience.table_use` says what rests on it."""
+    improvements: ImprovementsInput | None = None
+    """Improvements that carry `table`, as a base table, through the years."""
+    factors: InputFile | None = None
+    """The firm's own factors on the death probabilities of `table`, by sex and age."""
     sector: CountsInput | None = None
     """Deaths and exposures of the insurance sector, for the Danish benchmark's level."""
     benchmark_level: InputFile | None = None
@@ -51,6 +56,8 @@ class InputSettings(Section):
     def _one_population(self) -> Self:
         if (self.deaths is None) != (self.exposures is None):
             raise ValueError("deaths and exposures come together")
+        if self.improvements and not self.table:
+            raise ValueError("improvements need a base table, given as table")
         if self.population and self.deaths:
             raise ValueError("give either population, or deaths with exposures")
         return self
