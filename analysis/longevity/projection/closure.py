@@ -12,6 +12,8 @@ from longevity.core.errors import InputError
 _HIGHEST_RATE = 0.99
 """A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
 
+_HEADROOM = 1.5
+
 
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
@@ -50,9 +52,14 @@ class Kannisto:
 
     `ages` are those of the regression; by default the oldest fourteen. The rate levels off
     towards 1, so q stays below 64% until the last age closes the table.
+
+    If `joined`, the lines start at the last modelled rates, and the sexes share their mean slope.
+    Then the table has no step at the seam, and the sexes keep their order above it. Where the
+    last modelled rate exceeds 2/3, the curve levels off at 1.5 times that rate instead of at 1.
     """
 
     ages: Span | None = None
+    joined: bool = False
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
@@ -60,12 +67,16 @@ class Kannisto:
         if len(ages[fitted]) < 2:
             raise InputError("Kannisto's closure needs at least two ages to fit its line.")
         cells = log_rates.reshape(*log_rates.shape[:2], -1)
-        oldest = np.minimum(cells[:, fitted], np.log(_HIGHEST_RATE))
-        logits = oldest - compiled.logs(1.0 - compiled.exps(oldest))
-        beyond = np.arange(ages[-1] + 1, LAST_AGE + 1)
-        line = np.vander(beyond, 2) @ np.linalg.pinv(np.vander(ages[fitted], 2))
-        extended = -compiled.logs(1.0 + compiled.exps(-line @ logits))
-        q = compiled.death_probabilities(np.concatenate([cells, extended], axis=1))
+        beyond, limit = np.arange(ages[-1] + 1, LAST_AGE + 1), np.zeros_like(cells[:, -1:])
+        regression = np.linalg.pinv(np.vander(ages[fitted], 2))
+        if self.joined:
+            limit = np.maximum(cells[:, -1:] + np.log(_HEADROOM), 0.0)
+            slope = (regression[0] @ _logits(cells[:, fitted] - limit)).mean(axis=0)
+            line = _logits(cells[:, -1:] - limit) + np.outer(beyond - ages[-1], slope)
+        else:
+            line = np.vander(beyond, 2) @ regression @ _logits(cells[:, fitted])
+        q = np.empty((len(cells), len(ages) + len(beyond), cells.shape[2]))
+        _logistic(np.ascontiguousarray(cells), line, compiled.exps(limit[:, 0]), q)
         q[:, -1] = 1.0
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
 
@@ -84,6 +95,29 @@ def _regression_ages(ages: Ints, span: Span | None) -> slice:
             f"least, and the last must not exceed {LAST_AGE - 8}."
         )
     return span_slice(ages, span or (max(first, seam - 13), seam), "ages", "The model to be closed")
+
+
+def _logits(log_rates: Floats) -> Floats:
+    held = np.minimum(log_rates, np.log(_HIGHEST_RATE))
+    return np.asarray(held - compiled.logs(1.0 - compiled.exps(held)))
+
+
+@compiled.loop
+def _logistic(log_rates: Floats, logits: Floats, limit: Floats, q: Floats) -> None:
+    """Fill `q` [sex, age, cell] from the modelled ages' `log_rates` and the later `logits`.
+
+    Those are of the rate as a share of its `limit` [sex, cell].
+    """
+    ages = log_rates.shape[1]
+    for s in range(len(q)):
+        for x in range(ages):
+            compiled.fill_death_probabilities(log_rates[s, x], q[s, x])
+        for x in range(logits.shape[1]):
+            given, row = logits[s, x], q[s, ages + x]
+            for i in range(len(row)):
+                row[i] = limit[s, i] / (1.0 + compiled.exp(-given[i]))
+            for i in range(len(row)):
+                row[i] = compiled.dying(row[i])
 
 
 @compiled.loop

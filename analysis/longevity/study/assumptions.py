@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from longevity.study.schema import Study
+from longevity.valuation.description import expense_terms, partner_terms, payment_terms
 from longevity.valuation.wording import rules_of
 
 Assumption: TypeAlias = tuple[str, str, str]
@@ -96,27 +97,21 @@ def _experience(study: Study, known: bool) -> Assumption:
 
 def _valuation(study: Study) -> Iterator[Assumption]:
     settings = study.valuation
-    growth = (
-        f"grow by {100 * settings.indexation:.4g}% a year" if settings.indexation else "are level"
-    )
+    terms = settings.terms()
     yield (
         "Payments",
-        f"Pensions {growth}, are paid at the end of each year, and start at "
-        f"{settings.retirement_age} unless a policy says otherwise.",
-        "Whole years match the life table. Monthly payment would raise the liabilities somewhat.",
-    )
-    present = (
-        "is there whenever the member dies" if settings.partner == "at-death" else "may die first"
+        payment_terms(terms),
+        "The study sets these terms, and the firm checks them against its contracts.",
     )
     yield (
         "Partners",
-        f"Where insured, a partner {present}; the woman is {settings.partner_age_gap} years "
-        "the younger.",
-        "The portfolio's data holds no partners' dates of birth.",
+        partner_terms(terms),
+        "A rule stands in where the portfolio's data does not name the partner.",
     )
     yield (
         "Run-off",
-        "The portfolio is closed: no entrants, premiums, transfers or costs.",
+        "The portfolio is closed: no entrants, premiums or transfers. "
+        + expense_terms(terms, study.currency),
         "The capital concerns the rights accrued at the valuation date.",
     )
     forward = settings.future_rates == "forward"

@@ -40,7 +40,7 @@ TREND, GAP_TREND, PACE_ERROR = range(6 * SIZE, 6 * SIZE + 3)
 INDEX = splines(np.arange(INDEX_AGES[0], INDEX_AGES[1] + 1)).mean(axis=0)
 """The weight of each spline in the index."""
 
-TREND_KEPT, SLOPE_KEPT, WAVE_KEPT, GAP_KEPT = 0.95, 0.9, 0.95, 0.99
+TREND_KEPT, SLOPE_KEPT, WAVE_KEPT = 0.95, 0.9, 0.95
 """The shares that last from one year to the next."""
 
 PACE_DOUBT = 0.003
@@ -72,6 +72,8 @@ class Constants:
     old_passing: float = 1.9
     ageing: float = 0.35
     """Years of age that the slope of a wave travels in a year."""
+    gap_return: float = 0.03
+    """The share of the gap's distance from its past mean that goes in a year."""
 
 
 CONSTANTS = Constants()
@@ -106,8 +108,8 @@ def _lasting(constants: Constants) -> Floats:
 def _transition(constants: Constants) -> Floats:
     eye, share = np.eye(SIZE), constants.ageing * (CENTRES[1:] > 50) / np.diff(CENTRES)
     slope = SLOPE_KEPT * (eye + np.diag(share, -1) - np.diag(np.append(0.0, share)))
-    waves = WAVE_KEPT * eye, slope
-    move = linalg.block_diag(eye, *waves, GAP_KEPT * eye, *waves, TREND_KEPT, SLOPE_KEPT, 1.0)
+    waves, gap = (WAVE_KEPT * eye, slope), (1.0 - constants.gap_return) * eye
+    move = linalg.block_diag(eye, *waves, gap, *waves, TREND_KEPT, SLOPE_KEPT, 1.0)
     move[WAVE, WAVE_SLOPE] = move[GAP_WAVE, GAP_WAVE_SLOPE] = eye
     move[LEVEL, TREND] = move[LEVEL, PACE_ERROR] = move[GAP, GAP_TREND] = _lasting(constants)
     return np.asarray(move)

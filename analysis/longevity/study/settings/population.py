@@ -15,7 +15,7 @@ from longevity.models.family import LEAST_SQUARES, LI_LEE, MODELS, NOT_SPECIFICA
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 from longevity.models.state_space.fit import STATE_SPACE
-from longevity.projection.closure import CLOSURES, Closure
+from longevity.projection.closure import CLOSURES, Closure, Kannisto
 from longevity.projection.named import NAMED
 from longevity.projection.recipe import Recipe
 from longevity.study.settings.ag import AgSettings, edition_defaults
@@ -26,7 +26,7 @@ _NAMES = (*NAMED, *NOT_SPECIFICATIONS)
 LEFT_OUT_YEARS = (2020, 2021, 2022, 2023)
 
 _THESIS: dict[str, Any] = {"paths": 5000, "jump_off": "observed", "closure": "denuit-goderniaux"}
-_FILTERED: dict[str, Any] = {"paths": 20_000, "jump_off": "fitted", "closure": "kannisto"}
+_FILTERED: dict[str, Any] = {"paths": 20_000, "jump_off": "fitted", "closure": "kannisto-joined"}
 
 
 def resolved(model: str | dict[str, Any]) -> str | Specification:
@@ -102,10 +102,11 @@ class PopulationSettings(Section):
     jump_off: Literal["observed", "fitted"] = by_format({1: "observed", 2: "fitted"})
     """Whether the projection starts from the last year's observed or fitted rates. `state-space`
     takes only the fitted ones."""
-    closure: Literal["denuit-goderniaux", "kannisto"] = by_format(
+    closure: Literal["denuit-goderniaux", "kannisto", "kannisto-joined"] = by_format(
         {1: _THESIS["closure"], 2: _FILTERED["closure"]}
     )
-    """The curve that extends the table to age 120."""
+    """The curve that extends the table to age 120. `kannisto-joined` starts from the last fitted
+    age's rates, with one slope for both sexes."""
     closure_ages: Range | None = None
     """The ages from which the table is extended to 120. By default the oldest fourteen fitted."""
     report_year: int | None = None
@@ -195,6 +196,8 @@ class PopulationSettings(Section):
 
     def closer(self) -> Closure:
         """The closure of the table."""
+        if self.closure == "kannisto-joined":
+            return self.recipe().verbs.closure(Kannisto(self.closure_ages, joined=True))
         return self.recipe().verbs.closure(CLOSURES[self.closure](self.closure_ages))
 
     def refits(self) -> int:
