@@ -16,6 +16,9 @@ from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 
 PANDEMIC_YEARS = (2020, 2021, 2022)
+PANDEMIC_OUTLIERS = (*PANDEMIC_YEARS, 2023)
+"""With its aftermath: the years that `population.pandemic` can leave out."""
+
 FEWEST_FULL_YEARS = 4
 
 

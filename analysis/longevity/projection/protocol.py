@@ -238,6 +238,7 @@ class Refitting(Learner):
 
 
 def next_exposure(counts: MortalityCounts) -> Floats:
-    """Next year's exposure [sex, age]: at each age, the latest that was observed."""
+    """Next year's exposure [sex, age]: at each age, the latest that was observed, or else none."""
     latest = counts.observed.shape[2] - 1 - np.argmax(counts.observed[:, :, ::-1], axis=2)
-    return np.take_along_axis(counts.exposure, latest[:, :, None], axis=2)[:, :, 0]
+    exposure = np.where(counts.observed, counts.exposure, 0.0)
+    return np.take_along_axis(exposure, latest[:, :, None], axis=2)[:, :, 0]

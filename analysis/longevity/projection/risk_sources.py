@@ -24,6 +24,7 @@ class RiskSources:
     """
 
     start_years: tuple[int, ...]
+    has_parameter_risk: bool
     process: Outlook
     parameter: Outlook
     both: Outlook
@@ -58,9 +59,10 @@ def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook
 
     return RiskSources(
         windows.years,
+        has_parameter_risk=bootstrapped is not fitted,
         process=under(fitted),
         parameter=under(bootstrapped.without_process_risk()),
-        both=under(bootstrapped),
+        both=like if len(windows.years) == 1 and like.paths == short.paths else under(bootstrapped),
         central=tuple(under(paths.without_process_risk(), 1) for paths in windows.fitted),
         index=windows.descriptions[windows.middle].index,
         process_index=fan(fitted),

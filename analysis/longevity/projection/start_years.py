@@ -60,7 +60,11 @@ def fit_windows(
         try:
             fits.append(recipe.fit(counts.select(years=(year, last))))
             fitted.append(recipe.simulator(fits[-1]))
-            bootstrapped.append(recipe.simulator(fits[-1], bootstraps, own_seed, method))
+            bootstrapped.append(
+                recipe.simulator(fits[-1], bootstraps, own_seed, method)
+                if bootstraps
+                else fitted[-1]
+            )
         except LongevityError as error:
             error.args = (f"The fit to {year}-{last} failed. {error}",)
             raise

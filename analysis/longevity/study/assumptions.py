@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
+import numpy as np
+
+from longevity.core.arrays import runs
+from longevity.models.state_space.fit import STATE_SPACE
 from longevity.study.schema import Study
+from longevity.study.settings.population import PopulationSettings
 from longevity.valuation.description import expense_terms, partner_terms, payment_terms
-from longevity.valuation.wording import rules_of
+from longevity.valuation.wording import in_prose, rules_of
 
 Assumption: TypeAlias = tuple[str, str, str]
 """The subject, what the study assumes, and why that is reasonable."""
@@ -17,7 +22,7 @@ def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
     """The assumptions that bear on a study with these `inputs`."""
     found: list[Assumption] = []
     if "population" in inputs:
-        found += _population(study)
+        found += _population(study, inputs)
     if "table" in inputs and study.experience.table_use == "basis":
         found += _on_table(study, inputs)
     elif "table" in inputs:
@@ -31,34 +36,58 @@ def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
     return found
 
 
-def _population(study: Study) -> Iterator[Assumption]:
+def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     settings = study.population
-    yield (
-        "Trend",
-        "Mortality goes on changing as it did in the fitting windows.",
-        "Extrapolation can be tested on the past, and gives a distribution as well as a forecast.",
+    tested = (
+        "Extrapolation can be tested on the past, and gives a distribution as well as a forecast."
     )
-    weights = ", ".join(f"{year}: {w:g}" for year, w in sorted(settings.year_weights.items()))
-    yield (
-        "Exceptional years",
-        f"Some years have a weight of their own ({weights})."
-        if weights
-        else "All years count fully.",
-        "A passing shock should not set the trend."
-        if weights
-        else "No judgement enters about which years will recur.",
-    )
+    if settings.model == STATE_SPACE:
+        yield (
+            "Trend",
+            "Mortality follows its recent trend at first, and that trend can change.",
+            tested,
+        )
+        source = (
+            "the reference populations"
+            if "references" in inputs
+            else "thirteen populations in 1970–1989"
+        )
+        yield (
+            "Long-run pace",
+            f"The trend returns to the pace of {source}, as revised by the national data.",
+            "One country's past pace has been a poor guide to its future.",
+        )
+    else:
+        yield "Trend", "Mortality goes on changing as it did in the fitting windows.", tested
+    yield _exceptional_years(settings)
     observed = settings.jump_off == "observed"
     yield (
         "Starting point",
         f"The projection starts from the {settings.jump_off} rates.",
         "It joins the data without a jump." if observed else "One year's noise is not carried on.",
     )
-    curve = "Kannisto's" if settings.closure == "kannisto" else "Denuit and Goderniaux's"
+    curve = "Kannisto's" if "kannisto" in settings.closure else "Denuit and Goderniaux's"
     yield (
         "Oldest ages",
         f"{curve} curve extends the table, and nobody lives past 120.",
         "Deaths at the oldest ages are too few to be fitted age by age.",
+    )
+
+
+def _exceptional_years(settings: PopulationSettings) -> Assumption:
+    subject, said = "Exceptional years", []
+    if settings.year_weights:
+        weights = ", ".join(f"{year}: {w:g}" for year, w in sorted(settings.year_weights.items()))
+        said.append(f"Some years have a weight of their own ({weights}).")
+    if left_out := sorted(settings.weights().keys() - settings.year_weights.keys()):
+        years = in_prose(runs(np.array(left_out)))
+        said.append(f"Any data of the pandemic's {years} is left out of the fit.")
+    if said:
+        return subject, " ".join(said), "A passing shock should not set the trend."
+    return (
+        subject,
+        "All years fitted count fully.",
+        "No judgement enters about which years will recur.",
     )
 
 

@@ -42,7 +42,7 @@ def data(counts: MortalityCounts, year: int) -> Findings:
     if year - last - 1 > _STALE_YEARS:
         found.warn(
             f"The population data ends in {last}, {year - last - 1} years before the valuation "
-            "date. The best estimate bridges the gap, and the capital ignores the risk within it."
+            "date. The projection has to bridge the gap."
         )
     for name, caption, mask in (
         ("empty", "Cells without deaths.", counts.observed & (counts.deaths == 0)),
@@ -85,6 +85,7 @@ def method(
     found.flag(f"bootstrap.{bootstrap}", True)
     found.flag(f"jump_off.{recipe.jump_off}", True)
     found.flag("kannisto", isinstance(closure, Kannisto))
+    found.flag("joined", isinstance(closure, Kannisto) and closure.joined)
     if (shortest := int(np.sum(recipe.weights(windows.fits[-1].counts) > 0))) < _SHORT_WINDOW:
         found.warn(f"The shortest fitting window has {shortest} years: too few for a firm trend.")
     return found

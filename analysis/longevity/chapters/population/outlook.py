@@ -1,4 +1,4 @@
-"""Projected life expectancies, and where their uncertainty comes from."""
+"""Projected life expectancies, and the best-estimate table."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from longevity.core.arrays import SEXES, Sex
 from longevity.core.quantiles import thin_tail_warning
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits import formats
-from longevity.exhibits.charts import Axis, Chart
-from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_bounds, draw_fan
+from longevity.exhibits.charts import Chart
+from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_fan
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import (
     COUNT,
@@ -23,7 +23,6 @@ from longevity.exhibits.formats import (
 )
 from longevity.exhibits.tables import Table, Value
 from longevity.projection.outlook import Outlook
-from longevity.projection.risk_sources import RiskSources
 
 INTERVAL_COLUMNS = [
     ("Best estimate", YEARS),
@@ -117,41 +116,6 @@ def life_table(table: LifeTable) -> Findings:
     return found
 
 
-def sources_of_risk(
-    sources: RiskSources, pooled: Outlook, observed: LifeTable, target: int
-) -> Findings:
-    """Each source of risk apart, for the life expectancy at the highest reported age."""
-    found, age = Findings(), pooled.ages[-1]
-    found.warn(thin_tail_warning(sources.process.paths, 0.975, "each source of risk"))
-    rows: list[list[Value]] = []
-    for sex in observed.sexes:
-        name = PEOPLE[sex].capitalize()
-        central = [each.life_expectancy(sex, age=age, year=target).best for each in sources.central]
-        for start, value in zip(sources.start_years, central, strict=True):
-            found.result(f"central.{sex}.{start}", value, YEARS)
-        spread: list[Value] = [min(central), max(central), max(central) - min(central), None]
-        for key, label, each in (
-            ("process", "Process alone", sources.process),
-            ("parameter", "Parameters alone", sources.parameter),
-            ("start_year", "Start year alone (range)", None),
-            ("process_and_parameter", "Process and parameters", sources.both),
-            ("all", "All three", pooled),
-        ):
-            cells = spread
-            if each is not None:
-                e = each.life_expectancy(sex, age=age, year=target)
-                cells = [e.lower, e.upper, e.upper - e.lower, e.error]
-            found.result(f"width.{sex}.{key}", cells[2] or 0.0, YEARS)
-            rows.append([name, label, *cells])
-    columns = [("Sex", TEXT), ("Risk", TEXT), ("Lower", YEARS), ("Upper", YEARS), ("Width", YEARS)]
-    caption = f"The 95% interval of period life expectancy at {age} in {target}, by source of risk."
-    note = "The start year's row spans the central projections of the start years."
-    found.show("sources", Table(caption, [*columns, INTERVAL_COLUMNS[-1]], rows, note, grouped=1))
-    found.show("index", _index(sources, observed))
-    found.show("q", _death_probability(sources, pooled, observed))
-    return found
-
-
 def _fan(outlook: Outlook, observed: LifeTable) -> Chart:
     chart = Chart(
         "Period life expectancy of the population, observed and projected.",
@@ -168,42 +132,4 @@ def _fan(outlook: Outlook, observed: LifeTable) -> Chart:
             past = [observed.life_expectancy(sex, age=age, year=t) for t in observed.years]
             panel.points(observed.years, past, "Observed", 3)
             draw_fan(panel, outlook.period, s, a)
-    return chart
-
-
-def _index(sources: RiskSources, observed: LifeTable) -> Chart:
-    years = observed.years[-sources.index.shape[1] :]
-    chart = Chart(
-        f"The leading period index κ, fitted from {years[0]} and projected, with 95% intervals.",
-        "The period index against calendar year with two intervals, a panel for each sex.",
-        YEAR,
-        Axis("Period index κ"),
-    )
-    both = sources.both_index
-    for s, sex in enumerate(observed.sexes):
-        panel = chart.panel_for(sex)
-        panel.points(years, sources.index[s], "Fitted", 3)
-        panel.line(both.years, both.best[s, 0], "Drift", 0)
-        draw_bounds(panel, sources.process_index, s, 0, "Process risk", 1)
-        lower, upper = both.quantiles[[0, -1], s, 0]
-        panel.band(both.years, lower, upper, "Process and parameters")
-    return chart
-
-
-def _death_probability(sources: RiskSources, pooled: Outlook, observed: LifeTable) -> Chart:
-    age, fan = pooled.ages[-1], pooled.q
-    chart = Chart(
-        f"The death probability at age {age}, with 95% intervals under each set of risks.",
-        "Death probability on a log scale against calendar year, a panel for each sex.",
-        YEAR,
-        Axis("Death probability (log scale)", formats.percent(), log=True),
-    )
-    for s, sex in enumerate(observed.sexes):
-        panel = chart.panel_for(sex)
-        panel.points(observed.years, observed.q[s, observed.row(age)], "Observed", 3)
-        panel.line(fan.years, fan.best[s, -1], "Best estimate", 0)
-        draw_bounds(panel, sources.process.q, s, -1, "Process risk", 1)
-        draw_bounds(panel, sources.both.q, s, -1, "Process and parameters", 2)
-        lower, upper = fan.quantiles[[0, -1], s, -1]
-        panel.band(fan.years, lower, upper, "All three risks")
     return chart

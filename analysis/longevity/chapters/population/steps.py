@@ -8,6 +8,7 @@ from typing import Any
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.population import fit, pandemic
 from longevity.chapters.population import outlook as exhibits
+from longevity.chapters.population.sources import sources_of_risk
 from longevity.core.arrays import LAST_AGE
 from longevity.core.counts import MortalityCounts
 from longevity.core.table import LifeTable
@@ -52,7 +53,7 @@ def report_sources_of_risk(chapter: AtWork, projection: Any, pooled: outlook.Out
     """Process, parameter and start-year risk, each with the paths of one start year."""
     one = replace(projection, paths=chapter.setting("population").paths)
     sources, observed = risk_sources(one.windows, one, pooled), _observed(chapter, one)
-    chapter.report(exhibits.sources_of_risk(sources, pooled, observed, _target(chapter, one)))
+    chapter.report(sources_of_risk(sources, pooled, observed, _target(chapter, one)))
 
 
 def hand_on(chapter: AtWork, projection: Any, pooled: outlook.Outlook) -> None:

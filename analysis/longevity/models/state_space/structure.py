@@ -57,22 +57,22 @@ class Constants:
     shocks as multiples of the common ones; then multiples for the youngest and oldest ages.
     """
 
-    shape: float = 0.015
-    passing_shape: float = 0.0094
-    wave: float = 0.0099
-    wave_slope: float = 0.0073
-    gap_trend: float = 1.5
+    shape: float = 0.016
+    passing_shape: float = 0.0095
+    wave: float = 0.0098
+    wave_slope: float = 0.0075
+    gap_trend: float = 1.7
     gap_passing: float = 0.16
-    gap_shape: float = 0.36
-    gap_wave_slope: float = 1.2
+    gap_shape: float = 0.37
+    gap_wave_slope: float = 0.99
     young_shape: float = 1.5
-    young_wave: float = 4.0
-    young_wave_slope: float = 1.6
+    young_wave: float = 4.1
+    young_wave_slope: float = 1.5
     old_lasting: float = 0.59
     old_passing: float = 1.9
-    ageing: float = 0.35
+    ageing: float = 0.34
     """Years of age that the slope of a wave travels in a year."""
-    gap_return: float = 0.03
+    gap_return: float = 0.064
     """The share of the gap's distance from its past mean that goes in a year."""
 
 

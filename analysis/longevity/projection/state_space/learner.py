@@ -62,7 +62,7 @@ class Filtering(Learner):
         basis = np.kron(np.eye(sexes), fit.basis)
         variance = ((basis @ covariance) * basis).sum(axis=1).reshape(sexes, -1)
         log_rates = motion.log_rates(effects) + variance / 2
-        expected = np.nan_to_num(next_exposure(fit.counts)) * np.exp(log_rates)
+        expected = next_exposure(fit.counts) * np.exp(log_rates)
         (design,), (reader,) = whitened(fit.basis, expected[None])
         update = Update.of(ahead, system, design)
         return cls(motion, fit.belief.mean, update, expected, design @ effects, reader)

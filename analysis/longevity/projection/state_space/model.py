@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints
+from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.models.state_space.fit import STATE_SPACE, StateSpaceFit, fit_state_space
-from longevity.models.state_space.structure import INDEX_AGES
+from longevity.models.state_space.readings import index_rows, underlying_index
 from longevity.projection.description import Description
 from longevity.projection.protocol import Choices, Learner, Model, ParameterRisk, Paths
 from longevity.projection.state_space.learner import Filtering
@@ -56,8 +56,7 @@ class StateSpace(Model[StateSpaceFit]):
 
     def describe(self, fit: StateSpaceFit, paths: Any) -> Description:
         residuals = super().describe(fit, paths).residuals
-        index = fit.underlying(fit.states)[:, index_rows(fit.counts.ages)].mean(axis=1)
-        return Description(STATE_SPACE, index, residuals, references=fit.references)
+        return Description(STATE_SPACE, underlying_index(fit), residuals, references=fit.references)
 
     def index_paths(self, fit: StateSpaceFit, paths: Any, block: Block, horizon: int) -> Floats:
         rows, effects = index_rows(fit.counts.ages), paths.effects(block, horizon)
@@ -67,9 +66,3 @@ class StateSpace(Model[StateSpaceFit]):
 
     def jump_off(self, fit: StateSpaceFit, paths: Any) -> Floats:
         return fit.underlying(fit.belief.mean[None])[:, :, 0]
-
-
-def index_rows(ages: Ints) -> Ints:
-    """The positions of the index's ages among `ages`, or all if they hold none of them."""
-    rows = np.flatnonzero((ages >= INDEX_AGES[0]) & (ages <= INDEX_AGES[1]))
-    return rows if rows.size else np.arange(len(ages))

@@ -15,6 +15,7 @@ from longevity.models.family import LEAST_SQUARES, LI_LEE, MODELS, NOT_SPECIFICA
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 from longevity.models.state_space.fit import STATE_SPACE
+from longevity.models.year_weights import PANDEMIC_OUTLIERS
 from longevity.projection.closure import CLOSURES, Closure, Kannisto
 from longevity.projection.named import NAMED
 from longevity.projection.recipe import Recipe
@@ -22,8 +23,6 @@ from longevity.study.settings.ag import AgSettings, edition_defaults
 from longevity.study.settings.base import Range, Section, by_format, simulations
 
 _NAMES = (*NAMED, *NOT_SPECIFICATIONS)
-
-LEFT_OUT_YEARS = (2020, 2021, 2022, 2023)
 
 _THESIS: dict[str, Any] = {"paths": 5000, "jump_off": "observed", "closure": "denuit-goderniaux"}
 _FILTERED: dict[str, Any] = {"paths": 20_000, "jump_off": "fitted", "closure": "kannisto-joined"}
@@ -129,12 +128,12 @@ class PopulationSettings(Section):
 
     def weights(self) -> dict[int, float]:
         """The years that have a weight of their own, the pandemic's included."""
-        left_out = dict.fromkeys(LEFT_OUT_YEARS if self.pandemic == "left-out" else (), 0.0)
+        left_out = dict.fromkeys(PANDEMIC_OUTLIERS if self.pandemic == "left-out" else (), 0.0)
         return dict(sorted((left_out | self.year_weights).items()))
 
     def pandemic_alternatives(self, years: Ints) -> dict[str, dict[str, Any]]:
         """Other treatments of the pandemic's years among `years`: the settings, by their title."""
-        held, own = [year for year in LEFT_OUT_YEARS if year in years], self.weights()
+        held, own = [year for year in PANDEMIC_OUTLIERS if year in years], self.weights()
         fades = "excess_fade" not in self.recipe().verbs.unused_settings
 
         def case(weight: float, fade: float | None) -> dict[str, Any]:
