@@ -38,13 +38,15 @@ $(READY): requirements.lock pyproject.toml
 	touch $@
 
 # Needs uv. The tests on the oldest Python and the oldest versions that pyproject.toml allows.
+# The committed schema is as the locked pydantic writes it, so its test is left out.
 lowest:
 	uv venv --quiet --clear --python 3.11 .venv-lowest
 	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python .venv-lowest \
 		--quiet --output-file .venv-lowest/lowest.txt
 	uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/lowest.txt \
 		--editable '.[dev,dask]'
-	.venv-lowest/bin/python -m pytest $(or $(ARGS),-n 2 --dist loadgroup)
+	.venv-lowest/bin/python -m pytest $(or $(ARGS),-n 2 --dist loadgroup) \
+		--deselect tests/study/test_reference.py::test_the_committed_schema_and_reference_are_current
 
 # Needs uv. The lock holds for every platform and every Python from 3.11.
 lock:
