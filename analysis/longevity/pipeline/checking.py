@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from longevity.chapters.ahead import look_ahead
 from longevity.chapters.plan import plan
 from longevity.core.errors import InputError
+from longevity.pipeline.effort import forewarning
 from longevity.pipeline.execution.snapshot import beyond_tables
 from longevity.readers.directory import Directory
 from longevity.study.inputs import examine
@@ -49,5 +50,6 @@ def check_study(path: Path, overrides: Sequence[str], library: Any) -> Checked:
         return Checked(directory, problems, warnings, notes)
     with threadpool_limits(1):
         ahead = look_ahead(planned.chapters, study, inputs, library)
-    warnings += ahead.warnings
+    effort = forewarning(study, [chapter.name for chapter in planned.chapters])
+    warnings += [*ahead.warnings, *filter(None, [effort])]
     return Checked(directory, ahead.problems, warnings, notes + ahead.notes, planned.left_out)
