@@ -2,7 +2,7 @@
 
 `python -m benchmarks.effort [SETTING...]` rewrites `pipeline/effort.json`. Each chapter's notebook
 runs here without its exhibits, on the example's draft, with one setting at a quarter and at half
-of its default, but a thousand draws apart at least. The cost of a draw is the slope between the two.
+of its default, but a thousand draws apart at least. A draw costs the slope between the two.
 """
 
 from __future__ import annotations

@@ -96,7 +96,9 @@ def look_ahead(
         ahead = Ahead(chapter.name, library, study, inputs, verdict, kept)
         with ahead.attempt():
             importlib.import_module(module).check(ahead)
-        if chapter.foundation and len(verdict.problems) > known:
+        if len(verdict.problems) > known and chapter.foundation:
             failed.add(chapter.name)
+        elif len(verdict.problems) > known:
+            verdict.problems[-1] += f" To do without the chapter, add {chapter.name} to leave_out."
     verdict.warnings = list(dict.fromkeys(verdict.warnings))
     return verdict
