@@ -27,7 +27,9 @@ RELATION = replace(Relation.log_linear(-0.1, 1.0), covariance=np.diag([0.004, 1e
 
 class Recorded(Ahead):
     def report(self, findings, *, rests_on=None):
-        self.kept.setdefault("results", {}).update(findings.exhibits)
+        self.kept.setdefault("results", {}).update(
+            {f"exhibit.{key}": each for key, each in findings.exhibits.items()}
+        )
         self.kept["results"].update({key: each.value for key, each in findings.results.items()})
 
 
@@ -128,7 +130,7 @@ def test_on_a_given_table_every_figure_lies_around_its_best_estimate():
     bel = plain.present_value(FUND, table, BASIC, 2020, longevity.Terms())
     for figure in (results["bel"], results["one_year.bel"], results["run_off.bel"], risk.bel):
         assert figure == pytest.approx(bel)
-    assert [row[2] for row in results["methods"].rows] == pytest.approx([bel] * 3)
+    assert [row[2] for row in results["exhibit.methods"].rows] == pytest.approx([bel] * 3)
     assert abs(results["run_off.mean_loss_to_bel"]) < 1e-3
     for assumption in ("fitted_ages", "closure"):
         ends = [f"sensitivity.{assumption}.{{}}_{end}" for end in ("lowest", "highest")]
