@@ -89,13 +89,13 @@ def test_learning_a_year_is_fitting_the_stack_again(fit):
 
 
 def test_it_drives_the_one_year_value_at_risk():
-    size = {"seed": 1, "paths": 128, "horizon": 60, "bootstraps": 4, "start_years": [1985]}
+    size = {"seed": 1, "paths": 128, "horizon": 60, "bootstraps": 4}
     member, curve = Portfolio.of("male", 70, 1000), Curve.flat(0.02)
     stacked, alone = (
         longevity.one_year_var(
             member, longevity.project(COUNTS, model=model, **size), curve, scenarios=128
         )
-        for model in (Stack(), "state-space")
+        for model in ("stacked", "state-space")
     )
     assert stacked.bel == pytest.approx(alone.bel, rel=0.03)
     assert 0.5 < stacked.standard_deviation / alone.standard_deviation < 2

@@ -151,7 +151,7 @@ def under_closures(basis: ModelValuer) -> tuple[Outcome, ...]:
     for name, kind in sorted(
         CLOSURES.items(), key=lambda each: not isinstance(own.closure, each[1])
     ):
-        projection = replace(own, closure=kind(ages))
+        projection = own if isinstance(own.closure, kind) else replace(own, closure=kind(ages))
         if table := basis.given_table:
             projection = _with_mean(basis, projection).centred_on(table)
         found.append(_outcome(basis, name, projection))

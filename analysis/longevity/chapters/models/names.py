@@ -27,10 +27,10 @@ _TITLES = {
 _OUTSIDE = {
     "state-space": "State space",
     "stacked": "Stacked",
-    "ag2020": "AG2020 model",
-    "ag2022": "AG2022 model",
-    "ag2024": "AG2024 model",
-    "iabe2020": "IA|BE 2020 model",
+    "ag2020": "AG2020",
+    "ag2022": "AG2022",
+    "ag2024": "AG2024",
+    "iabe2020": "IA|BE 2020",
 }
 
 

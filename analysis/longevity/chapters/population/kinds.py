@@ -7,11 +7,13 @@ and `population.qmd` then prints the model's passage in place of the family's me
 from collections.abc import Callable
 from typing import Any
 
+from longevity.chapters.models import stack
 from longevity.chapters.population import ag, state_space
 from longevity.exhibits.findings import Findings
 from longevity.projection.start_years import StartYears
 
 OWN_EXHIBITS: dict[str, Callable[[StartYears[Any]], Findings]] = {
     "ag": ag.exhibits,
+    "stacked": stack.exhibits,
     "state-space": state_space.exhibits,
 }

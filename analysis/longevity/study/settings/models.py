@@ -11,6 +11,7 @@ from longevity.core.counts import MortalityCounts
 from longevity.models.family import LEAST_SQUARES, LI_LEE
 from longevity.models.specification import Specification
 from longevity.models.state_space.fit import STATE_SPACE
+from longevity.projection.ag.editions import EDITIONS
 from longevity.projection.dutch_practice import Published
 from longevity.projection.named import NAMED
 from longevity.study.settings.base import Range, Section, Text, simulations
@@ -59,8 +60,8 @@ class ModelSettings(Section):
 
     compared: tuple[ModelChoice, ...] | None = Field(None, min_length=1, max_length=30)
     """The models compared, named or described as in `population.model`. By default the whole
-    family; Li-Lee if the study has `inputs.references`; and `state-space` if the study's own model
-    is not of the family."""
+    family; `state-space` if the study's own model is not of the family; and Li-Lee if the study
+    has `inputs.references` and takes no edition of the AG's model."""
     examined: ModelChoice = "plat"
     """The member of the age-period-cohort family whose residuals, dynamics, parameter risk and
     robustness are looked into."""
@@ -108,7 +109,9 @@ class ModelSettings(Section):
         self, *, references: bool, study: str | Specification | None = None
     ) -> list[str | Specification]:
         """The models to fit: those compared, the one examined and the `study`'s own."""
-        default = (LEAST_SQUARES, "poisson-lee-carter", *[LI_LEE] * references, *_FAMILY)
+        # The reference of an AG edition holds the population, which Li-Lee would count twice.
+        li_lee = references and not (study and _name(study) in EDITIONS)
+        default = (LEAST_SQUARES, "poisson-lee-carter", *[LI_LEE] * li_lee, *_FAMILY)
         if study and _name(study) in NAMED:
             default = (STATE_SPACE, *default)
         models = [resolved(model) for model in (*(self.compared or default), self.examined)]
