@@ -88,17 +88,15 @@ def test_learning_a_year_is_fitting_the_stack_again(fit):
     assert learnt == pytest.approx(central, abs=1e-4)
 
 
-def test_it_drives_the_one_year_value_at_risk():
-    size = {"seed": 1, "paths": 128, "horizon": 60, "bootstraps": 4}
-    member, curve = Portfolio.of("male", 70, 1000), Curve.flat(0.02)
-    stacked, alone = (
-        longevity.one_year_var(
-            member, longevity.project(COUNTS, model=model, **size), curve, scenarios=128
-        )
-        for model in ("stacked", "state-space")
-    )
-    assert stacked.bel == pytest.approx(alone.bel, rel=0.03)
-    assert 0.5 < stacked.standard_deviation / alone.standard_deviation < 2
+def test_it_drives_the_best_estimate_and_the_one_year_value_at_risk():
+    stack = longevity.project(COUNTS, model="stacked", seed=1, paths=256, horizon=60, bootstraps=4)
+    member, curve, mixture = Portfolio.of("male", 70, 1000), Curve.flat(0.02), stack.simulator
+    alone = [stack.with_simulator(replace(mixture, weights=only)) for only in np.eye(4)]
+    values = [longevity.standard_formula(member, each.best_estimate, curve).bel for each in alone]
+    risk = longevity.one_year_var(member, stack, curve, scenarios=128)
+    whole = longevity.run_off_var(member, stack, curve, scenarios=128)
+    assert risk.bel == pytest.approx(mixture.weights @ values, rel=0.005)
+    assert 0 < risk.standard_deviation < whole.standard_deviation
 
 
 @pytest.mark.parametrize(
