@@ -11,7 +11,6 @@ from longevity import Curve, InputError, LifeTable, Portfolio
 from longevity.core.age_profile import AgeProfile
 from longevity.core.arrays import SEXES
 from longevity.experience.basis import as_counts
-from longevity.projection.given_table import levelled
 from tests.support.experience import AGES, YEARS, experience, population
 
 CURVE = Curve.flat(0.02)
@@ -137,10 +136,7 @@ def test_a_levelled_model_starts_at_the_table_and_keeps_its_own_trend():
     def force(each, year):
         return -np.log1p(-each.death_probability(**at, year=year))
 
-    for moved in (
-        projected().levelled_on(table(), 2025).best_estimate,
-        levelled(model, table(), 2025),
-    ):
-        assert force(moved, 2025) == pytest.approx(force(table(), 2025))
-        trend = force(model, 2050) / force(model, 2025)
-        assert force(moved, 2050) == pytest.approx(trend * force(table(), 2025))
+    moved = projected().levelled_on(table(), 2025).best_estimate
+    assert force(moved, 2025) == pytest.approx(force(table(), 2025))
+    trend = force(model, 2050) / force(model, 2025)
+    assert force(moved, 2050) == pytest.approx(trend * force(table(), 2025))

@@ -74,6 +74,15 @@ def test_a_start_trend_that_gives_way_to_a_target_trend(file):
         assert ratio(table, 1999 + n) == pytest.approx(exp(-n * (0.02 + 0.01 * weight)))
 
 
+def test_a_variant_is_picked_by_its_name_or_position(file):
+    path = file("age,trendM,trendF,Männer,Frauen\n65,0.01,0.02,0.03,0.04\n")
+    men, women = Source(path, columns={"trend": "trendM"}), Source(path, columns={"trend": 5})
+    assert longevity.read_improvements(male=men, female=women).values.ravel().tolist() == [
+        0.01,
+        0.04,
+    ]
+
+
 def test_initial_rates_converge_to_a_long_term_rate_that_tapers(file):
     settings = {"long_term_rate": 0.01, "convergence_years": 4, "taper_ages": "85-105"}
     rates = longevity.read_improvements(file(BRITISH))

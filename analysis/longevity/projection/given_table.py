@@ -109,14 +109,6 @@ class Anchor:
         return LifeTable(self.sexes, self.ages, own.years, q)
 
 
-def levelled(table: LifeTable, level: LifeTable, year: int) -> LifeTable:
-    """The rates that `level` has in `year`, moving on from there as those of `table` do."""
-    own, years = to_last_age(table), year + np.arange(LAST_AGE + 1)
-    q = np.maximum(own.window(year, len(years)), _LEAST_Q)
-    own = LifeTable(own.sexes, own.ages, years, q)
-    return Anchor.between(own, level, only=year).table(own)
-
-
 def to_last_age(table: LifeTable) -> LifeTable:
     """`table` with the last age of every projection: cut off there, or continued with q = 1."""
     if table.ages[0] >= LAST_AGE:

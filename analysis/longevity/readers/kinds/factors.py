@@ -1,5 +1,7 @@
 """The firm's own factors on a life table."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longevity.core.age_profile import AgeProfile
@@ -7,7 +9,7 @@ from longevity.readers.sheets import labels, quantities
 from longevity.readers.sheets.cells import lay_out, without_totals
 from longevity.readers.sheets.header import Kind
 from longevity.readers.sheets.opening import open_sheet
-from longevity.readers.source import File
+from longevity.readers.source import File, Source
 
 _KIND = Kind(
     "Factors need the columns sex, age and factor; or age with a column for each sex.",
@@ -20,7 +22,8 @@ _PLAUSIBLE = (0.0, 5.0)
 
 def read_factors(file: File) -> AgeProfile:
     """Read what the table's death probabilities are multiplied by, for each sex and age."""
-    with open_sheet(file, _KIND) as opened:
+    source = Source.of(file)
+    with open_sheet(source, replace(_KIND, spread=not source.columns.get("factor"))) as opened:
         opened.require("age")
         sheet = without_totals(opened)
         if sheet.header.axis == "sex" and not sheet.has("factor"):

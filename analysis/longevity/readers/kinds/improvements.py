@@ -95,7 +95,9 @@ def _extent(part: Improvements) -> str:
 
 
 def _part(source: Source, form: ImprovementForm | None) -> Improvements:
-    with open_sheet(source, _KIND) as sheet:
+    # A column that the study names is that one, even if its header tells of a sex.
+    named = any(source.columns.get(name) for name in (*_COLUMNS.values(), "shift"))
+    with open_sheet(source, replace(_KIND, spread=not named)) as sheet:
         if form == "shift" or (not form and sheet.has("birth_year") and not sheet.has("age")):
             return _shifts(sheet)
         sheet.require("age")
