@@ -194,66 +194,72 @@ def _growth(kinds: Kinds, rules: _Rules, n: int, year: int) -> tuple[float, floa
 
 
 @compiled.inline
-def _accrued(levels: Floats, since: float, until: float) -> float:
-    """The indexed pension for a span of a year at most."""
-    year = int(since)
-    turn = min(until, year + 1.0)
-    return max(float(levels[year] * (turn - since) + levels[year + 1] * (until - turn)), 0.0)
+def _accrued(levels: tuple[float, float, float], since: float, until: float) -> float:
+    """The pension between two times of a year, at the levels of the last, this and the next."""
+    last = levels[0] * max(min(until, 0.0) - since, 0.0)
+    this = levels[1] * max(min(until, 1.0) - max(since, 0.0), 0.0)
+    return last + this + levels[2] * max(until - max(since, 1.0), 0.0)
 
 
 @compiled.loop
 def _own_steps(kinds: Kinds, rules: _Rules, log_interest: Floats, steps: Steps) -> None:
     """Periods run from the start of the pension. `log_interest` is [year, month]."""
-    years, length = len(log_interest), 1.0 / rules.periods
-    levels = np.ones(years + 3)
+    periods, in_advance, length = rules.periods, rules.in_advance, 1.0 / rules.periods
     for n in range(len(kinds.age)):
-        start, end = kinds.start[n], kinds.end[n]
-        certain_until = start + kinds.guarantee[n]
-        for year in range(years):
-            levels[year + 1] = levels[year] * _growth(kinds, rules, n, year)[0]
-        last_year = max(LAST_AGE - kinds.age[n], certain_until + 1.0)
-        for year in range(rules.first_year, min(years, int(last_year) + 1)):
+        levels = (1.0, 1.0, 1.0)
+        last_year = max(LAST_AGE - kinds.age[n], kinds.start[n] + kinds.guarantee[n] + 1.0)
+        for year in range(min(len(log_interest), int(last_year) + 1)):
+            levels = (levels[1], levels[2], levels[2] * _growth(kinds, rules, n, year)[0])
+            if year < rules.first_year:
+                continue
             passage = _member_passage(rules, kinds.sex[n], kinds.age[n], year)
             yearly = _hazard(passage, 0.0, 1.0)
             steps.survive[year, n] = steps.stay[year, n] = math.exp(-yearly)
             steps.keep[year, n] = 1.0
-            if not start - 1.0 + SAME_TIME < year < end:
+            start, end = kinds.start[n] - year, kinds.end[n] - year
+            if start >= 1.0 - SAME_TIME or end <= 0.0:
                 continue
-            pay, late, certain = 0.0, 0.0, 0.0
-            first = max(int((year - start) * rules.periods) - 1, 0)
-            for period in range(first, first + rules.periods + 3):
-                since = start + period * length
-                until = min(since + length, end)
-                if since >= min(end, year + 1.0):
-                    break
-                for side in range(2):
-                    # A payment at an anniversary belongs to the year that it is for.
-                    share = 1.0 - rules.in_advance if side else rules.in_advance
-                    time = (until if side else since) - year
-                    if share == 0.0 or not 0.0 <= time + (0.5 - side) * 2 * SAME_TIME < 1.0:
+            certain_until, pay, late, certain = start + kinds.guarantee[n], 0.0, 0.0, 0.0
+            for side in range(2):
+                share = 1.0 - in_advance if side else in_advance
+                if share == 0.0:
+                    continue
+                # A payment at an anniversary belongs to the year that it is for.
+                edge = SAME_TIME if side else -SAME_TIME
+                first = max(math.ceil((edge - start) * periods) - side, 0)
+                exponent, factor, step = 0.0, 1.0, (0.0, 1.0)
+                for period in range(first, first + periods + 1):
+                    since = start + period * length
+                    until = min(since + length, end)
+                    time = until if side else since
+                    if since >= end or time >= 1.0 + edge:
+                        break
+                    if time < edge:
                         continue
-                    month = min(max(int(12 * time), 0), 11)
+                    month = min(int(12 * time), 11)
                     before, after = log_interest[year, month], log_interest[year, month + 1]
                     interest = before + (after - before) * (12 * time - month)
-                    whole, sure = share * _accrued(levels, since, until), 0.0
+                    size = share * _accrued(levels, since, until)
                     if since < certain_until:
                         sure = share * _accrued(levels, since, min(until, certain_until))
-                        certain += sure * math.exp(interest)
+                        size, certain = size - sure, certain + sure * math.exp(interest)
                     hazard = _hazard(passage, 0.0, time)
-                    paid = (whole - sure) * math.exp(interest - hazard)
-                    pay, late = pay + paid, late + paid * (hazard / yearly if yearly else time)
-            if year > start + SAME_TIME:
+                    step = _surviving(hazard - interest - exponent, step)
+                    exponent, factor = hazard - interest, factor * step[1]
+                    pay, late = pay + size * factor, late + size * factor * hazard
+            late = late / yearly if yearly else pay * (0.5 + (0.5 - in_advance) * length)
+            if start < -SAME_TIME:
                 steps.pay_on[year, n] = certain
             elif certain_until > start:
-                steps.move[year, n] = reached = math.exp(-_hazard(passage, 0.0, start - year))
-                pay, late = pay + certain * reached, late + certain * reached * (start - year)
+                steps.move[year, n] = reached = math.exp(-_hazard(passage, 0.0, start))
+                pay, late = pay + certain * reached, late + certain * reached * start
             steps.pay[year, n], steps.late[year, n] = pay, late
 
 
 @compiled.inline
 def _surviving(hazard: float, known: tuple[float, float]) -> tuple[float, float]:
     """A hazard and the chance to survive it. Most periods repeat the one before."""
-    return known if abs(hazard - known[0]) < 1e-16 else (hazard, math.exp(-hazard))
+    return known if abs(hazard - known[0]) < 1e-15 else (hazard, math.exp(-hazard))
 
 
 @compiled.loop

@@ -31,6 +31,7 @@ class Liabilities:
     ages: Ints
     basis: Basis
     weights: sw.Weights
+    lines: sw.Lines
     hazards: Floats
     bel: Floats
 
@@ -47,8 +48,9 @@ class Liabilities:
         years = max(cohorts.horizon(portfolio, table, terms) for portfolio in portfolios)
         basis = Basis.of(table, curve, year, terms, years)
         weights, payments = sw.weigh(portfolios, basis)
-        hazards = sw.along_lines(basis.forces, basis).sum(axis=0)
-        return cls(table.sexes, table.ages, basis, weights, hazards, payments @ basis.prices.T)
+        lines, bel = sw.Lines.of(basis), payments @ basis.prices.T
+        hazards = lines.along(basis.forces).sum(axis=0)
+        return cls(table.sexes, table.ages, basis, weights, lines, hazards, bel)
 
     @property
     def years(self) -> int:
@@ -103,7 +105,7 @@ class Liabilities:
             youngest,
             basis.terms.partner_age_gap,
             basis.terms.elapsed > 0,
-            sw.along_lines(scales, basis),
+            self.lines.along(scales),
             self.hazards,
         )
         prices = np.pad(basis.prices, ((0, 0), (0, 1)))

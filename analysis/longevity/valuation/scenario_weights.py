@@ -63,30 +63,36 @@ class Weights(NamedTuple):
     stock_sex: Ints
 
 
-def line_ages(basis: Basis) -> Ints:
-    """The ages [sex, line, year] on each line, which may lie outside every table."""
-    gap = basis.terms.partner_age_gap
-    sex, line, year = np.ogrid[:2, : LAST_AGE + 3 + gap, : basis.years]
-    return np.asarray(line - gap * sex + year)
+class Lines(NamedTuple):
+    """The squares that each line meets, as [calendar year, sex, line, year of the run-off].
 
-
-def along_lines(values: Floats, basis: Basis) -> Floats:
-    """`values` [sex, age, calendar year] as a line meets them: [calendar year, sex, line, year].
-
-    A year of the run-off meets two calendar years, each weighted here by its part. The result is
-    0 wherever the best estimate lets nobody survive.
+    A year of the run-off meets two calendar years. `squares` are flat positions in the basis's
+    [sex, age, year], and `times` the parts of the year spent in them, or 0 where the best estimate
+    lets nobody survive.
     """
-    ages, elapsed = line_ages(basis), basis.terms.elapsed
-    sex, _, year = np.ogrid[:2, :1, : basis.years]
-    rows = np.where(ages < 0, LAST_AGE, np.minimum(ages, LAST_AGE))
-    survived = (basis.q[sex, rows, year] < 1) & (basis.q[sex, rows, year + (elapsed > 0)] < 1)
-    parts = (1.0 - elapsed) * values[sex, rows, year], elapsed * values[sex, rows, year + 1]
-    return np.where(survived, parts, 0.0)
+
+    squares: Ints
+    times: Floats
+
+    @classmethod
+    def of(cls, basis: Basis) -> Lines:
+        """The lines of every age, of which some lie outside the table."""
+        gap, elapsed = basis.terms.partner_age_gap, basis.terms.elapsed
+        later, sex, line, year = np.ogrid[:2, :2, : LAST_AGE + 3 + gap, : basis.years]
+        ages = line - gap * sex + year
+        rows = np.where(ages < 0, LAST_AGE, np.minimum(ages, LAST_AGE))
+        squares = np.ravel_multi_index((sex, rows, year + later * (elapsed > 0)), basis.q.shape)
+        survived = (basis.q.take(squares) < 1).all(axis=0)
+        return cls(np.asarray(squares), np.where(later, elapsed, 1.0 - elapsed) * survived)
+
+    def along(self, forces: Floats) -> Floats:
+        """The hazards that the lines get from `forces` [sex, age, year]."""
+        return forces.take(self.squares) * self.times
 
 
 def weigh(portfolios: Sequence[Portfolio], basis: Basis) -> tuple[Weights, Floats]:
     """The weights of `portfolios`, and their payments [portfolio, year] at each year's end."""
-    hazards = np.cumsum(along_lines(basis.forces, basis).sum(axis=0), axis=2)
+    hazards = np.cumsum(Lines.of(basis).along(basis.forces).sum(axis=0), axis=2)
     hazards = np.pad(hazards, ((0, 0), (0, 0), (1, 0)))
     direct, stocks, payments = {}, {}, []
     for number, portfolio in enumerate(portfolios):
