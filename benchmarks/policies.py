@@ -11,6 +11,8 @@ from benchmarks.measure import ROOT, Measurement, time_and_memory
 
 SIZES = (100_000, 1_000_000)
 MOST_SECONDS, MOST_MB = 10, 1000
+BENEFITS = "CSV of real benefits, monthly at exact ages"
+MONTHLY = ("frequency=12", "timing=advance", "age_basis=exact", "partner=dutch")
 
 
 def policies(count: int) -> Iterator[tuple[int, int, int, float]]:
@@ -43,6 +45,30 @@ def write_dutch(path: Path, count: int) -> None:
         file.write("Bron: synthetisch\n")
 
 
+def write_benefits(path: Path, count: int) -> None:
+    """Birth dates on every day, known partners, and several retirement ages and indexations."""
+    import numpy as np
+
+    random = np.random.default_rng(2)
+    sex = random.integers(0, 2, count)
+    born = np.datetime64("1925-06-01") + random.integers(0, 75 * 365, count)
+    partner = born + (365 * random.normal(3 - 6 * sex, 4)).astype(int)
+    columns = (
+        np.array(["male", "female"])[sex],
+        born.astype(str),
+        random.lognormal(9, 0.8, count).round(2),
+        np.where(random.random(count) < 0.6, partner.astype(str), ""),
+        random.choice([65, 67, 68.25], count),
+        random.choice([0.0, 0.02], count),
+        random.choice([0, 0, 0, 5], count),
+    )
+    with path.open("w", encoding="utf-8") as file:
+        file.write("sex,birth_date,amount,partner_birth_date,retirement_age,indexation,guarantee")
+        file.write(",partner_share\n")
+        for row in zip(*(column.tolist() for column in columns), strict=True):
+            file.write(f"{','.join(map(str, row))},0.7\n")
+
+
 def write_workbook(path: Path, count: int) -> None:
     """The clean form as xlsx."""
     import xlsxwriter
@@ -68,6 +94,7 @@ def write_table(path: Path) -> None:
 FORMS: dict[str, Callable[[Path, int], None]] = {
     "plain CSV": write_plain,
     "Dutch CSV": write_dutch,
+    BENEFITS: write_benefits,
     "xlsx": write_workbook,
 }
 
@@ -81,9 +108,10 @@ def measure() -> list[Measurement]:
         command: list[str | Path] = [sys.executable, "-m", "longevity", "value", "--year", "2025"]
         command += ["--table", table, "--portfolio", portfolio, "--curve", ROOT / "data/curve.csv"]
         for form, write in FORMS.items():
+            changes = [f"--set=valuation.{change}" for change in MONTHLY if form == BENEFITS]
             for count in SIZES:
                 write(portfolio, count)
-                seconds, memory = time_and_memory(command)
+                seconds, memory = time_and_memory([*command, *changes])
                 name = f"Reading and valuing {count:,} policies, {form}"
                 rows += [
                     Measurement(name, seconds, target="10 s", met=seconds <= MOST_SECONDS),

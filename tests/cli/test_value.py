@@ -106,7 +106,7 @@ def test_whole_years_come_with_a_warning_of_their_bias(tmp_path, ag):
     exact = on_date(tmp_path, ag, "2024-12-31", "age_basis=exact", born="1959-07-02")
     assert whole.json["bel"] == pytest.approx(14279.6746, abs=5e-5)
     assert "0.50 years too young" in whole.err
-    assert f"{whole.json['bel'] / exact.json['bel'] - 1:.2%} higher" in whole.err
+    assert f"{whole.json['bel'] / exact.json['bel'] - 1:.1%} higher" in whole.err
 
 
 @pytest.mark.parametrize(

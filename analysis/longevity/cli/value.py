@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from longevity.cli.adjustments import BaseYear, FactorFile, ImprovementFiles, adjusted, apart
 from longevity.cli.curve import Adjusted, CurveName
 from longevity.cli.output import AsJson, print_json, print_notes, print_pairs
 from longevity.cli.reading import reading
@@ -43,6 +44,9 @@ def value(
         Literal["eu-2016", "eu-2027", "uk"] | None,
         typer.Option(help="The risk margin's rules; by default the EU's on the valuation date."),
     ] = None,
+    improvements: ImprovementFiles = None,
+    base_year: BaseYear = None,
+    factors: FactorFile = None,
     curve_name: CurveName = None,
     volatility_adjustment: Adjusted = False,
     options: Annotated[
@@ -66,19 +70,19 @@ def value(
     from longevity.readers.kinds.mortality import read_table
     from longevity.readers.kinds.portfolio import read_portfolio
     from longevity.study.curves import date_warning
-    from longevity.valuation.cash_flows import best_estimate
-    from longevity.valuation.description import age_warning, years_too_young
+    from longevity.valuation.cash_flows import age_bias
+    from longevity.valuation.description import age_warning
     from longevity.valuation.standard import standard_formula
 
     day = _day(year, date)
     changes = [each for each in options or [] if re.match(r"\s*valuation\s*[.=]", each)]
     settings = _settings([*changes, *([f"valuation.regime={regime}"] if regime else [])]).on(day)
-    tables = table or []
+    tables, (adjusting, options) = table or [], apart(options)
     if not (tables or male_table or female_table):
         raise InputError("Give --table, or --male-table and --female-table.")
     paths = {"table": tables[0] if tables else None, "male_table": male_table}
     paths |= {"female_table": female_table, "portfolio": portfolio, "curve": curve}
-    with reading(paths, [each for each in options or [] if each not in changes]) as files:
+    with reading(paths, [each for each in options if each not in changes]) as files:
         mortality = read_table(
             *(replace(files["table"], path=path) for path in tables),
             male=files.get("male_table"),
@@ -88,16 +92,13 @@ def value(
         discount = read_curve(
             files["curve"], name=curve_name, volatility_adjustment=volatility_adjustment
         )
+    mortality = adjusted(mortality, improvements, base_year, factors, adjusting)
     terms, first, rules = settings.terms(), valuation_year(day), settings.rules_on(day)
     result = standard_formula(
         policies, mortality, discount, year=first, terms=terms, regime=rules, shock=settings.shock
     )
-    warnings = [date_warning(discount, day)]
-    if years_too_young(policies, terms):
-        exact = best_estimate(
-            policies, mortality, discount, first, replace(terms, age_basis="exact")
-        )
-        warnings.append(age_warning(policies, terms, result.bel / exact - 1 if exact else None))
+    bias = age_bias(policies, mortality, discount, first, terms)
+    warnings = [date_warning(discount, day), age_warning(policies, terms, bias)]
     print_notes("Note", result.notes)
     print_notes("Warning", filter(None, warnings))
     if as_json:

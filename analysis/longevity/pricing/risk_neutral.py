@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
+from longevity.core.table import LifeTable
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.pricing.calibration import Calibration, Method
@@ -46,20 +47,25 @@ def market_values(
     *,
     relations: Mapping[Sex, Relation],
     paths: int,
+    centre: LifeTable | None = None,
+    near: LifeTable | None = None,
 ) -> MarketValues:
-    """Value `portfolio` at the start of `year`, with `model` in the place of the `population`'s.
+    """Value `portfolio` from its date in `year`, with `model` in the place of the `population`'s.
 
     Ages below the model's keep the population's best estimate. The portfolio's `relations` and
-    the closure of the table apply under both measures.
+    the closure of the table apply under both measures. If the best estimate is a given table, the
+    real-world scenarios are centred on that `centre`, and the others move with them. Otherwise
+    `near` is the portfolio's best estimate, around which the values are interpolated.
     """
     table = population.best_estimate
-    liabilities = Liabilities.of([portfolio], table, curve, year, terms)
+    liabilities = Liabilities.of([portfolio], centre or near or table, curve, year, terms)
     skipped = year - int(population.years[0])
 
+    own = replace(population.with_simulator(Spliced(model, table)), paths=paths, anchor=None)
+    own = own.centred_on(centre) if centre else own
+
     def values(simulator: ModelPaths) -> Floats:
-        scenarios = for_portfolio(
-            population.with_simulator(Spliced(simulator, table)), dict(relations)
-        )
+        scenarios = for_portfolio(own.with_simulator(Spliced(simulator, table)), dict(relations))
         work = partial(_values, liabilities, skipped)
         return np.concatenate(
             list(scenarios.map(work, paths=paths, horizon=skipped + liabilities.years))

@@ -19,6 +19,7 @@ from longevity.valuation.table_values import expected_payments
 Benefit: TypeAlias = Literal["old_age", "partner", "expenses"]
 BENEFITS: tuple[Benefit, ...] = get_args(Benefit)
 
+_SAMPLE = 50_000
 _SPREAD = 1e-5
 """The shift in rates from which the duration follows."""
 
@@ -53,6 +54,32 @@ def best_estimate(
     """The value of all that `portfolio` pays if mortality follows `table`."""
     basis = Basis.of(table, curve, year, terms, cohorts.horizon(portfolio, table, terms))
     return float(sum(_present_values(each, basis)[0].sum() for each in claims(portfolio, terms)))
+
+
+def age_bias(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> float | None:
+    """The share by which rounded ages raise the best estimate; None if nothing is rounded.
+
+    A very large portfolio is judged on rows drawn in proportion to their amounts.
+    """
+    if portfolio.age_fraction is None or terms.age_basis == "exact":
+        return None
+    if portfolio.rows > _SAMPLE:
+        sizes = np.cumsum(both := portfolio.amount + portfolio.partner_amount)
+        rows = np.searchsorted(sizes, (np.arange(_SAMPLE) + 0.5) / _SAMPLE * sizes[-1])
+        drawn, scale = portfolio.subset(rows), sizes[-1] / _SAMPLE / both[rows]
+        portfolio = replace(
+            drawn,
+            amount=drawn.amount * scale,
+            partner_amount=drawn.partner_amount * scale,
+            lives=drawn.column("lives", 1.0) * scale,
+        )
+    rounded, exact = (
+        best_estimate(portfolio, table, curve, year, each)
+        for each in (terms, replace(terms, age_basis="exact"))
+    )
+    return rounded / exact - 1.0 if exact else None
 
 
 def expected_cash_flows(

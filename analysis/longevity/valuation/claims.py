@@ -1,8 +1,9 @@
 """A portfolio's benefits, each reduced to a few kinds that are valued once.
 
 Rows of one kind differ by at most a quarter of a year in ages and durations (half a year in the
-ages of a known couple), and 0.1 of a point in rates. A kind takes the mean of its rows, weighted
-by amounts, so its value errs only in the second order, and not at all if the rows are alike.
+ages of a known couple, a year in a deferred guarantee), and 0.1 of a point in rates. A kind takes
+the mean of its rows, weighted by amounts, so its value errs only in the second order, and not at
+all if the rows are alike.
 """
 
 from __future__ import annotations
@@ -125,7 +126,8 @@ def _own(portfolio: Portfolio, terms: Terms) -> Kinds:
 
 def _own_keys(rows: Kinds) -> _Keys:
     end_age = np.where(rows.end < NEVER, rows.age + rows.end + _YEARS / 2, 0.0)
-    return [rows.age / _YEARS, end_age / _YEARS, np.ceil(rows.guarantee / _YEARS)]
+    guarantee = rows.guarantee / np.where(rows.start > 0, 1.0, _YEARS)
+    return [rows.age / _YEARS, end_age / _YEARS, np.ceil(guarantee)]
 
 
 def _partners(own: Kinds, portfolio: Portfolio, terms: Terms) -> tuple[Kinds, _Keys]:

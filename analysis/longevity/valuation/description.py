@@ -85,7 +85,7 @@ def age_warning(portfolio: Portfolio, terms: Terms, bias: float | None = None) -
         "Half a year overstates a pension in payment by about 1.5% at 65 and by more at higher "
         "ages, and understates a deferred one."
         if bias is None
-        else f"The best estimate is {abs(bias):.2%} {'higher' if bias > 0 else 'lower'} than at "
+        else f"The best estimate is about {abs(bias):.1%} {'higher' if bias > 0 else 'lower'} than at "
         "exact ages."
     )
     return (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.learning import required, updating
@@ -15,12 +16,22 @@ from longevity.learning.solvency_rule import required_margin
 from longevity.valuation.standard import StandardFormula
 
 
+def best_estimate(chapter: AtWork) -> LifeTable:
+    """The given table with the portfolio's factors, or as it is; else the projection's."""
+    basis = chapter.load("portfolio", "basis")
+    given = basis.best_estimate if basis else chapter.input("table")
+    table: LifeTable = given or chapter.projection().best_estimate
+    return table
+
+
 def first_belief(chapter: AtWork, table: LifeTable) -> GammaLaw:
     """The law of the factor on `table` before any experience."""
     settings, own = chapter.setting("learning"), chapter.input("table") is not None
     prior: GammaLaw = settings.prior(chapter.setting("valuation").shock)
     cohort = settings.cohort(table, chapter.year)
     found = updating.first_belief(prior, cohort, settings.sizes, own_table=own)
+    if basis := chapter.load("portfolio", "basis"):
+        found.phrase("table", basis.name)
     chapter.report(found, rests_on=_source(chapter))
     return prior
 
@@ -28,11 +39,13 @@ def first_belief(chapter: AtWork, table: LifeTable) -> GammaLaw:
 def update(chapter: AtWork, prior: GammaLaw) -> list[GammaLaw]:
     """The first belief, and the one after the portfolio's deaths if it has any."""
     experience, table, past = chapter.input("experience"), chapter.input("table"), None
-    if experience and table:
-        basis = chapter.setting("learning").basis
-        past = against_table(experience, table, before=chapter.year, basis=basis)
+    given, factors = chapter.load("portfolio", "basis"), chapter.load("portfolio", "factors")
+    fitted = given.fitted if given else None
+    if experience and table and not (fitted and fitted.against == "population"):
+        basis = fitted.basis if fitted else chapter.setting("learning").basis
+        past = against_table(experience, best_estimate(chapter), before=chapter.year, basis=basis)
+        past = past and replace(past, in_sample=bool(fitted))
     elif experience:
-        factors = chapter.load("portfolio", "factors")
         past = against_population(experience, chapter.input("population"), factors)
     laws = learn(prior, past.deaths, past.expected) if past else [prior]
     found = updating.history(past, laws, has_experience=experience is not None)
@@ -78,4 +91,6 @@ def report_cohort(chapter: AtWork, table: LifeTable, prior: GammaLaw) -> None:
 
 
 def _source(chapter: AtWork) -> list[str]:
+    if (basis := chapter.load("portfolio", "basis")) and basis.fitted:
+        return ["table", "experience"]
     return ["table"] if chapter.input("table") else ["population", "experience"]

@@ -72,6 +72,7 @@ def calibrate_market(chapter: AtWork) -> Market:
 def report_market_values(chapter: AtWork, market: Market) -> None:
     """The portfolio on risk-neutral scenarios, and what the chapter could not do."""
     factors, portfolio = chapter.load("portfolio", "factors"), chapter.input("portfolio")
+    basis = chapter.load("portfolio", "basis")
     if market.priced and portfolio:
         values = market_values(
             portfolio,
@@ -80,11 +81,15 @@ def report_market_values(chapter: AtWork, market: Market) -> None:
             chapter.input("curve"),
             chapter.year,
             chapter.setting("valuation").terms(),
-            relations=factors.relations if factors else {},
+            relations=factors.relations if factors and not basis else {},
+            centre=basis and basis.best_estimate,
+            near=chapter.projection().best_estimate,
             paths=chapter.setting("prices").annuity_paths,
         )
         currency = chapter.setting("currency")
         found = exhibits.annuities(values, currency, illustrative=market.illustrative)
         chapter.report(found, rests_on=["population", "experience", "portfolio", "curve"])
     done = {"calibrated": bool(market.priced), "valued": bool(market.priced and portfolio)}
-    chapter.report(exhibits.scope(**done, failure=market.failure, experience=factors is not None))
+    found = exhibits.scope(**done, failure=market.failure, experience=bool(factors or basis))
+    found.flag("on_table", basis)
+    chapter.report(found)

@@ -63,7 +63,7 @@ def prepare_walk(taken: Snapshot, workspace: Workspace, builder: Builder, scratc
 
     def basis(mixture: _Mixture, cause: str) -> Position | None:
         table, study = mixture.inputs.get("table"), mixture.study
-        if table is None:
+        if table is None or study.experience.table_use == "basis":
             if (key := mixture.projection_key()) not in tables:
                 tables[key] = _project(mixture, builder, scratch / cause, cause)
             table = tables[key]
@@ -95,8 +95,8 @@ def _mixtures(old: _Mixture, new: _Mixture) -> list[tuple[str, _Mixture]]:
     population = set(declared()["population"].inputs)
     causes = {
         "population_data": population,
-        "experience": set(declared()["portfolio"].inputs) - population,
-        "life_table": {"table"},
+        "experience": {"experience", "factors"},
+        "life_table": {"table", "improvements"},
         "portfolio": {"portfolio"},
         "curve": {"curve"},
     }
@@ -135,8 +135,12 @@ def _project(mixture: _Mixture, builder: Builder, folder: Path, cause: str) -> L
 
 
 def _best_estimate(workspace: Workspace) -> LifeTable | None:
+    table: LifeTable
+    if (kept := workspace.kept("portfolio", "basis")).exists():
+        table = store.load(kept).best_estimate
+        return table
     for chapter in _PROJECTING:
         if (kept := workspace.kept(chapter, "projection")).exists():
-            table: LifeTable = store.load(kept).best_estimate
+            table = store.load(kept).best_estimate
             return table
     return None
