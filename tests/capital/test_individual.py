@@ -10,7 +10,9 @@ from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
+from longevity.valuation.cash_flows import best_estimate
 from longevity.valuation.table_values import first_year_outcomes
+from tests.support import monthly
 from tests.support import plain
 from tests.support.plain import present_value
 
@@ -64,6 +66,16 @@ def test_first_year_outcomes_equal_valuations_with_that_death_made_certain(partn
         assert outcome == pytest.approx(
             present_value(policy, replace(TABLE, q=q), CURVE, 2020, terms)
         )
+
+
+def test_members_of_broken_ages_die_as_often_as_the_squares_they_pass_say():
+    policies = Portfolio.of("female", [70.25, 80.75], 1000, partner_share=0.7, guarantee=0.5)
+    terms = Terms(frequency=12, timing="advance", elapsed=0.5)
+    members = Members.of(policies, TABLE, CURVE, 2020, terms, variation=0.0)
+    forces = -np.log1p(-TABLE.q[:, :, :2].clip(max=0.9))
+    living = [monthly.survival(TABLE, 1, age, 2020, 0.5)(0, 1) for age in (70.25, 80.75)]
+    assert np.exp(-np.tensordot(members.exposure, forces, 3)) == pytest.approx(living)
+    assert members.value.sum() == pytest.approx(best_estimate(policies, TABLE, CURVE, 2020, terms))
 
 
 def risk_of(portfolio, sizes, projection=PROJECTION):

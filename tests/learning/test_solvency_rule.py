@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -15,7 +16,9 @@ from longevity.learning.lives import Lives, grouped
 from longevity.learning.poisson_gamma import GammaLaw
 from longevity.learning.solvency_rule import margin_for, required_margin, shortfalls
 from longevity.valuation.standard import standard_formula
-from tests.support.plain import present_value
+from longevity.valuation.cash_flows import best_estimate
+from tests.support import monthly
+from tests.support.plain import gompertz_table, present_value
 
 AGES = np.arange(50, 101)
 GOMPERTZ = np.stack([0.004 * 1.1 ** (AGES - 50), 0.003 * 1.1 ** (AGES - 50)])[:, :, None]
@@ -94,6 +97,21 @@ def test_simulated_lives_are_worth_what_the_table_says(partner):
     light = shortfalls(lives, np.full(2000, 0.8), rng, "binomial")[-1]
     shocked = present_value(PORTFOLIO, TABLE.shocked(0.2), CURVE, 2025, terms)
     assert light.mean() == pytest.approx(shocked - lives.bel, abs=4 * light.std() / 2000**0.5)
+
+
+@pytest.mark.parametrize("partner", ["at-death", "dutch"])
+def test_simulated_lives_with_real_benefits_are_worth_what_the_table_says(partner):
+    rng, table = np.random.default_rng(7), gompertz_table(2025, ages=(35, 120))
+    policies = monthly.random_policies(rng, 60)
+    policies = replace(policies, lives=np.full(60, 500.0))
+    terms = Terms(frequency=12, timing="advance", partner=partner, elapsed=0.3, expense_share=0.1)
+    lives = Lives.of(policies, table, CURVE, 2025, terms)
+    assert lives.bel == pytest.approx(best_estimate(policies, table, CURVE, 2025, terms))
+    fair = shortfalls(lives, np.ones(500), rng, "binomial")
+    assert np.all(np.abs(fair.mean(axis=1)) < 4 * fair.std(axis=1) / 500**0.5)
+    light = shortfalls(lives, np.full(500, 0.8), rng, "binomial")[-1]
+    shocked = best_estimate(policies, table.shocked(0.2), CURVE, 2025, terms)
+    assert light.mean() == pytest.approx(shocked - lives.bel, rel=0.02)
 
 
 @pytest.mark.parametrize("deaths", ["poisson", "binomial"])

@@ -232,7 +232,7 @@ def individual_risk(
 
 def own_deaths(members: Members, scenarios: Scenarios) -> Floats:
     """The loss on each path from the chance in who dies, on the draws of `individual_risk`."""
-    return _by_sample([members], scenarios)[0]
+    return np.asarray(_by_sample([members], scenarios)[0])
 
 
 def _by_sample(samples: Sequence[Members], scenarios: Scenarios) -> Floats:

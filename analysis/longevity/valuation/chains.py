@@ -143,7 +143,9 @@ def survivors(chances: Floats) -> Floats:
 
 def ratio(amounts: Floats, stock: Floats, otherwise: float = 0.0) -> Floats:
     """`amounts` for each 1 of `stock`, where any of that is left."""
-    return np.divide(amounts, stock, out=np.full(amounts.shape, otherwise), where=stock > 1e-250)
+    out = np.full(amounts.shape, otherwise)
+    np.divide(amounts, stock, out=out, where=stock > 1e-250)
+    return out
 
 
 _Passage = tuple[float, float, float, float, float]

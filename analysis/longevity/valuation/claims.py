@@ -132,7 +132,7 @@ def _own_keys(rows: Kinds) -> _Keys:
 
 def _partners(own: Kinds, portfolio: Portfolio, terms: Terms) -> tuple[Kinds, _Keys]:
     sex, age, known = portfolio.partners(terms)
-    rule = {"at-death": NEVER, "joint-life": 0.0, "dutch": own.start}[terms.partner]
+    rule = own.start if terms.partner == "dutch" else NEVER * (terms.partner == "at-death")
     specified = np.where(known, 0.0, rule)
     men, women = (
         np.interp(own.age + specified, np.arange(LAST_AGE + 1), chances)

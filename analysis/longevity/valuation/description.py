@@ -84,10 +84,10 @@ def age_warning(portfolio: Portfolio, terms: Terms, bias: float | None = None) -
     effect = (
         "Half a year overstates a pension in payment by about 1.5% at 65 and by more at higher "
         "ages, and understates a deferred one."
-        if bias is None
-        else f"The best estimate is about {abs(bias):.1%} {'higher' if bias > 0 else 'lower'} than at "
-        "exact ages."
     )
+    if bias is not None:
+        side = "higher" if bias > 0 else "lower"
+        effect = f"The best estimate is about {abs(bias):.1%} {side} than at exact ages."
     return (
         f"Ages are rounded down to whole years, which makes the members {lost:.2f} years too young "
         f"on average. {effect} Set valuation.age_basis to exact."

@@ -135,12 +135,8 @@ def _project(mixture: _Mixture, builder: Builder, folder: Path, cause: str) -> L
 
 
 def _best_estimate(workspace: Workspace) -> LifeTable | None:
-    table: LifeTable
-    if (kept := workspace.kept("portfolio", "basis")).exists():
-        table = store.load(kept).best_estimate
-        return table
-    for chapter in _PROJECTING:
-        if (kept := workspace.kept(chapter, "projection")).exists():
-            table = store.load(kept).best_estimate
+    for chapter, name in (("portfolio", "basis"), *((each, "projection") for each in _PROJECTING)):
+        if (kept := workspace.kept(chapter, name)).exists():
+            table: LifeTable = store.load(kept).best_estimate
             return table
     return None

@@ -103,8 +103,9 @@ class ValuationSettings(Section):
         }
         for name in ("indexation", "deferred_indexation"):
             if isinstance(rates := given[name], dict):
-                given[name] = Curve.from_rates(*zip(*sorted(rates.items()), strict=True))
-        return Terms(**given | {"elapsed": self._elapsed})
+                given[name] = Curve.from_rates(sorted(rates), [rates[t] for t in sorted(rates)])
+        given["elapsed"] = self._elapsed
+        return Terms(**given)
 
     @model_validator(mode="after")
     def _valid_terms(self) -> Self:
