@@ -12,8 +12,7 @@ from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.valuation.cash_flows import best_estimate
 from longevity.valuation.table_values import first_year_outcomes
-from tests.support import monthly
-from tests.support import plain
+from tests.support import monthly, plain
 from tests.support.plain import present_value
 
 TABLE, CURVE, TERMS = plain.gompertz_table(), Curve.flat(0.02), Terms()

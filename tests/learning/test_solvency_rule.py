@@ -15,8 +15,8 @@ from longevity.learning.cohort import Cohort, cohort_capital
 from longevity.learning.lives import Lives, grouped
 from longevity.learning.poisson_gamma import GammaLaw
 from longevity.learning.solvency_rule import margin_for, required_margin, shortfalls
-from longevity.valuation.standard import standard_formula
 from longevity.valuation.cash_flows import best_estimate
+from longevity.valuation.standard import standard_formula
 from tests.support import monthly
 from tests.support.plain import gompertz_table, present_value
 
