@@ -4,13 +4,18 @@ import csv
 import dataclasses
 import datetime
 import io
+import re
+import zipfile
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
+import pytest
 import xlsxwriter
 import xlwt
 
+from longevity.core.errors import InputError
 from longevity.readers.account import recording
 from longevity.readers.kinds.benchmark import read_benchmark
 from longevity.readers.kinds.curves import read_curve, read_quotes, read_vector
@@ -22,6 +27,8 @@ from longevity.readers.kinds.mortality import (
 )
 from longevity.readers.kinds.panel import read_panel
 from longevity.readers.kinds.portfolio import read_portfolio
+from longevity.readers.source import Source
+from longevity.study.yaml_text import from_yaml
 
 SEXES = ("male", "female")
 CELLS = [(t, x, s) for t in (2019, 2020) for x in (64, 65, 66) for s in SEXES]
@@ -143,3 +150,54 @@ def assert_same(one, other):
         np.testing.assert_allclose(one, other, rtol=1e-14, strict=True)
     else:
         assert one == other
+
+
+def ods(rows):
+    """An error cell is written as LibreOffice does, and (value, n) is merged over n rows."""
+
+    def cell(value):
+        value, span = value if isinstance(value, tuple) else (value, 1)
+        if value is None:
+            return "<table:covered-table-cell/>"
+        if isinstance(value, datetime.date):
+            kind = f'"date" office:date-value="{value}"'
+        elif not isinstance(value, str):
+            kind = f'"float" office:value="{value}"'
+        else:
+            error = ' office:string-value="" calcext:value-type="error"' * value.startswith("#")
+            kind = f'"string"{error}'
+        return (
+            f'<table:table-cell table:number-rows-spanned="{span}" office:value-type={kind}>'
+            f"<text:p>{escape(str(value))}</text:p></table:table-cell>"
+        )
+
+    spaces = " ".join(f'xmlns:{n}="urn:{n}"' for n in ("office", "table", "text", "calcext"))
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="S">{body}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    mime = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": mime, "META-INF/manifest.xml": "<m/>", "content.xml": content})
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def advice(message):
+    """The settings that a message spells out, each as a study would load it."""
+    return [from_yaml(text, "advice") for text in re.findall(r"`(\w+: [^`]+)`", str(message))]
+
+
+def followed(read, source, choice=0):
+    """What `read` gives once the user has typed in the advice of its refusal."""
+    with recording(), pytest.raises(InputError) as refusal:
+        read(source)
+    with recording():
+        return read(dataclasses.replace(Source.of(source), **advice(refusal.value)[choice]))

@@ -2,20 +2,21 @@
 
 import contextlib
 import datetime
+import gzip
 import io
 import random
 import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from longevity.core.errors import InputError
 from longevity.readers.account import recording
 from longevity.readers.files.delimited import ragged_body, regular_columns
 from longevity.readers.source import Source
-from tests.readers.forms import READERS, TABLES, delimited, parquet, saved, xls, xlsx
+from tests.readers.forms import READERS, TABLES, delimited, ods, parquet, saved, xls, xlsx, zipped
 
 STYLES = st.fixed_dictionaries(
     {
@@ -23,8 +24,11 @@ STYLES = st.fixed_dictionaries(
         "marks": st.sampled_from([(".", ""), (".", ","), (",", ""), (",", "."), (",", " ")]),
         "end": st.sampled_from(["\n", "\r\n", "\r"]),
         "encoding": st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
-        "dates": st.sampled_from(["%Y-%m-%d", "%d-%m-%Y", "%m/%d/%Y", "%Y%m%d", "%d %B %Y"]),
-        "binary": st.sampled_from([None, None, None, lambda rows: xlsx({"S": rows}), xls, parquet]),
+        "dates": st.sampled_from(
+            ["%Y-%m-%d", "%d-%m-%Y", "%m/%d/%Y", "%Y%m%d", "%d %B %Y", "%d%b%Y"]
+        ),
+        "binary": st.sampled_from([*[None] * 4, lambda rows: xlsx({"S": rows}), xls, ods, parquet]),
+        "pack": st.sampled_from([bytes, bytes, gzip.compress, lambda data: zipped({"f": data})]),
     }
 )
 FIGURES = st.builds(lambda n, digits: n / 10**digits, st.integers(1000, 10**8), st.integers(0, 3))
@@ -47,9 +51,9 @@ def folder(tmp_path_factory):
 
 def written(folder, rows, style):
     if style["binary"]:
-        return saved(folder, style["binary"](rows))
+        return saved(folder, style["pack"](style["binary"](rows)))
     text = delimited(rows, style["separator"], *style["marks"], style["end"], style["dates"])
-    return saved(folder, text.encode(style["encoding"]))
+    return saved(folder, style["pack"](text.encode(style["encoding"])))
 
 
 def read_or_ask(kind, path, style):
@@ -102,6 +106,90 @@ def test_curves_and_tables_read_back_equal(folder, points, style, percent):
     np.testing.assert_allclose(table.q[0, :-1, 0], np.abs(points[:-1]) / 1e5, rtol=1e-14)
 
 
+AGE_LABELS = st.sampled_from(["{}", "{} years", "{} Jahre", "{} ans", "{} jaar", "Y{}", "{} år"])
+SEX_LABELS = st.sampled_from([("Men", "Women"), ("männlich", "weiblich"), ("Hommes", "Femmes")])
+
+
+def pivoted(cells, names, down, across, *, sparse):
+    """Figures by the keys `names`, with a column for each value of those `across`."""
+
+    def values(keys):
+        return list(dict.fromkeys(tuple(key[names.index(n)] for n in keys) for key in cells))
+
+    def figure(labels):
+        return cells[tuple(labels[name] for name in names)]
+
+    def thinned(keys):
+        same = lambda n, i: sparse and n and keys[n][: i + 1] == keys[n - 1][: i + 1]  # noqa: E731
+        return [["" if same(n, i) else v for i, v in enumerate(k)] for n, k in enumerate(keys)]
+
+    rows, columns = values(down), values(across)
+    head = [[*[""] * len(down), *texts] for texts in zip(*thinned(columns), strict=True)]
+    head[-1][: len(down)] = down
+    return head + [
+        [*shown, *(figure(dict(zip([*down, *across], row + key, strict=True))) for key in columns)]
+        for row, shown in zip(rows, thinned(rows), strict=True)
+    ]
+
+
+@given(
+    st.permutations(["sex", "age", "year"]),
+    st.integers(1, 2),
+    st.booleans(),
+    AGE_LABELS,
+    SEX_LABELS,
+    STYLES.filter(lambda style: style["binary"] is not parquet),
+)
+def test_any_pivot_of_a_table_reads_back_equal(folder, order, cut, sparse, age, sexes, style):
+    q = np.arange(1, 13).reshape(2, 3, 2) / 1024
+    q[:, -1] = 1
+    cells = {
+        (sexes[s], age.format(65 + x), 2030 + t): q[s, x, t].item()
+        for s, x, t in np.ndindex(q.shape)
+    }
+    assume(not {"age", "year"} <= set(order[cut:]))
+    rows = pivoted(cells, ["sex", "age", "year"], order[:cut], order[cut:], sparse=sparse)
+    table = read_or_ask("table", written(folder, [["A made-up table"], *rows], style), style)
+    assert (table.ages[0], table.years[0], table.q.tolist()) == (65, 2030, q.tolist())
+
+
+@given(st.integers(0, 2**32), st.booleans())
+def test_a_generation_meets_its_own_probabilities(folder, seed, survivors):
+    q = np.random.default_rng(seed).uniform(0.01, 0.2, (4, 3))
+    figures = 1e5 * np.cumprod(np.vstack([np.ones(3), 1 - q[:-1]]), axis=0) if survivors else q
+    rows = [[65 + x, *row] for x, row in enumerate(figures.tolist())]
+    with recording():
+        table = READERS["table"](
+            saved(folder, [["Men by year of birth"], ["age", 1950, 1951, 1952], *rows])
+        )
+    for x, born in np.ndindex(3, 3):
+        met = table.death_probability("male", age=65 + x, year=1950 + born + 65 + x)
+        assert met == pytest.approx(q[x, born])
+
+
+@given(
+    st.lists(st.integers(-50, 600), min_size=3, max_size=6),
+    st.sampled_from(["spot", "par", "forward", "continuous"]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_every_way_to_quote_a_curve_gives_its_prices_back(folder, points, kind, across, months):
+    forward = np.array(points) / 1e4
+    terms, prices = np.arange(1, len(points) + 1), np.cumprod(1 / (1 + forward))
+    rates = {
+        "spot": prices ** (-1 / terms) - 1,
+        "par": (1 - prices) / np.cumsum(prices),
+        "forward": forward,
+        "continuous": -np.log(prices) / terms,
+    }[kind]
+    rows = [
+        ["maturity (months)" if months else "maturity", *(terms * (12 if months else 1)).tolist()],
+        [f"{kind} rate", *rates.tolist()],
+    ]
+    path = saved(folder, rows if across else [list(row) for row in zip(*rows, strict=True)])
+    np.testing.assert_allclose(READERS["curve"](path).factors, prices, rtol=1e-12)
+
+
 @settings(max_examples=300)
 @given(st.lists(st.lists(st.text('a1 ,"', max_size=4), min_size=2, max_size=2), min_size=1))
 def test_the_fast_csv_reader_agrees_with_the_general_one(rows):
@@ -138,6 +226,7 @@ ODD_CELLS = [
     *("", ".", "-1", "0", "1e308", "1e999", "1e-320", "9" * 30, "nan", "110+", "0+", "1-4", "5%"),
     *("€ 1", "1.234", "1,234", "Total", "male", '"', "٣", "²", "2020-", "2020+", "age", "{}", "\n"),
     *("31-02-1960", "0000-01-01", "99999", "2500", "1500", "150", "6M", "a,b", "# x", "x 1000"),
+    *("#REF!", "Men", "2021-2023", "Y_OPEN", "qy", "monthly", "2020", "year of birth", ":", "T"),
 ]
 
 
@@ -175,6 +264,7 @@ def damaged_within(workbook, chance):
 def test_damaged_files_give_a_result_or_our_own_error(folder, kind, rounds=15):
     rows, chance = TABLES[kind], random.Random(kind)
     whole = [delimited(rows).encode(), xlsx({"S": rows}), xls(rows), parquet(rows)]
+    whole += [ods(rows), gzip.compress(whole[0], mtime=0)]
     for _ in range(rounds):
         for data in whole:
             survives(kind, saved(folder, damaged(data, chance)))

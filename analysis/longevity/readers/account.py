@@ -5,6 +5,7 @@ An account holds names, counts and row numbers, never a folder or the content of
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -159,3 +160,13 @@ def name_rows(rows: Ints, most: int = 6) -> str:
 def quoted(text: str, most: int = 40) -> str:
     """A file's own text, short and fit for a terminal."""
     return repr(text if len(text) <= most else f"{text[:most]}…")
+
+
+def typed(text: str) -> str:
+    """A file's own text as a value in a setting, in quotes where YAML needs them.
+
+    >>> typed("OP per jaar"), typed("% spouse")
+    ('OP per jaar', "'% spouse'")
+    """
+    plain = re.fullmatch(r"\w[\w .()/+%-]*", text) and text.lower() not in ("null", "true", "false")
+    return text if plain else "'" + text.replace("'", "''") + "'"

@@ -52,7 +52,11 @@ def xtbml_grids(text: str, name: str, sheet: str | None) -> tuple[list[Grid], li
         raise InputError(f"{name} has a scaling factor, which is not read. Give the table as CSV.")
     # The sex may stand in the description alone.
     sex = re.findall(r"\b(?:fe)?males?\b", _text(table, "*/TableDescription"), re.IGNORECASE)
-    rows = [[" ".join([title, *sex])], [*_axes(table), figure], *_rows(table)]
+    rows = _rows(table)
+    # Some old tables give survivors, and nothing but their size says so.
+    if figure == "q" and rows and re.fullmatch(r"[1-9]\d{3,}(\.\d*)?", rows[0][-1]):
+        figure = "lx"
+    rows = [[" ".join([title, *sex])], [*_axes(table), figure], *rows]
     return [grid_of(rows, sheet=str(number) if len(tables) > 1 else "")], notes
 
 

@@ -168,7 +168,12 @@ def _paired(stack: ExitStack, files: dict[str, File], grouped: bool) -> Figures:
         if not len(shared[what]):
             raise InputError(f"{names[0]} {differ}. Give two files that belong together.")
         opened = [part.axes.open_age for part in parts if part.axes.open_age is not None]
-        if what == "ages" and opened and ours[0] == theirs[0] and shared[what][-1] >= min(opened):
+        if (
+            what == "ages"
+            and opened
+            and ours[0] == theirs[0]
+            and shared[what][-1] >= min(opened) - 1
+        ):
             continue
         if not np.array_equal(ours, theirs):
             died.sheet.warn(

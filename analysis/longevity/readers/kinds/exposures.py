@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from longevity.core.arrays import Floats
 from longevity.readers.sheets import meaning
 from longevity.readers.sheets.cells import Axes
@@ -11,6 +13,8 @@ from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.source import Moment
 
 _POPULATION = r"\bpop(ulation|ulatie)?\b|bevolk|befolk|folketal|folkmangd"
+_EXPOSURE = r"expos|person[- ]years|risi[ck]o|eksponer|blootst|^(ex?|exp|etr)$"
+_FEW_CELLS = 50
 _DAYS = {"start": "1 January", "end": "31 December"}
 
 
@@ -19,14 +23,16 @@ def by_age_and_year(
 ) -> tuple[Axes, dict[str, Floats]]:
     """The arrays [group, sex, age, year], by age at death and with populations as exposures."""
     if "deaths" in arrays and at_year_end(sheet):
-        if "exposure" in arrays and _moment(sheet) == "middle":
+        if "exposure" in arrays and _moment(sheet, arrays["exposure"]) == "middle":
             sheet.refuse(
                 "its ages are those on 31 December, which leaves open what its exposure is. Give "
                 "deaths and the populations on 1 January as two files, or set "
                 "`age_at: last-birthday` if the ages are those at death."
             )
         axes, arrays = _by_age_at_death(sheet, axes, arrays)
-    if "exposure" not in arrays or (moment := _moment(sheet)) == "middle":
+    if "exposure" in arrays and meaning.says(r"\binitial\b", sheet.heading("exposure")):
+        return axes, _central(sheet, arrays)
+    if "exposure" not in arrays or (moment := _moment(sheet, arrays["exposure"])) == "middle":
         return axes, arrays
     if len(axes.years) < 2:
         sheet.refuse(
@@ -77,20 +83,33 @@ def _by_age_at_death(
     return replace(axes, ages=axes.ages[:last], open_age=open_age), arrays
 
 
-def _moment(sheet: Sheet) -> Moment:
+def _central(sheet: Sheet, arrays: dict[str, Floats]) -> dict[str, Floats]:
+    """An initial exposure counts those who die for the whole of the year."""
+    if "deaths" not in arrays:
+        sheet.refuse("it holds initial exposures, which must stand in one table with the deaths.")
+    sheet.note("Initial exposures are turned into person-years by taking off half of the deaths.")
+    pairs = (("deaths", "exposure"), ("deaths_amount", "exposure_amount"))
+    return arrays | {
+        lived: arrays[lived] - arrays[died] / 2 for died, lived in pairs if died in arrays
+    }
+
+
+def _moment(sheet: Sheet, counted: Floats) -> Moment:
     if sheet.source.population_at:
         return sheet.source.population_at
     heading = sheet.heading("exposure")
-    if meaning.says(r"expos|person[- ]years|risi[ck]o|eksponer|blootst", heading):
+    if meaning.says(_EXPOSURE, heading):
         return "middle"
     texts = [heading, meaning.plain(sheet.title), sheet.account.sheet, sheet.source.name]
     population = any(meaning.says(f"{_POPULATION}|pjan|d2jan", text) for text in texts)
-    for text in texts if population else texts[:1]:
+    for text in texts if population else texts[: 1 + (not sheet.has("deaths"))]:
         # A whole date, such as that of the download, says nothing of the count.
         text = meaning.without(text, {"date": meaning.WHOLE_DATE, "age": meaning.YEAR_END_AGE})
         if found := meaning.senses(meaning.MOMENTS, text):
             return found[0]
-    if population and not meaning.says("exposure", sheet.title):
+    # Person-years are seldom all whole numbers.
+    heads = population or (counted.size > _FEW_CELLS and not np.any(np.nan_to_num(counted) % 1))
+    if heads and not any(meaning.says(_EXPOSURE, text) for text in texts):
         sheet.warn(
             "A population is taken as the exposure. That is right for a mean or mid-year count, "
             "which `population_at: middle` confirms. For one on 1 January, such as Eurostat's, set "

@@ -18,7 +18,7 @@ from longevity.readers.source import File
 _INCIDENTAL = ("status", "id", "currency")
 _AGES = ("birth_date", "birth_year", "age")
 _PARTNER = ("partner_amount", "partner_share", "partner_birth_date", "partner_age", "partner_sex")
-_TERM = ("retirement_age", "retirement_date", "end_age", "end_date", "guarantee")
+_TERM = ("retirement_age", "retirement_date", "end_age", "end_date", "remaining_term", "guarantee")
 _PAYMENT = ("indexation", "deferred_indexation", "frequency", "timing", "in_payment")
 _OTHERS = ("death_date", "died", "lives", "group", "segment", *_INCIDENTAL)
 _KIND = Kind(
@@ -26,6 +26,7 @@ _KIND = Kind(
     ("sex", *_AGES, "amount", *_PARTNER, *_TERM, *_PAYMENT, *_OTHERS),
     fewest=3,
     incidental=_INCIDENTAL,
+    options=("amount_per",),
 )
 
 

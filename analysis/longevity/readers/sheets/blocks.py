@@ -16,11 +16,17 @@ def is_figure(cell: str) -> bool:
     return _FIGURE.fullmatch(cell[:60]) is not None
 
 
-def block_around(head: list[list[str]], row: int) -> range:
-    """The rows that may be one header with this one: up to a title, and down to the figures."""
+def block_around(head: list[list[str]], row: int, *, gaps: bool) -> range:
+    """The rows that may be one header with this one: up to a title, and down to the figures.
+
+    An empty row ends it upwards, unless it may have `gaps`.
+    """
     first = last = row
-    while first > 0 and _is_heading(head[first - 1]):
-        first -= 1
+    for above in reversed(range(row)):
+        if _is_heading(head[above]):
+            first = above
+        elif any(head[above]) or not gaps:
+            break
     for below in range(row + 1, len(head)):
         if _is_heading(head[below]):
             last = below

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from longevity.core.arrays import Ints
-from longevity.readers.account import quoted
+from longevity.readers.account import quoted, typed
 from longevity.readers.sheets import dates, naming, vocabulary
 from longevity.readers.sheets.header import describe
 from longevity.readers.sheets.sheet import Sheet
@@ -63,18 +63,12 @@ def how_to_choose(sheet: Sheet, cell: Ints) -> str:
         places = rest if parts(rest := [each for each in places if each != j]) else places
     values = {sheet.header.label(j): sheet.cells[j].distinct[1] for j in places}
     differ = "; and in ".join(f"{name}: {describe(texts)}" for name, texts in values.items())
-    example = ", ".join(f"{name}: {_typed(_usual(texts))}" for name, texts in values.items())
+    example = ", ".join(f"{name}: {typed(_usual(texts))}" for name, texts in values.items())
     return f"Its rows differ in {differ}. Choose, as in `where: {{{example}}}`"
 
 
 def _usual(texts: list[str]) -> str:
     return next((text for text in texts if re.search(vocabulary.TOTAL, text, re.I)), texts[0])
-
-
-def _typed(text: str) -> str:
-    """A value as YAML takes it."""
-    plain = re.fullmatch(r"\w[\w .()/+-]*", text) and text.lower() not in ("null", "true", "false")
-    return text if plain else "'" + text.replace("'", "''") + "'"
 
 
 def _is(text: str, value: str) -> bool:

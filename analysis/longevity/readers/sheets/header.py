@@ -91,9 +91,14 @@ def find_header(grid: Grid, kind: Kind, source: Source) -> Header:
     headers = [_header(grid, range(row, row + 1), kind, source) for row in range(len(head))]
     # Years with no name beside them head a table only if figures stand under them.
     headers = [each for each in headers if each.named or _over_figures(head, each)]
-    best = max(headers, key=lambda header: header.score, default=Header(0, [], {}))
-    if best.score and len(rows := blocks.block_around(head, best.row)) > 1:
-        best = _better(best, _header(grid, rows, kind, source))
+    best = max(
+        headers, key=lambda each: (each.score, any(each.cells[1:])), default=Header(0, [], {})
+    )
+    anchor = best.row
+    for gaps in (False, True):
+        rows = blocks.block_around(head, anchor, gaps=gaps)
+        if best.score and len(rows) > 1 and (_doubts(best) or not gaps):
+            best = _better(best, _header(grid, rows, kind, source))
     if best.score < 2 and kind.across and (across := _first_across(grid)):
         return across
     if best.score < 2 and kind.headless and not source.columns:
@@ -112,13 +117,17 @@ def _over_figures(head: list[list[str]], header: Header) -> bool:
     return not header.spread or any(blocks.is_figure(cell) or cell == ":" for cell in below)
 
 
+def _doubts(header: Header) -> int:
+    return sum(len(places) - 1 for name, places in header.named.items() if name not in KEYS)
+
+
 def _better(single: Header, joined: Header) -> Header:
-    def doubts(header: Header) -> int:
-        return sum(len(places) - 1 for places in header.named.values())
+    def merit(header: Header) -> tuple[int, int]:
+        return header.score, -sum(len(places) - 1 for places in header.named.values())
 
     if joined.spread and (joined.sexes or joined.measures != single.measures):
         return joined
-    return joined if (joined.score, -doubts(joined)) > (single.score, -doubts(single)) else single
+    return joined if merit(joined) > merit(single) else single
 
 
 def _by_position(grid: Grid, best: Header, kind: Kind, source: Source) -> Header:

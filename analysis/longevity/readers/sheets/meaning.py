@@ -154,7 +154,8 @@ def unit_in(text: str) -> Unit | None:
 
 
 def scale_in(text: str) -> float | None:
-    """The thousands or millions that a header or title counts in."""
+    """The thousands or millions that a header or title counts in. A figure, 12 million, is none."""
+    text = re.sub(r"(?i)\d[\d.,]+ ?(millions?|miljoen|mio|mln|thousand)\b", " ", text)
     return sense(SCALES, without(text, {unit: UNITS[unit] for unit in UNITS if "per-" in unit}))
 
 

@@ -29,9 +29,10 @@ _QUALIFIERS: dict[str, tuple[Mapping[Any, str], ...]] = {
     "exposure": (
         meaning.MOMENTS,
         meaning.SCALES,
-        {"on": r"\b(on|at|op|am|au|den|the)\b"},
+        {"on": r"\b(on|at|op|am|au|den|the|initial)\b"},
     ),
     "maturity": (meaning.TERM_UNITS,),
+    "remaining_term": (meaning.TERM_UNITS,),
     "guarantee": (meaning.TERM_UNITS,),
     "rate": (
         meaning.RATE_TYPES,

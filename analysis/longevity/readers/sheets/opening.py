@@ -11,10 +11,12 @@ import numpy as np
 from longevity.core.errors import InputError
 from longevity.readers import limits
 from longevity.readers.account import Account, InputProblems, accounting, name_rows
+from longevity.readers.files.column import Column
 from longevity.readers.files.content import Content, content_of
 from longevity.readers.files.grid import UNCOMPUTED, Body, Grid
 from longevity.readers.sheets import blocks, choosing, meaning, outline, quantities
-from longevity.readers.sheets.header import Header, Kind, describe, find_header
+from longevity.readers.sheets.axis_labels import age_label, bare_year, sex_label
+from longevity.readers.sheets.header import KEYS, Header, Kind, describe, find_header
 from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.sheets.tidying import ERRORS, tidied
 from longevity.readers.sheets.views import grids_of
@@ -83,7 +85,9 @@ def _opened(source: Source, kind: Kind, content: Content, account: Account) -> S
 
 
 def _title(grid: Grid, header: Header) -> str:
-    rows = grid.head[: header.row + 1 - header.height]
+    """The text above the header. A title with a comma in it may have passed for its top row."""
+    top = header.row + 1 - header.height
+    rows = grid.head[:top] + [cells[:1] for cells in grid.head[top : max(header.row, 0)]]
     return " ".join(" ".join(" ".join(cells) for cells in rows).split())
 
 
@@ -142,7 +146,7 @@ def _named(sheet: Sheet, grid: Grid) -> Sheet:
         f"`columns: {{{ours}: {header.label(found[0])}}}`."
         for ours, found in header.named.items()
         if ours not in sheet.kind.incidental
-        and not all(sheet.cells[j].text.equals(sheet.cells[found[0]].text) for j in found[1:])
+        and not all(_agree(sheet.cells[found[0]], sheet.cells[j], ours) for j in found[1:])
     ]
     if problems:
         raise InputProblems(*problems)
@@ -152,6 +156,18 @@ def _named(sheet: Sheet, grid: Grid) -> Sheet:
     used = {*places.values(), *header.spread}
     account.ignored = [cell for j, cell in enumerate(header.cells) if cell and j not in used]
     return replace(sheet, places=places)
+
+
+def _agree(first: Column, other: Column, name: str) -> bool:
+    """Whether a column repeats the first: as it is, or with words for the codes of a label."""
+    if name not in KEYS:
+        return bool(first.text.equals(other.text))
+    both = np.flatnonzero(~first.empty & ~other.empty)
+    read = {"sex": sex_label, "age": age_label, "year": bare_year}[name]
+    labels = [each.take(both).mapped(lambda text: read(text) or "") for each in (first, other)]
+    return not (labels[0].empty.all() and not other.empty.all()) and bool(
+        labels[0].text.equals(labels[1].text)
+    )
 
 
 def _doubt_surroundings(sheet: Sheet, grid: Grid, body: Body) -> None:

@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from longevity.core.arrays import Bools, Ints
-from longevity.readers.account import Account, Exclusion, InputProblems, name_rows, quoted
+from longevity.readers.account import Account, Exclusion, InputProblems, name_rows, quoted, typed
 from longevity.readers.files.column import Column, strings
 from longevity.readers.sheets import stacking
 from longevity.readers.sheets.header import Header, Kind, describe
@@ -58,7 +58,7 @@ class Sheet:
         """Refuse the file if it lacks any of these columns."""
         for name in (name for name in names if not self.has(name)):
             near = nearest(name, self.account.ignored, 0.7)
-            cure = f"name it with `columns: {{{name}: {near or 'ITS NAME'}}}`"
+            cure = f"name it with `columns: {{{name}: {typed(near) if near else 'ITS NAME'}}}`"
             if name == "sex":
                 cure += ", or give `sex: male` or `sex: female` for the whole file"
             self.problems.append(

@@ -112,7 +112,9 @@ def _sexes(parts: Mapping[int, list[str]]) -> dict[int, Sex]:
     others = {j: texts[-1] for j, texts in parts.items() if j not in worded}
     # Actuaries write x for a man's age, and y for a woman's.
     hers: dict[int, Sex] = {
-        j: "female" for j, text in others.items() if re.match(r"[qlm] ?\(?y(?![a-z])", text.lower())
+        j: "female"
+        for j, text in others.items()
+        if re.search(r"(?<![a-z])(q|l) ?\(?y(?![a-z])", text.lower())
     }
     return dict(sorted((paired_sexes(others) | hers | worded).items()))
 

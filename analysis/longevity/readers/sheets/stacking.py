@@ -8,8 +8,10 @@ from collections import Counter
 from longevity.core.arrays import SEXES
 from longevity.readers.account import quoted
 from longevity.readers.files.column import Column
-from longevity.readers.sheets import vocabulary
+from longevity.readers.sheets import meaning, vocabulary
 from longevity.readers.sheets.header import Header, describe
+
+_SUMMARY = r"\b(average|mean|gemiddeld\w*|change|difference|notes?|flags?|id|code|check)\b"
 
 
 def run_of(header: Header, value: str, *, alone: bool) -> dict[int, tuple[str, str]]:
@@ -43,8 +45,8 @@ def dropped_column(header: Header, cells: list[Column], used: set[int]) -> str:
         if j in header.spread or j in used or other or unsexed:
             continue
         numbered = re.search(r"\d{4}|^\d" if header.axis == "year" else r"\b\d", cell)
-        within = first < j < last or (j == last + 1 and (not cell or cell.startswith("#")))
-        total = re.search(vocabulary.TOTAL, cell, re.IGNORECASE)
+        within = first < j <= last + 1
+        total = re.search(vocabulary.TOTAL, cell, re.IGNORECASE) or meaning.says(_SUMMARY, cell)
         if (numbered or within) and not total and cells[j].matches(r"^[\d.,e-]*\d%?$").any():
             column = f"the column {quoted(cell)}" if cell else header.label(j)
             return (

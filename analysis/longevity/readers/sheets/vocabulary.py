@@ -82,6 +82,7 @@ _COLUMNS = {
     "end_age": "cease_age ceasing_age expiry_age eindleeftijd udløbsalder ophørsalder slutalder"
     " endalter âge_de_fin âge_terme",
     "end_date": "cease_date expiry_date einddatum udløbsdato ophørsdato enddatum date_de_fin",
+    "remaining_term": "term_remaining term_left years_left resterende_looptijd restlaufzeit",
     "guarantee": "guarantee_left guarantee_remaining remaining_guarantee guarantee_years_left"
     " | guarantee_period guarantee_term guaranteed_years garantie garantieperiode garanti"
     " garantiperiode garantiezeit rentengarantiezeit",

@@ -72,6 +72,12 @@ def retirement_ages(sheet: Sheet, age: Floats, valuation: When) -> Floats:
 def end_ages(sheet: Sheet, age: Floats, retirement: Floats, valuation: When) -> Floats | None:
     """The ages at which pensions stop; NaN for one that is paid for life."""
     ages = _age_or_date(sheet, "end", age, valuation)
+    if sheet.filled(name := "remaining_term"):
+        left = quantities.terms(sheet, name, required=False)
+        sheet.flag(left < 0, f"{name} is {{}}, but it cannot be negative.", name)
+        sheet.note(f"{name} counts from the valuation date.")
+        counted = np.where(age + left > LAST_AGE, np.nan, age + left)
+        ages = counted if ages is None else np.where(np.isnan(ages), counted, ages)
     if ages is not None and (over := ages <= np.maximum(age, retirement)).any():
         sheet.warn(
             f"The pension in {sheet.where(over)} ends before it is due, so nothing is paid. Leave "

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from longevity.core.arrays import LAST_AGE, Floats
-from longevity.readers.account import quoted
+from longevity.readers.account import quoted, typed
 from longevity.readers.sheets import labels, meaning, quantities, vocabulary
 from longevity.readers.sheets.numbers import written
 from longevity.readers.sheets.sheet import Sheet
@@ -90,7 +90,7 @@ def guarantees(sheet: Sheet) -> Floats | None:
     if vocabulary.rank(vocabulary.key(heading), name) == 2 and name not in sheet.source.columns:
         sheet.warn(
             f"The column {quoted(heading)} is taken as the years of guarantee that are left, and "
-            f"not those at the start. `columns: {{{name}: {heading}}}` confirms that."
+            f"not those at the start. `columns: {{{name}: {typed(heading)}}}` confirms that."
         )
     return years
 
@@ -187,7 +187,8 @@ def _shares(sheet: Sheet) -> Floats:
 def _doubt_tiny(sheet: Sheet, amount: Floats, partner: Floats) -> None:
     both = (amount > 0) & (partner > 0)
     if both.any() and (share := np.median(partner[both] / amount[both])) < _TINY_SHARE:
+        heading = typed(sheet.heading("partner_amount"))
         sheet.warn(
             f"Partners' pensions are typically only {share:.2%} of the member's. If the column "
-            f"holds shares, set `columns: {{partner_share: {sheet.heading('partner_amount')}}}`."
+            f"holds shares, set `columns: {{partner_share: {heading}}}`."
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from longevity.core.arrays import LAST_AGE
 from longevity.core.portfolio import Portfolio
-from longevity.readers.account import quoted
+from longevity.readers.account import quoted, typed
 from longevity.readers.sheets import meaning
 from longevity.readers.sheets.naming import nearest
 from longevity.readers.sheets.sheet import Sheet
@@ -15,6 +15,7 @@ _PARTNER = (
     r"partner|spouse|dependa?e?nt|widow|surviv|revers|nabest|aegtef|samlever|hinterbl|witwe"
     r"|conjoint|joint|second life"
 )
+_END = r"\b(ends?|until|expir\w*|ceas\w*|stop|fin|exit)\b|\beind|udlob|ophor|ablauf|terminat"
 # The column of ours that an unknown one may stand for, by the words in its header.
 _SUSPECTS = {
     "partner_birth_date": rf"(?=.*({_PARTNER})).*(birth|dob|gebo|gebu|fods|naiss)",
@@ -25,9 +26,10 @@ _SUSPECTS = {
     "death_date": r"death|\bdied\b|\bdead\b|deceas|overl[ie]|sterf|\bdods?|sterbe|todes|deces"
     r"|alive",
     "status": r"status|statut|\bstate\b|in ?force|\bactive\b|lapse|surrender",
-    "end_age": r"\b(end|ends|until|expir\w*|ceas\w*|stop|term|temporary|duration|fin)\b|\beind"
-    r"|tijdelijk|udlob|ophor|ablauf|looptijd|terminat|\bexit\b",
     "guarantee": r"guarant|\bgtee|garant|certain",
+    "end_age": rf"(?=.*({_END})).*(\bage\b|leeftijd|alder|alter)",
+    "remaining_term": r"\b(term|temporary|duration|looptijd|laufzeit|lobetid|duree)\b|tijdelijk",
+    "end_date": _END,
     "frequency": r"freq|frekv|\bmode\b|instal+ment|zahlw|termijn|periodicit|payments",
     "timing": r"advance|arrear|timing|numerando|schussig",
     "indexation": r"indexa|indexed|indeks|escalat|increase|inflation|\b[cr]pi\b|\bcola\b|toeslag"
@@ -51,10 +53,10 @@ def warn_of_ignored(sheet: Sheet) -> None:
             continue
         if sheet.has(name):
             cure = f"{name} is read from {quoted(sheet.heading(name))}; "
-            cure += f"`columns: {{{name}: {sheet.heading(name)}}}` confirms that."
+            cure += f"`columns: {{{name}: {typed(sheet.heading(name))}}}` confirms that."
         else:
-            cure = f"If it is {name}, say so with `columns: {{{name}: {heading}}}`; if not, write "
-            cure += f"`columns: {{{name}: null}}`."
+            cure = f"If it is {name}, say so with `columns: {{{name}: {typed(heading)}}}`; "
+            cure += f"if not, write `columns: {{{name}: null}}`."
         sheet.warn(f"The column {heading!r} is ignored, but may change the value. {cure}")
 
 

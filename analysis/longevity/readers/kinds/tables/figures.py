@@ -44,7 +44,8 @@ def in_one_column(sheet: Sheet) -> tuple[Sheet, Measure]:
         numbered = sum(cell.isdigit() for cell in sheet.header.cells) > 1
         if numbered or meaning.says(meaning.SELECT, " ".join([sheet.title, *sheet.header.cells])):
             sheet.refuse(
-                f"{meaning.SELECT_ADVICE} Name them with `columns: {{age: NAME, q: NAME}}`."
+                f"it has no column q. {meaning.SELECT_ADVICE} Name them with "
+                "`columns: {age: NAME, q: NAME}`."
             )
         sheet.require("q")
     _require_known_pair(sheet)

@@ -29,7 +29,8 @@ def by_birth(sheet: Sheet, years: Ints, figures: Floats, *, survivors: bool) -> 
         sure = meaning.says(meaning.BIRTH_YEARS, text)
         word = sure or meaning.says(meaning.GENERATIONS, text)
         calendar = meaning.says(meaning.CALENDAR_YEARS, text)
-        if word and not calendar and (sure or text is headings or hmd.title_of(sheet)):
+        heads_years = text is headings and not meaning.says(word, sheet.heading("age"))
+        if word and not calendar and (sure or heads_years or hmd.title_of(sheet)):
             return True
         # Tables by calendar year are called generational too, and cohort tables may go by either.
         if word and len(years) > 1 and (sure or years[0] < _NO_PENSIONER_BORN):
