@@ -33,7 +33,8 @@ class Recorded(Ahead):
         self.kept["results"].update({key: each.value for key, each in findings.results.items()})
 
 
-def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, **capital):
+def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, weights=None, **capital):
+    settings = POPULATION | {"year_weights": weights or {}}
     study = Study.model_validate(
         {
             "format": 2,
@@ -41,11 +42,11 @@ def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, **capital):
             "valuation_date": "2019-12-31",
             "inputs": {},
             "valuation": {"confidence": 0.9, "frequency": 1, "timing": "arrears"},
-            "population": POPULATION,
+            "population": settings,
             "capital": CAPITAL | capital,
         }
     )
-    population = longevity.project(COUNTS, seed=study.seed, horizon=82, **POPULATION)
+    population = longevity.project(COUNTS, seed=study.seed, horizon=82, **settings)
     related = for_portfolio(population, dict.fromkeys(population.sexes, RELATION), uncertain=True)
     own = basis.centre(population) if basis else replace(population, simulator=related.simulator)
     table = plain.gompertz_table()
@@ -58,6 +59,7 @@ def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, **capital):
     rules = {"year": 2020, "terms": study.valuation.terms()}
     made.add_standard(longevity.standard_formula(fund, made.tables[0], curve, **rules))
     rules |= {"confidence": 0.9, "seed": study.seed}
+    made.look_past_unseen_years(longevity.project)
     made.add_run_off(longevity.run_off_var(fund, own, curve, scenarios=128, **rules))
     made.add_one_year(longevity.one_year_var(fund, own, curve, scenarios=256, **rules))
     made.report_side_by_side()
@@ -116,6 +118,17 @@ def test_own_deaths_raise_the_margin_by_their_share_of_the_best_estimate(plain_r
     assert joint["one_year.risk_margin"] - apart["one_year.risk_margin"] == pytest.approx(
         (joint["one_year.scr"] - apart["one_year.scr"]) * per_unit
     )
+
+
+def test_years_without_weight_are_revealed_today_and_not_at_every_future_date(plain_run):
+    def future(results, method):
+        """The margin for the dates after today."""
+        return results[f"{method}.risk_margin"] - 0.06 / 1.02 * results[f"{method}.scr"]
+
+    usual, hidden = plain_run[0], run(weights=dict.fromkeys(range(2014, 2020), 0.0))[0]
+    assert hidden["source.trend.scr"] > 2 * usual["source.trend.scr"]
+    for method in ("one_year", "run_off"):
+        assert future(hidden, method) == pytest.approx(future(usual, method), rel=0.1)
 
 
 def test_a_book_of_unknown_size_has_no_volatility():

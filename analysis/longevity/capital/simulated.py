@@ -36,7 +36,7 @@ class Scenarios:
     """The paths of `projection`, as departures from `centre` that move the table `best`.
 
     The valuation falls in `year`. Losses are measured from the value on `best`, or else
-    `from_mean` of the scenarios' values.
+    `from_mean` of the scenarios' values. Future dates take the departures of `later`, if given.
     """
 
     projection: Projection
@@ -44,6 +44,7 @@ class Scenarios:
     best: LifeTable
     year: int
     from_mean: bool = False
+    later: Scenarios | None = None
 
     @property
     def skipped(self) -> int:
@@ -92,7 +93,8 @@ class SimulatedCapital:
     `losses` holds each path's loss today, and `mean_loss` the mean value less the best estimate.
     The capital at a date is a sum of those at the simulated dates, with the weights in `mixing`
     [date, simulated date]. On a curve with a volatility adjustment only today is valued, and
-    `basic` holds the capital on the curve without it.
+    `basic` holds the capital on the curve without it. Where today and the future dates rest on
+    different scenarios, `parts` are the two capitals.
     """
 
     run_off: RunOff
@@ -103,6 +105,7 @@ class SimulatedCapital:
     tail_effects: Floats
     mean_loss: Estimate
     basic: SimulatedCapital | None = None
+    parts: tuple[SimulatedCapital, SimulatedCapital] | None = None
 
     @property
     def paths(self) -> int:
@@ -131,11 +134,27 @@ class SimulatedCapital:
         error = error_of_sum(weights @ held.mixing, held.tail_paths, held.tail_effects, self.paths)
         return Estimate(float(weights @ held.run_off.scr), error)
 
+    def followed_by(self, later: SimulatedCapital) -> SimulatedCapital:
+        """This capital today, and that of `later` at the future dates."""
+        today = np.arange(len(later.errors)) == 0
+        return replace(
+            self,
+            run_off=replace(later.run_off, scr=np.where(today, self.scr.value, later.run_off.scr)),
+            errors=np.where(today, self.scr.error, later.errors),
+            mixing=np.hstack([np.outer(today, self.mixing[0]), later.mixing * ~today[:, None]]),
+            parts=(self, later),
+            tail_paths=np.concatenate([self.tail_paths, later.tail_paths]),
+            tail_effects=np.concatenate([self.tail_effects, later.tail_effects]),
+        )
+
     def with_further(self, losses: Floats, confidence: float) -> SimulatedCapital:
         """With further `losses` on today's paths.
 
         What they add to the capital keeps its share of the best estimate at future dates.
         """
+        if self.parts:
+            today, later = (part.with_further(losses, confidence) for part in self.parts)
+            return today.followed_by(later)
         tail = UpperTail(self.paths, confidence)
         tail.add((self.losses + losses)[None])
         (high, error), (paths, effects) = tail.quantiles(), tail.exceedances()
@@ -158,25 +177,46 @@ def simulated_capital(
     scenarios: Scenarios, requests: Sequence[Request], terms: Terms, confidence: float = CONFIDENCE
 ) -> list[SimulatedCapital]:
     """The quantile of the loss of every portfolio requested, in one pass over the scenarios."""
-    year, jobs = scenarios.year, []
     groups = [request.by_curve() for request in requests if request.portfolios]
     parts = [part for group in groups for part in group]
-    for request in parts:
-        due = Liabilities.of(request.portfolios, scenarios.best, request.curve, year, terms)
-        jobs.append((due, np.arange(due.years)[: request.dates : request.step]))
-    years = max(due.years for due, _ in jobs)
-    samples = [_Sample(scenarios, confidence) for _ in jobs]
-    for block in scenarios.map(partial(_values, jobs, *scenarios.anchors(years)), years):
-        for sample, values in zip(samples, block, strict=True):
-            sample.add(values)
-    found = {
-        request: list(sample.capitals(due.bel[:, : request.dates], dates, year))
-        for request, (due, dates), sample in zip(parts, jobs, samples, strict=True)
-    }
+    rules, later = (scenarios.best, scenarios.year, terms, confidence), scenarios.later
+    dated = [part for part in parts if part.dates != 1]
+    if later is None or not dated:
+        found = dict(zip(parts, _one_pass(scenarios, parts, *rules), strict=True))
+    else:
+        today = [replace(part, dates=1) for part in parts]
+        found = dict(zip(parts, _one_pass(scenarios, today, *rules), strict=True))
+        for part, future in zip(dated, _one_pass(later, dated, *rules), strict=True):
+            found[part] = list(map(SimulatedCapital.followed_by, found[part], future))
     return [
         replace(capital, basic=found[basic[0]][n]) if basic else capital
         for own, *basic in groups
         for n, capital in enumerate(found[own])
+    ]
+
+
+def _one_pass(
+    scenarios: Scenarios,
+    requests: Sequence[Request],
+    table: LifeTable,
+    year: int,
+    terms: Terms,
+    confidence: float,
+) -> list[list[SimulatedCapital]]:
+    """Each request's capitals, when the departures of `scenarios` move `table` from `year` on."""
+    jobs = []
+    for request in requests:
+        due = Liabilities.of(request.portfolios, table, request.curve, year, terms)
+        jobs.append((due, np.arange(due.years)[: request.dates : request.step]))
+    years = max(due.years for due, _ in jobs)
+    samples = [_Sample(scenarios, confidence) for _ in jobs]
+    anchors = scenarios.anchors(years)[0], compiled.forces(table.window(year, years))
+    for block in scenarios.map(partial(_values, jobs, *anchors), years):
+        for sample, values in zip(samples, block, strict=True):
+            sample.add(values)
+    return [
+        list(sample.capitals(due.bel[:, : request.dates], dates, year))
+        for request, (due, dates), sample in zip(requests, jobs, samples, strict=True)
     ]
 
 

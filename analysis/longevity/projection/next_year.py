@@ -17,9 +17,10 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError
 from longevity.projection.centres import Centres
-from longevity.projection.protocol import Fit, Learner, next_exposure
+from longevity.projection.protocol import Fit, Learner, Paths, next_exposure
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import BLOCK_PATHS, Simulator
 
@@ -132,6 +133,13 @@ def refit_next_year(
         indices_only=windows[0].indices_only,
         log_scale=windows[0].log_scale,
     )
+
+
+def with_expected_year(counts: MortalityCounts, paths: Paths) -> MortalityCounts:
+    """`counts` and one more year, with the deaths that the model's `paths` expect."""
+    exposure, calm = next_exposure(counts), paths.without_process_risk()
+    log_rates = calm.log_rates(Block(0, 0, BLOCK_PATHS), 1)[:, : len(counts.ages), 0].mean(axis=2)
+    return counts.with_year(exposure * np.exp(log_rates), exposure)
 
 
 def true_rates(simulators: Sequence[Simulator], block: Block, years: int) -> Floats:

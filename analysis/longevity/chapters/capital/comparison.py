@@ -46,6 +46,13 @@ def standard(result: StandardFormula, currency: str) -> Findings:
     return found
 
 
+def unseen_years(*, hidden: bool) -> Findings:
+    """Whether the last years of data lack full weight, so that today's level is `hidden`."""
+    found = Findings()
+    found.flag("unseen_years", hidden)
+    return found
+
+
 def run_off_model(model: SimulatedCapital, scenarios: Scenarios, confidence: float) -> Findings:
     """The size of the run-off model, and the years that it draws before the valuation."""
     found, years = Findings(), scenarios.projection.years

@@ -9,9 +9,10 @@ from typing import Any
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.individual import Members, individual_risk, own_deaths, rows_are_counted
 from longevity.capital.methods import Method, MethodValuer
-from longevity.capital.one_year import one_year_scenarios
+from longevity.capital.one_year import learnt, one_year_scenarios
+from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
-from longevity.capital.sensitivity_cases import curve_cases
+from longevity.capital.sensitivity_cases import Case, curve_cases
 from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
 from longevity.capital.sources import RiskBySource
 from longevity.capital.variants import as_given, variants
@@ -66,6 +67,7 @@ class Comparison:
         self.run_offs: list[SimulatedCapital] | None = None
         self.one_year: SimulatedCapital | None = None
         self.refits: OneYear | None = None
+        self.later: Case | None = None
 
     def add_standard(self, formula: StandardFormula) -> None:
         """The standard formula, also on the portfolio's variants and on each curve."""
@@ -85,10 +87,22 @@ class Comparison:
         report(curves.as_read(named), rests_on=["curve", "other_curves"])
         report(curves.values(named, values, self.currency), rests_on=_OWN)
 
+    def look_past_unseen_years(self, project: Callable[..., Any]) -> None:
+        """Prepare the scenarios of future dates, if the last years of data lack full weight.
+
+        `project` is the public call, with which the model is fitted to one more year.
+        """
+        self.later = cases.after_an_ordinary_year(self.chapter, self.best, project)
+        self.chapter.report(comparison.unseen_years(hidden=self.later is not None))
+
     def add_run_off(self, var: Any) -> None:
         """What `run_off_var` gave, also for the variants and at every future date."""
         portfolios = [case.portfolio for case in self.cases]
-        self.run_offs, at_points = self.valuer.simulate(var.scenarios, portfolios)
+        scenarios, year = var.scenarios, self.valuer.year + 1
+        if self.later and self.later.projection:
+            later = run_off_scenarios(self.later.projection, year, scenarios.projection.paths)
+            scenarios = replace(scenarios, later=later)
+        self.run_offs, at_points = self.valuer.simulate(scenarios, portfolios)
         own = self.run_offs[as_given(self.cases)]
         names = "run_off", "Run-off quantile", self.projection_name
         self.methods.append(self.valuer.simulated(names, self.tables[-1], own, at_points))
@@ -101,7 +115,12 @@ class Comparison:
         """
         assert self.run_offs is not None
         step, self.refits = self.settings.one_year_step, var.refits
-        (capital,), at_points = self.valuer.simulate(var.scenarios, [var.portfolio], step)
+        scenarios, year, seed = var.scenarios, self.valuer.year + 1, self.chapter.setting("seed")
+        if self.later and self.later.projection and self.later.windows:
+            refits = learnt(self.later.windows, year, var.refits.paths, seed)
+            later = one_year_scenarios(refits, self.later.projection, year, seed, var.terms.elapsed)
+            scenarios = replace(scenarios, later=later)
+        (capital,), at_points = self.valuer.simulate(scenarios, [var.portfolio], step)
         volatility = self._add_individual_risk(var, capital)
         self._add_sources(var, capital, volatility)
         if volatility is not None and self.settings.own_deaths:
