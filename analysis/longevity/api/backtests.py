@@ -156,6 +156,8 @@ class _Past:
         settings = {name: value for name, value in self.settings.items() if name != "last_year"}
         if starts := settings.get("start_years"):
             settings["start_years"] = [max(first, year + origin - self.last) for year in starts]
+        if self.last in self.exceptional and origin not in self.exceptional:
+            settings.pop("excess_fade", None)
         references = {label: up_to(each, origin) for label, each in self.references.items()}
         return project(
             up_to(self.counts, origin),

@@ -11,6 +11,7 @@ from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import record, steps
 from longevity.models.family import LEAST_SQUARES
 from longevity.models.year_weights import last_full
+from longevity.projection.protocol import WINDOWS
 from longevity.projection.stack.years_lived import AGES
 
 _SHARED = ("ages", "closure", "closure_ages", "pandemic")
@@ -49,7 +50,7 @@ def trials(chapter: AtWork) -> list[dict[str, Any]]:
         return [study]
     thesis = {name: getattr(own, name) for name in _SHARED} | shared
     thesis |= {"model": LEAST_SQUARES, "year_weights": recipe.year_weights}
-    return [study, thesis | {"bootstraps": sizes.backtest_paths}]
+    return [study, thesis | {"bootstraps": math.ceil(sizes.backtest_paths / len(WINDOWS))}]
 
 
 def report(chapter: AtWork, records: Sequence[record.Record]) -> None:
