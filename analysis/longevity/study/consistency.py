@@ -17,6 +17,7 @@ from longevity.core.table import LifeTable
 from longevity.experience.comparison import shared_period
 from longevity.models.family import LEAST_SQUARES
 from longevity.models.lee_carter import FEWEST_YEARS
+from longevity.projection.named import NAMED
 from longevity.readers.directory import Entry
 from longevity.study.curves import date_warning
 from longevity.study.schema import Study
@@ -99,7 +100,9 @@ def _check_window(
     absent = np.asarray(~window.observed.any(axis=1, keepdims=True))
     gaps = ~window.observed & ~absent & (settings.model == LEAST_SQUARES)
     shortest = window.select(years=(starts[-1], last))
-    deathless = np.asarray(~(shortest.deaths > 0).any(axis=2))
+    # The family estimates each age by itself. Any other model says what it needs when it is fitted.
+    by_age = settings.recipe().name not in NAMED
+    deathless = np.asarray(~(shortest.deaths > 0).any(axis=2) & by_age)
     advice = _usable_ages(window, np.asarray(gaps.any(axis=(0, 2)) | deathless.any(axis=0)))
     problems = []
     if absent.any():
