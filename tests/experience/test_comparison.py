@@ -27,7 +27,9 @@ def test_expected_deaths_follow_the_exposure_of_each_year():
     assert data.expected == pytest.approx([2 + 3, 4 + 2])
     ratio, lower, upper = data.actual_to_expected()
     assert ratio == pytest.approx(8 / 11)
-    assert (lower, upper) == pytest.approx((8 + np.array([-1.96, 1.96]) * 8**0.5) / 11, abs=1e-4)
+    # Each bound lies 1.96 of its own standard deviations from the deaths seen.
+    bounds = 11 * np.array([lower, upper])
+    assert (8 - bounds) / bounds**0.5 == pytest.approx([1.96, -1.96], abs=1e-4)
 
 
 def test_the_interval_by_amounts_rests_on_the_mean_square_of_the_pensions():
@@ -39,7 +41,8 @@ def test_the_interval_by_amounts_rests_on_the_mean_square_of_the_pensions():
     )
     ratio, _, upper = data.actual_to_expected()
     assert ratio == pytest.approx(700 / 1000)
-    assert upper - ratio == pytest.approx(1.96 * np.sqrt(400 * 200 + 300 * 250) / 1000, rel=1e-4)
+    variance = upper * (200 * 200 + 800 * 250)
+    assert 1000 * upper - 700 == pytest.approx(1.96 * variance**0.5, rel=1e-4)
     assert data.lives_expected == pytest.approx([2, 4])
 
 

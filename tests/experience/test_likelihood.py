@@ -71,9 +71,9 @@ def test_by_amounts_the_stated_errors_are_the_true_ones(records):
     for _ in range(300):
         own = with_pensions(rng, 30, 0.8 * population().rates)
         data = men(own if records else replace(own, squares=None), "amounts")
-        ratio, _, upper = data.actual_to_expected()
+        ratio, lower, upper = data.actual_to_expected()
         slope = fit_relation("log-linear", data, weights="poisson").relation
-        stated = (upper - ratio) / 1.96, slope.covariance[1, 1] ** 0.5
+        stated = (upper - lower) / 3.92, slope.covariance[1, 1] ** 0.5
         found.append([ratio, slope.coefficients[1], *stated, data.variation])
     mean, spread = np.mean(found, axis=0), np.std(found, axis=0)
     assert mean[:2] == pytest.approx([0.8, 1.0], abs=0.012)

@@ -88,11 +88,16 @@ class Comparison:
         return amounts.credibility(deaths, self.variation, -np.expm1(-deaths / lived), full)
 
     def actual_to_expected(self, expected: Floats | None = None) -> tuple[float, float, float]:
-        """Actual over expected deaths, with a 95% interval that allows for unequal pensions."""
-        total = float((self.expected if expected is None else expected).sum())
-        error = np.sqrt(self.deaths @ self.sizes)
-        actual, half = float(self.deaths.sum()), DEVIATIONS_95 * float(error)
-        return actual / total, max(actual - half, 0.0) / total, (actual + half) / total
+        """Actual over expected deaths, with a 95% score interval that allows for unequal pensions.
+
+        Its variance follows the ratio tested, not the deaths seen, which may be a handful.
+        """
+        expected = self.expected if expected is None else expected
+        total = float(expected.sum())
+        ratio = float(self.deaths.sum()) / total
+        pull = DEVIATIONS_95**2 * float(expected @ self.sizes) / total**2 / 2.0
+        half = float(np.sqrt(pull * (pull + 2.0 * ratio)))
+        return ratio, max(ratio + pull - half, 0.0), ratio + pull + half
 
 
 def shared_period(

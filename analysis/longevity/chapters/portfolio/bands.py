@@ -90,8 +90,8 @@ def _rows(
         ratio, lower, upper = data.actual_to_expected(rates(data) * data.exposure)
         ages, deaths = formats.span(data.ages), data.lives_lost.sum()
         lead = [PEOPLE[data.sex].capitalize(), ages, deaths, data.actual_to_expected()[0]]
-        rows.append([*lead, ratio, *([lower, upper] if deaths else [None, None])])
-        if deaths and (lower > 1 + _TOLERATED or upper < 1 - _TOLERATED):
+        rows.append([*lead, ratio, lower, upper])
+        if lower > 1 + _TOLERATED or upper < 1 - _TOLERATED:
             missed.append(f"{ages} ({percent(0)(ratio)})")
     return rows, missed
 
