@@ -45,6 +45,8 @@ def at_65(table):
         ),
         ("Probabilities of death per 100,000\nage,male,female", "{x},{M},{F:.1f}"),
         ("age,qx men,qx total,qx women", "{x}–{next},{m},0.5,{f}"),
+        (",,Males,,,Females,\nage,qx,lx,ex,qx,lx,ex", "{x},{m},9,9,{f},9,9"),
+        ("Life table\nAge\tMales\t\tFemales\t\nx\tmx\tqx\tmx\tqx", "{x}\t9\t{m}\t9\t{f}"),
         ("age,qx(2012),qy(2012)", "{x},{m},{f}"),
     ],
 )

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from longevity.core.arrays import Bools, Floats, Ints
 
+_SAMPLE = 1000
 _MISSING = r"^(|\.{1,3}|:|-|–|—|#?n/?a|n\.a\.|nan|null|none|<na>|n\.?v\.?t\.?)$"
 
 
@@ -71,7 +72,15 @@ class Column:
 
     def matches(self, pattern: str) -> Bools:
         """Cells in which a regular expression occurs, in any case."""
+        if self._repeats:
+            codes, words = self.numbered()
+            return np.asarray(matches(words, pattern)[codes])
         return matches(self.text, pattern)
+
+    @cached_property
+    def _repeats(self) -> bool:
+        """Whether a long column begins with few different texts, which are then searched once."""
+        return len(self) > 10 * _SAMPLE and len(pc.unique(self.text[:_SAMPLE])) < _SAMPLE / 5
 
     @cached_property
     def empty(self) -> Bools:
@@ -81,6 +90,8 @@ class Column:
     @cached_property
     def missing(self) -> Bools:
         """Cells that are empty, or hold a usual sign for a missing value."""
+        if self._repeats:
+            return self.matches(_MISSING)
         # Most cells end in a digit, which is far cheaper to see.
         rows = np.flatnonzero(~truths(pc.ascii_is_decimal(pc.utf8_slice_codeunits(self.text, -1))))
         missing = np.zeros(len(self), np.bool_)
@@ -95,6 +106,10 @@ class Column:
 
     def numbered(self) -> tuple[Ints, Any]:
         """As `distinct`, for a column of too many different texts to list."""
+        return self._numbered
+
+    @cached_property
+    def _numbered(self) -> tuple[Ints, Any]:
         encoded = self.text.dictionary_encode()
         return view(encoded.indices, np.int32).astype(np.int64), encoded.dictionary
 

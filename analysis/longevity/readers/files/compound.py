@@ -102,4 +102,4 @@ def sector_chains(data: bytes) -> Ints:
         ahead = ahead[ahead]
     if np.any(ahead != end):
         raise ValueError("a chain of sectors runs in a circle")
-    return successor
+    return np.asarray(successor)

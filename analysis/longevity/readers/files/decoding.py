@@ -55,10 +55,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     else:
         text, label, doubt = _narrow(data)
     text = text.replace("\x00", "").lstrip("\ufeff").rstrip("\x1a")
-    start = text[:2000].lower()
-    if start.lstrip().startswith("<?xml") and not re.search("<(!doctype )?html|xtbml", start):
+    top = text[:2000].lower()
+    if top.lstrip().startswith("<?xml") and not re.search("<(!doctype )?html|xtbml", top):
         raise InputError(f"{name} is XML, but not XTbML. Give the table as CSV or as a workbook.")
-    if _WEB_PAGE.match(start) and "xtbml" not in start:
+    if _WEB_PAGE.match(top) and "xtbml" not in top:
         raise WebPage(
             f"{name} is a web page (HTML), not a table; a download gives one when a login is "
             "needed. Download the data again, or save the table as CSV."

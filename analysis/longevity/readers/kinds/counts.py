@@ -112,7 +112,7 @@ def _figures(sheet: Sheet, names: tuple[str, ...]) -> Figures:
     for name in names:
         heading = sheet.heading(name)
         rate = meaning.unit_in(heading) or meaning.says(_RATE, heading)
-        if rate := rate or (len(names) == 1 and meaning.unit_in(sheet.title)):
+        if rate := rate or meaning.unit_in(sheet.title * (len(names) == 1)) or "":
             sheet.refuse(f"its heading says {rate!r}, but {name} must be numbers, and no rates.")
     values = {n: quantities.numbers(sheet, n, "money" if n in AMOUNTS else "count") for n in names}
     layout = lay_out(sheet)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import TypeVar
 
@@ -112,3 +112,11 @@ def paired_sexes(names: Mapping[Name, str]) -> dict[Name, Sex]:
     pairs = (each for each in masks.values() if len(set(each.values())) == 2)
     found = {name: sex for pair in pairs for name, sex in pair.items()}
     return {name: found[name] for name in names if name in found}
+
+
+READERS: dict[str, Callable[[str], str | None]] = {
+    "sex": sex_label,
+    "age": age_label,
+    "year": bare_year,
+}
+"""What reads a label of each axis."""

@@ -85,7 +85,7 @@ def without_totals(sheet: Sheet, names: tuple[str, ...] = ("sex", "age", "year",
 
 def in_plain_labels(sheet: Sheet) -> Sheet:
     """The table with its ages, years and sexes as we write them, and without sums of ages."""
-    readers = {"age": axis_labels.age_label, "year": _year, "sex": _sex}
+    readers = axis_labels.READERS | {"year": _year, "sex": _sex}
     for name, read in readers.items():
         if sheet.has(name):
             column = sheet[name].mapped(lambda text: read(text) or text)  # noqa: B023

@@ -24,6 +24,7 @@ _MONTHS = (
 )
 _TIME = re.compile(r"[T :]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?(Z|[AP]M|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _JOINED = re.compile(r"(\d{1,2})([a-zA-Z]{3,9})(\d{4})")
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _GAP = re.compile(r"[-/., ]+")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{2,5})([.,]0+)?", re.ASCII)
@@ -36,6 +37,8 @@ def readings(text: str) -> dict[DateOrder, datetime.date]:
     >>> {order: str(date) for order, date in readings("31-12-2024").items()}
     {'day-first': '2024-12-31'}
     """
+    if (iso := _ISO.fullmatch(text)) and (day := _date(*iso.groups())):
+        return dict.fromkeys(ORDERS, day)
     text = _TIME.sub("", text[:60].strip())
     if serial := day_number(text):
         return dict.fromkeys(ORDERS, _EXCEL_ZERO + datetime.timedelta(serial))

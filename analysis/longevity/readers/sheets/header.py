@@ -15,6 +15,7 @@ from longevity.readers.sheets.spread import TABLE_COLUMNS, find_spread
 from longevity.readers.source import Source
 
 KEYS = ("sex", "age", "year")
+_DECIMAL = re.compile(r"^-?\d+[.,]\d*[1-9]\d*(e-\d+)?$|\d[.,]\d{3,}[,;\t|]", re.IGNORECASE)
 _MATURITY = re.compile(r"(\d{1,5}(?:[.,]\d+)?)(?:e[+-]?\d+)? ?([a-zå]{0,7})", re.IGNORECASE)
 
 
@@ -46,7 +47,7 @@ class Header:
     `named` gives the positions that could be each of our columns, the best first. `spread` gives
     the sex, age, year or maturity that heads each column along the `axis`; `sexes` and `measures`
     say what else a column's header does. The header takes `height` rows, and `left` columns of
-    the file come before it.
+    the file come before it. `known` is the score of its best row alone.
     """
 
     row: int
@@ -58,11 +59,12 @@ class Header:
     measures: dict[int, str] = field(default_factory=dict)
     height: int = 1
     left: int = 0
+    known: int = 0
 
     @property
     def score(self) -> int:
         """How much of the header is understood."""
-        return max(len(self.named) + 1, 2) if self.spread else len(self.named)
+        return max(len(self.named) + bool(self.spread), 2 * bool(self.spread), self.known)
 
     def label(self, j: int) -> str:
         """How the user can name a column: by its header if that is its own, else by position."""
@@ -88,17 +90,17 @@ def find_header(grid: Grid, kind: Kind, source: Source) -> Header:
         across = kind.across and _across(grid, rows[-1], told=True)
         header = _header(grid, rows, kind, source)
         return across if across and header.score < 2 else header
-    headers = [_header(grid, range(row, row + 1), kind, source) for row in range(len(head))]
+    headers = [_header(grid, range(row, row + 1), kind, source) for row in _wordy(head)]
     # Years with no name beside them head a table only if figures stand under them.
     headers = [each for each in headers if each.named or _over_figures(head, each)]
     best = max(
         headers, key=lambda each: (each.score, any(each.cells[1:])), default=Header(0, [], {})
     )
-    anchor = best.row
+    anchor, known = best.row, best.score
     for gaps in (False, True):
         rows = blocks.block_around(head, anchor, gaps=gaps)
         if best.score and len(rows) > 1 and (_doubts(best) or not gaps):
-            best = _better(best, _header(grid, rows, kind, source))
+            best = replace(_better(best, _header(grid, rows, kind, source)), known=known)
     if best.score < 2 and kind.across and (across := _first_across(grid)):
         return across
     if best.score < 2 and kind.headless and not source.columns:
@@ -110,6 +112,13 @@ def describe(cells: list[str], most: int = 24) -> str:
     """Some of a header's cells, for a message."""
     shown = [quoted(cell, most) for cell in cells if cell]
     return ", ".join(shown[:12]) + ", …" * (len(shown) > 12)
+
+
+def _wordy(head: list[list[str]]) -> list[int]:
+    """The rows that could be a header. Most with decimals are data, and cost time to examine."""
+    decimals = [sum(map(bool, map(_DECIMAL.search, cells[:12]))) > 0 for cells in head]
+    first = decimals.index(True) if True in decimals else len(head)
+    return [row for row in range(len(head)) if row <= first + 1 or not decimals[row]]
 
 
 def _over_figures(head: list[list[str]], header: Header) -> bool:
@@ -196,7 +205,7 @@ def _named(
     keys = tuple(name for name in KEYS if name in wanted)
     fits = {}
     for j, cell in enumerate(cells):
-        if j not in taken and any(map(str.isalpha, cell[:120])):
+        if j not in taken and any(map(str.isalpha, cell[:120])) and not blocks.is_figure(cell):
             fits[j] = naming.fits(cell[:120], wanted)
             # The age under Males is the age, and so is the x under Age.
             if kind.spread and len(parts[j]) > 1 and not fits[j] and not meaning.measure_in(cell):

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from longevity.readers.source import Compounding, Moment, Period, RateType, TermUnit, Unit
 
@@ -135,7 +135,7 @@ def sense(table: Mapping[Sense, str], *texts: str) -> Sense | None:
     return next((meaning for text in texts for meaning in senses(table, text)), None)
 
 
-def without(text: str, *tables: Mapping[Sense, str]) -> str:
+def without(text: str, *tables: Mapping[Any, str]) -> str:
     """The plain words that none of the tables explains."""
     words = plain(text)
     for table in tables:

@@ -15,7 +15,7 @@ from longevity.readers.files.column import Column
 from longevity.readers.files.content import Content, content_of
 from longevity.readers.files.grid import UNCOMPUTED, Body, Grid
 from longevity.readers.sheets import blocks, choosing, meaning, outline, quantities
-from longevity.readers.sheets.axis_labels import age_label, bare_year, sex_label
+from longevity.readers.sheets.axis_labels import READERS
 from longevity.readers.sheets.header import KEYS, Header, Kind, describe, find_header
 from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.sheets.tidying import ERRORS, tidied
@@ -163,7 +163,7 @@ def _agree(first: Column, other: Column, name: str) -> bool:
     if name not in KEYS:
         return bool(first.text.equals(other.text))
     both = np.flatnonzero(~first.empty & ~other.empty)
-    read = {"sex": sex_label, "age": age_label, "year": bare_year}[name]
+    read = READERS[name]
     labels = [each.take(both).mapped(lambda text: read(text) or "") for each in (first, other)]
     return not (labels[0].empty.all() and not other.empty.all()) and bool(
         labels[0].text.equals(labels[1].text)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +10,12 @@ import numpy as np
 from longevity.core.arrays import Bools
 from longevity.readers.files.column import Column, strings
 from longevity.readers.sheets import meaning, vocabulary
-from longevity.readers.sheets.axis_labels import age_label, bare_year, is_age, sex_label
+from longevity.readers.sheets.axis_labels import READERS, age_label, is_age
 from longevity.readers.sheets.header import KEYS
 from longevity.readers.sheets.sheet import Sheet
 
 _AGE_WORD = r"\b(age|alter|leeftijd|alder|altersjahre?)\b"
 _MOST_LABELS = 2000
-_READERS: dict[str, Callable[[str], object]] = {"sex": sex_label, "year": bare_year}
 
 
 def labelled(sheet: Sheet) -> Sheet:
@@ -48,9 +46,9 @@ def _sections(sheet: Sheet, width: int, lone: Bools) -> tuple[Sheet, dict[str, C
         if cells[j].empty[~lone].all():
             headings |= own
             continue
-        for name, read in _READERS.items():
+        for name in ("sex", "year"):
             fitting = np.array(
-                [bool(read(text)) or (name == "sex" and _is_total(text)) for text in texts]
+                [bool(READERS[name](text)) or (name == "sex" and _is_total(text)) for text in texts]
             )[codes]
             if (own & fitting).any() and not (sheet.has(name) or fitting[~lone].any()):
                 above = np.maximum.accumulate(np.where(own & fitting, np.arange(len(sheet)), -1))
@@ -100,12 +98,12 @@ def _holds(sheet: Sheet, j: int, name: str, width: int) -> bool:
     texts = [text for text in texts[:_MOST_LABELS] if text and not _is_total(text)]
     if name != "age":
         unnamed = not heading or (name == "sex" and not meaning.says("partner|spouse", heading))
-        return bool(texts) and unnamed and all(map(_READERS[name], texts))
+        return bool(texts) and unnamed and all(map(READERS[name], texts))
     if not texts or meaning.says(meaning.SELECT, heading):
         return False
     worded = np.mean([bool(re.search(r"[^\W\d]", text)) for text in texts]) > 0.5
     placed = meaning.says(_AGE_WORD, heading) or (not heading and j == width - 1)
-    return bool(placed or worded) and np.mean([is_age(age_label(text)) for text in texts]) > 0.8
+    return bool((placed or worded) and np.mean([is_age(age_label(t)) for t in texts]) > 0.8)
 
 
 def _is_total(text: str) -> bool:

@@ -96,13 +96,17 @@ class Sheet:
 
     def where(self, rows: Bools) -> str:
         """Some of the rows, as text."""
-        return name_rows(np.unique(self.rows[rows]))
+        return name_rows(self._numbers(rows))
+
+    def _numbers(self, rows: Bools) -> Ints:
+        numbers = np.sort(self.rows[rows], kind="stable")
+        return numbers[np.diff(numbers, prepend=-1) > 0]
 
     def without(self, rows: Bools, reason: str) -> Sheet:
         """The table without some rows, which the account lists with the reason."""
         if not rows.any():
             return self
-        count = len(np.unique(self.rows[rows]))
+        count = len(self._numbers(rows))
         self.account.left_out.append(Exclusion(count, self.where(rows), reason))
         self.account.rows -= count
         if rows.all():

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 from longevity.core.arrays import SEXES, Sex
 from longevity.readers.sheets import meaning, naming, vocabulary
@@ -52,7 +52,7 @@ def find_spread(
     measures = {j: _measure(texts, columns) for j, texts in parts.items()}
     sexes = {} if "sex" in named else _sexes(parts)
     if chosen := {named[sex][0]: sex for sex in SEXES if sex in named}:
-        return Spread("sex", dict(chosen), sexes | chosen, measures)
+        return Spread("sex", {j: str(sex) for j, sex in chosen.items()}, sexes | chosen, measures)
     free = {j: texts for j, texts in parts.items() if not any(j in each for each in named.values())}
     order = _preference(source) if "q" in columns else ()
     axis, labels = "year", _years(free, named, measures, order)
@@ -63,6 +63,9 @@ def find_spread(
         sexed = {j: label for j, label in labels.items() if j in sexes}
         return Spread(axis, sexed or labels, sexes, measures)
     labels = dict(_best({j: str(sex) for j, sex in sexes.items()}, measures, order))
+    if order and labels and set(labels.values()) != set(sexes.values()):
+        labels = _recentred(labels, sexes, measures)
+        sexes |= {j: sex for j, label in labels.items() for sex in SEXES if sex == label}
     figures = [name for name in (*TABLE_COLUMNS.values(), *_COUNTS, "rate") if name in named]
     overruled = any(name in source.columns for name in figures) or (
         figures and not any(measures[j] in (*TABLE_COLUMNS.values(), *_COUNTS) for j in labels)
@@ -74,7 +77,22 @@ def find_spread(
     return Spread("sex", wanted or labels, sexes, measures)
 
 
+def _recentred(
+    labels: dict[int, str], sexes: dict[int, Sex], measures: dict[int, str]
+) -> dict[int, str]:
+    """A sex that is written over the middle of its columns leaves the first of them without one.
+
+    Two such columns are then those of the two sexes, in order. More are left to the user.
+    """
+    alike = [j for j, measure in measures.items() if measure == measures[min(labels)]]
+    if alike[0] in labels:
+        return labels
+    order = list(dict.fromkeys(sexes.values()))
+    return dict(zip(alike, order if len(alike) == 2 else cycle(order), strict=False))
+
+
 def _measure(texts: list[str], columns: tuple[str, ...]) -> str:
+    texts = [text for text in texts if re.search(r"[^\W\de]", text)]
     if "q" in columns:
         found = [meaning.measure_in(text) for text in reversed(texts)]
         return "other" if "other" in found[:2] else next(filter(None, found), "")
