@@ -96,11 +96,11 @@ def find_header(grid: Grid, kind: Kind, source: Source) -> Header:
     best = max(
         headers, key=lambda each: (each.score, any(each.cells[1:])), default=Header(0, [], {})
     )
-    anchor, known = best.row, best.score
+    anchor, score = best.row, best.score
     for gaps in (False, True):
         rows = blocks.block_around(head, anchor, gaps=gaps)
         if best.score and len(rows) > 1 and (_doubts(best) or not gaps):
-            best = replace(_better(best, _header(grid, rows, kind, source)), known=known)
+            best = replace(_better(best, _header(grid, rows, kind, source)), known=score)
     if best.score < 2 and kind.across and (across := _first_across(grid)):
         return across
     if best.score < 2 and kind.headless and not source.columns:

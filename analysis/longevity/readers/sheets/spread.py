@@ -73,7 +73,7 @@ def find_spread(
     keyed = "age" in named or (min(labels, default=0) > 0 and len(set(labels.values())) == 2)
     if overruled or not (labels and keyed):
         return Spread(sexes=sexes, measures=measures)
-    wanted = {j: sex for j, sex in labels.items() if sex == source.sex}
+    wanted = {j: str(sex) for j, sex in labels.items() if sex == source.sex}
     return Spread("sex", wanted or labels, sexes, measures)
 
 
