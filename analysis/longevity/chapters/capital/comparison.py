@@ -46,10 +46,15 @@ def standard(result: StandardFormula, currency: str) -> Findings:
     return found
 
 
-def unseen_years(*, hidden: bool) -> Findings:
-    """Whether the last years of data lack full weight, so that today's level is `hidden`."""
+def unseen_years(passed: bool, failure: Exception | None) -> Findings:
+    """Whether future dates have `passed` last years without full weight, or why they could not."""
     found = Findings()
-    found.flag("unseen_years", hidden)
+    found.flag("unseen_years", passed)
+    if failure:
+        found.warn(
+            "The simulated risk margins are too high: the model could not be fitted to a further "
+            f"year, so every future date repeats the risk of the years without weight. {failure}"
+        )
     return found
 
 

@@ -36,7 +36,7 @@ def by_source(risk: RiskBySource, currency: str, *, own_deaths: bool) -> Finding
     caption = "The one-year loss by source of risk."
     if len(parts) > 1:
         found.show("sources", Table(caption, [*columns, ("Standard deviation", money)], rows))
-    distribution = [
+    distribution: list[list[Value]] = [
         ["mean", *(part.mean for part in named.values())],
         ["standard deviation", *(part.standard_deviation for part in named.values())],
         *([level, *(part.percentiles[level] for part in named.values())] for level in PERCENTILES),

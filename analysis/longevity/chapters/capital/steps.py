@@ -23,6 +23,7 @@ from longevity.chapters.capital.sensitivities import effects
 from longevity.chapters.chapter import AtWork
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
+from longevity.core.errors import LongevityError
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula
@@ -92,8 +93,12 @@ class Comparison:
 
         `project` is the public call, with which the model is fitted to one more year.
         """
-        self.later = cases.after_an_ordinary_year(self.chapter, self.best, project)
-        self.chapter.report(comparison.unseen_years(hidden=self.later is not None))
+        failure = None
+        try:
+            self.later = cases.after_an_ordinary_year(self.chapter, self.best, project)
+        except LongevityError as error:
+            failure = error
+        self.chapter.report(comparison.unseen_years(self.later is not None, failure))
 
     def add_run_off(self, var: Any) -> None:
         """What `run_off_var` gave, also for the variants and at every future date."""
