@@ -195,3 +195,9 @@ def test_a_select_table_gives_its_ultimate_rates(tmp_path):
 def test_other_xml_is_named_for_what_it_is(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_table(saved(tmp_path, content))
+
+
+def test_a_table_may_begin_below_its_first_rows(tmp_path):
+    header = "\n".join(["age,male,female", *(f"{x},," for x in range(50, 60))])
+    table, account = told(read_table, saved(tmp_path, text(header, "{x},{m},{f}")))
+    assert (table.ages[0], account.left_out[0].count) == (60, 10)

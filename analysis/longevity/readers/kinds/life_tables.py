@@ -16,12 +16,13 @@ from longevity.readers.account import InputProblems, problems_of, quoted, remark
 from longevity.readers.kinds import hmd
 from longevity.readers.kinds.exposures import at_year_end
 from longevity.readers.kinds.tables import ending, figures, generations, human
-from longevity.readers.sheets import labels, meaning, vocabulary
+from longevity.readers.sheets import labels, meaning, quantities, vocabulary
 from longevity.readers.sheets.axis_labels import bare_year, paired_sexes
 from longevity.readers.sheets.cells import Axes, in_plain_labels, lay_out, without_totals
 from longevity.readers.sheets.header import Kind, describe
 from longevity.readers.sheets.opening import SeveralSheets, open_sheet
 from longevity.readers.sheets.sheet import Sheet
+from longevity.readers.sheets.spread import TABLE_COLUMNS
 from longevity.readers.source import File, Source
 
 _KIND = Kind(
@@ -34,6 +35,8 @@ _KIND = Kind(
 )
 _SPAN = r"^\d{4}\D+\d{2,4}$"
 _STALE_YEARS = 10
+_UNUSED_AGES = 5
+"""Fewer empty rows at the top of a table are more likely a gap."""
 
 
 def read_table(
@@ -148,7 +151,7 @@ def _table(source: Source, year: int | None, among: int = 1) -> LifeTable:
         _warn_of_ignored(opened)
         sheet, measure = figures.in_one_column(without_totals(opened))
         sheet = _one_period(in_plain_labels(hmd.one_territory(without_totals(sheet))))
-        sheet = labels.of_given_sex(sheet)
+        sheet = _from_first_figure(labels.of_given_sex(sheet), TABLE_COLUMNS[measure])
         layout = lay_out(sheet)
         axes, given = layout.axes, figures.read_figures(sheet, layout, measure)
         by_birth = generations.by_birth(sheet, axes.years, given, survivors=measure == "survivors")
@@ -187,6 +190,17 @@ def _warn_of_ignored(sheet: Sheet) -> None:
     ]
     if others and not sheet.source.columns:
         sheet.warn(f"Its columns {describe(others)} are not used. `columns` says which are.")
+
+
+def _from_first_figure(sheet: Sheet, column: str) -> Sheet:
+    """Beside other tables, that of pensioners may begin at a later age than the rows do."""
+    if not (missing := sheet[column].missing).any() or missing.all():
+        return sheet
+    ages = quantities.ages(sheet.trial())[0]
+    early = ages < np.nan_to_num(ages[~missing]).min()
+    if not early.any() or len(np.unique(ages[early])) < _UNUSED_AGES:
+        return sheet
+    return sheet.without(early, "no figure at these first ages")
 
 
 def _one_period(sheet: Sheet) -> Sheet:

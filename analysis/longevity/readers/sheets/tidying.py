@@ -90,7 +90,7 @@ def _check_fields(sheet: Sheet, body: Body, data: Bools) -> None:
         sheet.flag(
             data & column.matches(r"^\d+$"),
             "a figure stands past the last named column. A decimal comma may have split a cell: "
-            "save the file with semicolons.",
+            "save the file with semicolons. If it is no part of the table, give that with `cells`.",
         )
     if body.fields is not None and (short := data & (body.fields < width)).any():
         if sheet.account.separator == "spaces":
