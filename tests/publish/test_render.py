@@ -114,6 +114,9 @@ def test_nothing_that_follows_a_reference_is_lost(tmp_path, engine):
     chapter = (
         f"In @tbl-one-b {{{{< var one.value >}}}}, in @tbl-one-b\n[one]{shown}, in @tbl-one-b "
         f"[Chapter @sec-two], by @vanwijk2012 [two]{shown}, by @vanwijk2012 [p. 3], $\\bar m$.\n\n"
+        f"At @tbl-one-b[, three]{shown}, @vanwijk2012 [chap. 4]. "
+        '[Four.]{.content-visible when-meta="flags.one.yes" unless-meta="flags.one.no"} '
+        '[Not.]{.content-visible when-meta="flags.one.yes" unless-meta="flags.one.yes"} '
         "See @tbl-one-b; and [Chapter @sec-two]; and @brouhns2002.\n\n"
         "{{< include exhibits/one-b.md >}}\n"
     )
@@ -123,6 +126,7 @@ def test_nothing_that_follows_a_reference_is_lost(tmp_path, engine):
             "In Table 1 plain, in Table 1 one, in Table 1 Chapter 2, by van Wijk (2012) two, "
             "by van Wijk (2012, 3)," in " ".join(text.split())
         )
+        assert "AtTable1,three,vanWijk(2012,chap.4).Four.See" in squeezed(text)
         assert "SeeTable1;andChapter2;andBrouhnsetal.(2002)." in squeezed(text)
     assert "overline(m)" in (tmp_path / "project" / "index.typ").read_text(encoding="utf-8")
 

@@ -63,7 +63,10 @@ def differences(one, other):
     for kind, a, b, c, d in SequenceMatcher(None, ours, theirs).get_opcodes():
         # A new page repeats the chapter's title, and perhaps a table's header.
         new_page = kind != "replace" and "\f" in ours[a:b] + theirs[c:d] and b - a + d - c < 60
-        if "".join(ours[a:b]) != "".join(theirs[c:d]) and not new_page:
+        was, now = "".join(ours[a:b]), "".join(theirs[c:d])
+        # A PDF's text has arbitrary letters for the tall brackets of a formula.
+        in_formula = max("".join(ours[max(a - 4, 0) : b + 4])) >= "\N{MATHEMATICAL BOLD CAPITAL A}"
+        if was != now and not new_page and not (in_formula and len(was) == len(now)):
             pair = ours[max(a - 4, 0) : b + 4], theirs[max(c - 4, 0) : d + 4]
             found.append(tuple(" ".join(words) for words in pair))
     return found

@@ -14,8 +14,9 @@ _BRACKET_AFTER_REFERENCE = re.compile(
     rf"(@(?:sec|fig|tbl|eq)-[\w-]*\w){_SPACE}(?=\[)|((?<!\w)@\w+){_SPACE}(?={_SPAN})"
 )
 _CODE_AFTER_REFERENCE = re.compile(
-    r"(\[[^\[\]@]*@(?:sec|fig|tbl|eq)-[\w-]*\w\](?=;)|(?<=[\s(])@(?:sec|fig|tbl|eq)-[\w-]*\w(?=[;(]))"
+    r"(\[[^\[\]@]*@(?:sec|fig|tbl|eq)-[\w-]*\w\](?=;)|(?<=[\s(])@(?:sec|fig|tbl|eq)-[\w-]*\w(?=[;(\[]))"
 )
+_CITED_CHAPTER = re.compile(r"(@\w+(?: \[|, ))(chap\. \d+)")
 _BAR = re.compile(r"\\bar(?![A-Za-z])")
 
 
@@ -41,8 +42,10 @@ def unambiguous(text: str) -> str:
     """`text` without what some versions of pandoc misread, and still exit with 0.
 
     They take a bracket after a reference for its page number, and lose it. The one in Quarto 1.7
-    also garbles `\\bar` in Typst, and lets a reference swallow the semicolon after it.
+    also garbles `\\bar` in Typst, lets a reference swallow the semicolon after it, and drops the
+    word from a cited "chap. 4".
     """
     text = _BRACKET_AFTER_REFERENCE.sub(lambda match: f"{match[1] or match[2]}&#32;", text)
     text = _CODE_AFTER_REFERENCE.sub(r"\1`/**/`{=typst}", text)
+    text = _CITED_CHAPTER.sub("\\1\N{ZERO WIDTH SPACE}\\2", text)
     return _BAR.sub(r"\\overline", text)

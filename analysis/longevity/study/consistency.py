@@ -48,12 +48,13 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
         entry.name: f"{entry.key} ({', '.join(file.name for file in entry.files)})"
         for entry in entries
     }
-    window = None
+    # A table that is the basis sets the ages, and its chapter checks the experience against it.
+    window, on_table = None, "table" in values and study.experience.table_use == "basis"
     if "population" in values:
         with verdict.about(subjects["population"]):
             window, starts = study.population.window(values["population"], study.year)
             _check_window(study, window, starts, subjects["population"], verdict)
-    if "population" in values and "experience" in values:
+    if "population" in values and "experience" in values and not on_table:
         with verdict.about(subjects["experience"]):
             _check_experience(study, values["experience"], values["population"], verdict)
     if "population" in values and "danish" not in study.leave_out:
@@ -62,7 +63,7 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
     if study.population.model == "li-lee" and not study.inputs.references:
         verdict.problems.append("population.model is li-lee, which needs inputs.references.")
     if "portfolio" in values and "curve" in values and "capital" not in study.leave_out:
-        if window is not None:
+        if window is not None and not on_table:
             with verdict.about(f"{subjects['portfolio']} on the fitted ages {runs(window.ages)}"):
                 _check_lives(study, values["portfolio"], _closed(window))
         if "table" in values:
