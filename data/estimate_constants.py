@@ -22,7 +22,8 @@ from longevity.models.state_space.surface import fit_surface, splines
 
 AGES, YEARS, PACE_YEARS = (0, 98), (1950, 1989), range(1970, 1990)
 PASSING = (0.011, 0.024)
-"""A population has a low or a high passing volatility here; all share those of level and trend."""
+"""Each population has a low or a high passing volatility, which grows with age. They share the
+volatilities of level and trend."""
 
 
 def main(folder: Path) -> None:
@@ -44,7 +45,7 @@ def main(folder: Path) -> None:
 
     def misfit(logs: Floats) -> float:
         level, trend, *constants = np.exp(logs)
-        volatilities = np.array([(passing, level, trend) for passing in PASSING])
+        volatilities = np.array([(passing, level, trend, 1.0) for passing in PASSING])
         system, first = structure(SEXES, by_spline(pace), volatilities, Constants(*constants))
         beliefs = (filtered(first, system, *each)[0] for each in observations)
         return -sum(float(special.logsumexp(belief.log_weights)) for belief in beliefs) / 100

@@ -64,7 +64,7 @@ def _volatilities(fit: StateSpaceFit, found: Findings) -> Table:
     rows: list[list[Value]] = []
     weights = fit.belief.weights
     for (name, title), tried, own in zip(
-        _SHOCKS.items(), VOLATILITIES.T, fit.volatilities.T, strict=True
+        _SHOCKS.items(), VOLATILITIES.T[:3], fit.volatilities.T[:3], strict=True
     ):
         found.result(f"filter.volatility.{name}", weights @ own, percent(2))
         rows.append([title, tried.min(), tried.max(), weights @ own])

@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class StateSpaceFit:
-    """What the data says of the last year's state and of the `volatilities` [setting, 3].
+    """What the data says of the last year's state and of the `volatilities` [setting, 4].
 
     Log rates are `pattern` [sex, age] + `basis` [age, spline] times the effects of `system`.
     `states` [year, state] holds each year's expected state, given the data up to that year.

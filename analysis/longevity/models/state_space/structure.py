@@ -19,16 +19,13 @@ from longevity.models.state_space.surface import CENTRES, splines
 
 INDEX_AGES = (65, 89)
 
+_PASSING, _LEVEL, _TREND = (0.004, 0.04, 6), (0.003, 0.03, 5), (0.001, 0.006, 5)
+
 VOLATILITIES = np.array(
-    list(
-        product(
-            np.geomspace(0.004, 0.04, 6),
-            np.geomspace(0.003, 0.03, 5),
-            np.geomspace(0.001, 0.006, 5),
-        )
-    )
+    list(product(*(np.geomspace(*each) for each in (_PASSING, _LEVEL, _TREND)), (0.0, 1.0)))
 )
-"""The settings of the index's passing, level and trend shocks, equally likely beforehand."""
+"""The settings, equally likely beforehand: the sizes of the index's passing, level and trend
+shocks, and whether a passing effect grows with age, as influenza's does."""
 
 SIZE = len(CENTRES)
 LEVEL, WAVE, WAVE_SLOPE, GAP, GAP_WAVE, GAP_WAVE_SLOPE = (
@@ -130,11 +127,13 @@ def _covariances(volatilities: Floats, c: Constants) -> tuple[Floats, Floats]:
     wave = c.wave**2 * _beside_index(np.eye(SIZE), c.young_wave, 1.0)
     slope = c.wave_slope**2 * _beside_index(np.eye(SIZE), c.young_wave_slope, c.old_lasting)
     brief = c.passing_shape**2 * _beside_index(smooth, c.young_shape, c.old_passing)
-    response = np.interp(CENTRES, [30, 80, 100], [0, 1, c.old_passing])
+    even = np.interp(CENTRES, [30, 55], [0, 1])
+    growing = np.interp(CENTRES, [30, 80, 100], [0, 1, c.old_passing])
     on_level = np.outer(_lasting(c), _lasting(c))
-    on_year = np.outer(response, response) / (INDEX @ response) ** 2
     shocks, passing = [], []
-    for year, level, trend in volatilities**2:
+    for year, level, trend, grows in volatilities**2:
+        response = growing if grows else even
+        on_year = np.outer(response, response) / (INDEX @ response) ** 2
         blocks = [level * on_level + shape, wave, slope]
         blocks += [c.gap_shape**2 * shape, 0.0 * wave, c.gap_wave_slope**2 * slope]
         shocks.append(linalg.block_diag(*blocks, trend, c.gap_trend**2 * trend, 0.0))

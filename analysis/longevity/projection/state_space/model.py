@@ -17,7 +17,7 @@ from longevity.projection.protocol import Choices, Learner, Model, ParameterRisk
 from longevity.projection.state_space.learner import Filtering
 from longevity.projection.state_space.paths import StatePaths
 
-_WINDOW, _SHORTEST_WINDOW, _AFTER_THE_WAR = 50, 20, 1950
+_WINDOW, _SHORTEST_WINDOW, _AFTER_THE_WAR = 40, 20, 1950
 
 
 @dataclass(frozen=True)

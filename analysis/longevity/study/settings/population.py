@@ -66,7 +66,7 @@ class PopulationSettings(Section):
     """The last year fitted. By default the data's last before the valuation date."""
     start_years: tuple[int, ...] | None = Field(None, min_length=1, max_length=20)
     """First years of the fitting windows, which are pooled. By default, as far as the data goes
-    back: for `state-space` one of 50 years, else windows of 40, 35, 30, 25 and 20 years."""
+    back: windows of 40, 35, 30, 25 and 20 years, or for `state-space` one of 40."""
     pandemic: Literal["left-out", "full-weight"] = by_format({1: "full-weight", 2: "left-out"})
     """Whether 2020-2023 have a weight of 0 or 1, as far as `year_weights` gives them none."""
     year_weights: dict[int, Annotated[float, Field(ge=0, le=1)]] = {}
