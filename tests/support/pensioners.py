@@ -10,7 +10,7 @@ PASSING, LEVEL, TREND = 0.016, 0.0095, 0.0025
 
 
 def pensioners(seed=0, years=(1980, 2019), ages=(60, 94), exposure=5e4, pace=0.016, trend=TREND):
-    """Counts on Gompertz's law, with all ages on one index, and the model's gap between the sexes."""
+    """Counts on Gompertz's law, with all ages on one index, and the model's sex gap."""
     rng = np.random.default_rng(seed)
     x, t = np.arange(ages[0], ages[1] + 1), np.arange(years[0], years[1] + 1)
     level, slope, gap, gap_slope, index = 0.0, 0.0, 0.0, 0.0, []
