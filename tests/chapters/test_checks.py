@@ -25,6 +25,9 @@ def checked(study, *settings):
         ("portfolio", ["experience.relation=stochastic", "experience.years=2011-2012"], "years of"),
         ("danish", ["danish.include=true", "danish.calibration_ages=100-110"], "two ages or more"),
         ("models", ["models.ages=20-130"], "models.ages"),
+        ("learning", ["learning.age=30"], "age 30"),
+        ("prices", ["prices.age=30"], "Check prices.age"),
+        ("prices", ["prices.quotes=[{sex: male, age: 30, rate: 0.001}]"], "q-forward is on age 30"),
     ],
 )
 def test_a_setting_that_the_data_cannot_meet_is_refused(tmp_path, chapter, settings, message):
