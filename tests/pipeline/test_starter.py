@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from longevity.pipeline import resources
 from longevity.pipeline.hashes import folder_hashes
 from longevity.pipeline.sources import Sources
@@ -22,11 +24,45 @@ def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     assert all(file.path.is_relative_to(tmp_path) for file in study.files().values())
     assert {"population", "portfolio", "curve"} <= read_inputs(study).values.keys()
     assert not (tmp_path / "thesis").exists()
+    assert not (tmp_path / "countries").exists()
+    assert (study.title, study.report.scope) == ("Longevity risk report", None)
+    assert study.inputs.portfolio.synthetic
     (tmp_path / "study.yml").write_text("mine")
     (tmp_path / "curve.csv").unlink()
     before = folder_hashes(tmp_path)
     assert longevity("init", tmp_path).status == 2
     assert folder_hashes(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("country", "currency", "regime", "supplier"),
+    [
+        ("NL", "EUR", None, "Actuarieel Genootschap"),
+        ("dk", "DKK", None, "Finanstilsynet"),
+        ("BE", "EUR", None, "Actuaries in Belgium"),
+        ("UK", "GBP", "uk", "Bank of England"),
+    ],
+)
+def test_a_country_s_study_lacks_nothing_but_its_files(
+    tmp_path, country, currency, regime, supplier
+):
+    written = longevity("init", tmp_path / "new", "--country", country)
+    study = load_study(tmp_path / "new" / "study.yml")
+    assert (study.format, study.currency, study.valuation.regime) == (2, currency, regime)
+    checked = longevity("check", tmp_path / "new" / "study.yml")
+    assert (written.status, checked.status) == (0, 2)
+    for said in (written.out, checked.err):
+        assert supplier in said
+        assert all(file.path.name in said for file in study.files().values())
+    problems = [line for line in checked.err.splitlines() if line.startswith("Problem")]
+    assert all("does not exist" in problem for problem in problems)
+    assert longevity("init", tmp_path / "new", "--country", country).status == 2
+
+
+def test_an_unknown_country_is_refused(tmp_path):
+    assert "BE, DK, NL, UK" in longevity("init", tmp_path, "--country", "FR").err
+    assert longevity("init", tmp_path, "--country", "NL", "--thesis").status == 2
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_thesis_study_needs_only_the_two_dutch_files(tmp_path):
