@@ -114,6 +114,19 @@ def test_simulated_lives_with_real_benefits_are_worth_what_the_table_says(partne
     assert light.mean() == pytest.approx(shocked - lives.bel, rel=0.02)
 
 
+@pytest.mark.parametrize("partner", ["at-death", "dutch"])
+@pytest.mark.parametrize("deaths", ["poisson", "binomial"])
+def test_the_last_days_before_the_table_closes_cost_next_to_nothing(deaths, partner):
+    table = gompertz_table(2025, ages=(60, 100))
+    ages, known = [85.002, 86.0005, 87.001, 88.4], [np.nan, np.nan, 90.001, 80.0]
+    policies = Portfolio.of("female", ages, 1, partner_share=0.7, partner_age=known, lives=1e4)
+    terms = Terms(frequency=12, timing="advance", partner=partner)
+    lives = Lives.of(policies, table, CURVE, 2025, terms)
+    light = shortfalls(lives, np.full(50, 0.8), np.random.default_rng(8), deaths)[-1]
+    shocked = best_estimate(policies, table.shocked(0.2), CURVE, 2025, terms)
+    assert light.mean() == pytest.approx(shocked - lives.bel, rel=0.05)
+
+
 @pytest.mark.parametrize("deaths", ["poisson", "binomial"])
 @pytest.mark.parametrize("size", [3, 150, 1490, 1510])
 def test_a_year_s_deaths_have_the_stated_law(deaths, size):

@@ -17,6 +17,8 @@ from longevity.valuation.claims import claims
 from longevity.valuation.cohorts import Basis
 
 _MEMBER, _COUPLE, _PARTNER = range(3)
+_CLOSING = 0.05
+"""A chance to live through a year below this is the table's end, which no factor Z can move."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,8 @@ class Lives:
         for benefit in claims(portfolio, terms, apart=group):
             for part in benefit.parts():
                 totals.add(Chains.of(part, totals.basis))
-        p, couple_p, partner_p = ratio(totals.surviving, totals.exposed)
+        chances = ratio(totals.surviving, totals.exposed)
+        p, couple_p, partner_p = chances * (chances > _CLOSING)
         partnered = count * (totals.exposed[_PARTNER, 0] > 0)
         joint_life = totals.specified
         couple_p = couple_p if joint_life else np.ones_like(p)
