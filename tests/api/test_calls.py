@@ -80,9 +80,10 @@ def test_an_experience_of_a_fifth_fewer_deaths_gives_that_factor(projection):
 
 def test_cash_flows_of_a_man_who_dies_with_probability_one_half():
     halves = LifeTable(("male",), np.arange(65, 68), np.array([2025]), np.full((1, 3, 1), 0.5))
-    flows = longevity.cash_flows(Portfolio.of("male", 65, 100), halves).to_frame()
-    assert flows.to_numpy()[:2].tolist() == [[2025, 50], [2026, 25]]
-    assert flows.payments.sum() == 75
+    flows = longevity.cash_flows(Portfolio.of("male", 65, 100), halves, Curve.flat(0.25))
+    expected = [[1, 50, 0, 0, 50, 40], [2, 25, 0, 0, 25, 16]]
+    assert flows.to_frame().to_numpy()[:2] == pytest.approx(np.array(expected))
+    assert (flows.bel, flows.duration) == pytest.approx((56, 72 / 56))
 
 
 def test_results_show_themselves(projection):
@@ -91,7 +92,7 @@ def test_results_show_themselves(projection):
         *(projection, table, MEMBER, CURVE, longevity.fit("lee-carter", COUNTS)),
         longevity.standard_formula(MEMBER, table, CURVE),
         longevity.run_off_var(MEMBER, projection, CURVE, scenarios=8),
-        longevity.cash_flows(MEMBER, table),
+        longevity.cash_flows(MEMBER, table, CURVE),
         longevity.open_run(ROOT / "tests" / "fixtures" / "format-1" / "run"),
     ):
         assert len(repr(result).replace(str(ROOT), "")) < 160

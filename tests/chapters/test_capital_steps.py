@@ -65,7 +65,7 @@ def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, weights=None, *
     made.report_side_by_side()
     if sensitivities:
         made.report_sensitivities(longevity.project)
-    return kept["results"], kept["capital", "one_year_risk"]
+    return kept["results"], made.risk
 
 
 @pytest.fixture(scope="module")

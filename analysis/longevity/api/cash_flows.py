@@ -8,39 +8,50 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from longevity.api.arguments import require, whole
-from longevity.core.arrays import Floats, Ints
+from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.shown import Shown, frame
 from longevity.core.table import LifeTable
-from longevity.valuation import table_values
+from longevity.valuation.cash_flows import ExpectedFlows, expected_cash_flows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CashFlows(Shown):
-    """The expected `payments` in each of the calendar `years`, not discounted."""
+class CashFlows(Shown, ExpectedFlows):
+    """The `payments` and `present_values` by benefit and year, their `bel` and `duration`."""
 
-    years: Ints
-    payments: Floats
-
-    _shown = ("years",)
+    _shown = ("bel", "duration")
 
     def to_frame(self) -> DataFrame:
-        """A row for each year."""
-        return frame(year=self.years, payments=self.payments)
+        """A row for each year; year 1 starts at the valuation date."""
+        return frame(
+            year=np.arange(1, len(self.total) + 1),
+            **{str(benefit): paid for benefit, paid in self.payments.items()},
+            total=self.total,
+            present_value=np.sum(list(self.present_values.values()), axis=0),
+        )
 
 
 def cash_flows(
-    portfolio: Portfolio, table: LifeTable, *, year: int | None = None, terms: Terms | None = None
+    portfolio: Portfolio,
+    table: LifeTable,
+    curve: Curve,
+    *,
+    year: int | None = None,
+    terms: Terms | None = None,
 ) -> CashFlows:
-    """What `portfolio` is expected to pay each year from `year`, by default the table's first."""
+    """What `portfolio` is expected to pay each year from `year`, by default the table's first.
+
+    The benefits are `old_age`, `partner` and `expenses`. For the payments after the standard
+    shock, give `table.shocked(0.2)`.
+    """
     require("portfolio", portfolio, Portfolio, "read_portfolio or Portfolio.of")
     require("table", table, LifeTable, "read_table or a projection's best_estimate")
+    require("curve", curve, Curve, "read_curve or Curve.flat")
     if year is None and table.period:
         raise InputError("A period table has no first year: give the year of the valuation.")
     first = int(table.years[0]) if year is None else whole("year", year)
-    payments = table_values.cash_flows(portfolio, table, first, terms or Terms())
-    return CashFlows(first + np.arange(len(payments)), payments)
+    return CashFlows(**vars(expected_cash_flows(portfolio, table, curve, first, terms or Terms())))

@@ -16,7 +16,15 @@ from longevity.capital.sensitivity_cases import Case, curve_cases
 from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
 from longevity.capital.sources import RiskBySource
 from longevity.capital.variants import as_given, variants
-from longevity.chapters.capital import cases, comparison, conventions, curves, one_year, sources
+from longevity.chapters.capital import (
+    cases,
+    comparison,
+    conventions,
+    curves,
+    filing,
+    one_year,
+    sources,
+)
 from longevity.chapters.capital.best_estimate import BestEstimate
 from longevity.chapters.capital.methods import side_by_side
 from longevity.chapters.capital.sensitivities import effects
@@ -69,6 +77,7 @@ class Comparison:
         self.one_year: SimulatedCapital | None = None
         self.refits: OneYear | None = None
         self.later: Case | None = None
+        self.risk: RiskBySource | None = None
 
     def add_standard(self, formula: StandardFormula) -> None:
         """The standard formula, also on the portfolio's variants and on each curve."""
@@ -172,7 +181,7 @@ class Comparison:
             trend = simulated_capital(fixed, [today], var.terms)[0].losses
             level = joint.losses - trend
         risk = RiskBySource.of(joint.bel, joint.losses, trend, level, volatility, var.confidence)
-        self.chapter.keep("one_year_risk", risk)
+        self.risk = risk
         found = sources.by_source(risk, self.currency, own_deaths=self.settings.own_deaths)
         self.chapter.report(found, rests_on=_OWN)
 
@@ -186,6 +195,11 @@ class Comparison:
         report(
             comparison.by_portfolio(*figures, valuer.curve, regime, self.currency), rests_on=_OWN
         )
+
+    def report_for_filing(self) -> None:
+        """Cash flows, segments, the other shocks and the templates' cells."""
+        formula = self.formulas[as_given(self.cases)]
+        filing.report(self.chapter, self.valuer, self.tables[0], formula, self.risk, _OWN)
 
     def report_sensitivities(self, project: Callable[..., Any]) -> None:
         """The effect of the curve, and of each choice behind the mortality.
