@@ -41,7 +41,8 @@ def with_defaults(kind: Any, format: int, given: Any) -> Any:
         return items if isinstance(given, list) else tuple(items)
     if not isinstance(given, dict):
         return given
-    given = section.implied(given) | given if section else given
+    if section and issubclass(section, Section):
+        given = section.implied(given) | given
     filled = dict(given)
     for name, field in section.model_fields.items() if section else ():
         if name in given and not means_default(field, given[name]):

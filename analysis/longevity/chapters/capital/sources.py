@@ -39,7 +39,8 @@ def by_source(risk: RiskBySource, currency: str, *, own_deaths: bool) -> Finding
     distribution: list[list[Value]] = [
         ["mean", *(part.mean for part in named.values())],
         ["standard deviation", *(part.standard_deviation for part in named.values())],
-        *([level, *(part.percentiles[level] for part in named.values())] for level in PERCENTILES),
     ]
+    for level in PERCENTILES:
+        distribution.append([level, *(part.percentiles[level] for part in named.values())])
     found.export("loss-distribution", ["statistic", *named], distribution)
     return found

@@ -90,7 +90,11 @@ def structure(
     by_sex = np.kron([[1.0, 0.5 if sex == "male" else -0.5] for sex in sexes], eye)
     shocks, passing = _covariances(volatilities, constants)
     system = System(
-        transition, drift, by_sex @ np.vstack(loading), shocks, by_sex @ passing @ by_sex.T
+        transition,
+        drift,
+        by_sex @ loading.reshape(2 * SIZE, -1),
+        shocks,
+        by_sex @ passing @ by_sex.T,
     )
     means, even = np.zeros(shocks.shape[:2]), np.zeros(len(shocks))
     return system, Belief(means, _first_covariances(transition, shocks), even)

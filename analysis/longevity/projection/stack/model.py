@@ -11,12 +11,13 @@ from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.models.family import specification
+from longevity.models.state_space.readings import index_rows
 from longevity.projection.description import Description
 from longevity.projection.family.models import Specified
 from longevity.projection.protocol import Choices, Learner, Model, ParameterRisk, Paths
 from longevity.projection.stack.fit import Member, StackFit, fit_stack
 from longevity.projection.stack.paths import Mixture, Restacking
-from longevity.projection.state_space.model import StateSpace, index_rows
+from longevity.projection.state_space.model import StateSpace
 
 STACKED = "stacked"
 FAMILY_FIRST_AGE, FAMILY_YEARS = 55, 30

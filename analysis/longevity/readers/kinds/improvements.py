@@ -155,7 +155,7 @@ def _by_age(sheet: Sheet, form: ImprovementForm) -> Improvements:
     limit = quantities.fractions(sheet, "long_term", _RATES) if sheet.filled("long_term") else None
     layout = lay_out(sheet)
     arrays = [layout.array(each) for each in (values, limit) if each is not None]
-    if (gaps := np.isnan(arrays).any(axis=0)).any():
+    if (gaps := np.asarray(np.isnan(arrays).any(axis=0))).any():
         sheet.refuse(f"it has no figure for {layout.axes.name(gaps)}.")
     axes = layout.axes
     sheet.note(f"An age outside {axes.ages[0]}-{axes.ages[-1]} takes the nearest one's figures.")
