@@ -1,4 +1,4 @@
-"""`longevity run`, `longevity init` and `longevity sources`."""
+"""`longevity run` and `longevity sources`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -68,21 +68,6 @@ def run(
     print(finished.folder / "report.pdf", finished.folder / "report.html", sep="\n")
 
 
-def init(
-    folder: Annotated[Path, typer.Argument(help="Where the study goes.")],
-    thesis: Annotated[
-        bool, typer.Option("--thesis", help="Van Wijk's Dutch setting, for your own HMD files.")
-    ] = False,
-) -> None:
-    """Write a commented study file and the example's inputs."""
-    from longevity.pipeline.starter import write_starter
-
-    study = write_starter(folder, thesis=thesis)
-    dutch = "the Dutch Deaths_1x1.txt and Exposures_1x1.txt of the Human Mortality Database"
-    wanted = f"{dutch} beside it" if thesis else "your own inputs in"
-    print(f"Wrote {study}. Put {wanted}, then: longevity run {study}")
-
-
 def sources(folder: Annotated[Path, typer.Argument(help="The folder of your study.")]) -> None:
     """Copy the notebooks and the report's sources into a study, to edit them."""
     from longevity.pipeline.starter import write_sources
@@ -94,4 +79,4 @@ def sources(folder: Annotated[Path, typer.Argument(help="The folder of your stud
     )
 
 
-COMMANDS = (run, init, sources)
+COMMANDS = (run, sources)
