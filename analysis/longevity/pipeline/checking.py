@@ -14,6 +14,7 @@ from longevity.chapters.plan import plan
 from longevity.core.errors import InputError
 from longevity.pipeline.effort import forewarning
 from longevity.pipeline.execution.snapshot import beyond_tables
+from longevity.pipeline.leftovers import leftovers
 from longevity.readers.directory import Directory
 from longevity.study.inputs import examine
 from longevity.study.load import salvage_study
@@ -40,7 +41,7 @@ def check_study(path: Path, overrides: Sequence[str], library: Any) -> Checked:
     others, obstacles = beyond_tables(study)
     directory, inputs = examination.directory, examination.inputs.values | others
     problems = [*loaded.problems, *examination.problems, *obstacles]
-    warnings, notes = list(directory.all_warnings()), list(directory.notes)
+    warnings, notes = [*leftovers(study), *directory.all_warnings()], list(directory.notes)
     try:
         planned = plan(study, inputs)
     except InputError as error:

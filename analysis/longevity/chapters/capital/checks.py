@@ -19,6 +19,7 @@ def check(chapter: Ahead) -> None:
     rules = {"year": chapter.year, "terms": valuation.terms()}
     comparison = steps.Comparison(chapter, projection)
     comparison.add_standard(chapter.library.standard_formula(portfolio, table, curve, **rules))
+    comparison.report_for_filing()
     if not projection:
         return
     chapter.warn(

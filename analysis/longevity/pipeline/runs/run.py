@@ -20,6 +20,7 @@ from longevity.pipeline.execution.builder import Builder, Progress, silent
 from longevity.pipeline.execution.order import build_chapters
 from longevity.pipeline.execution.processes import ChapterFailed
 from longevity.pipeline.hashes import hash_of
+from longevity.pipeline.leftovers import leftovers
 from longevity.pipeline.record import Record
 from longevity.pipeline.runs import outputs, placing
 from longevity.pipeline.runs.document import assemble
@@ -79,6 +80,7 @@ def run_study(
     ):
         workspace, folder = Workspace(site / "work"), site / "run"
         taken = snapshot.take(study, workspace.folder)
+        borrowed = leftovers(study)
         chapters = plan(taken.study, taken.inputs.values, only)
         sources, library = Sources.gather(site / "sources", own_sources), Library.read()
         settings = to_yaml(taken.settings)
@@ -114,7 +116,8 @@ def run_study(
                 engine=used,
             )
         replaced = placing.move_in(folder, out, site)
-    return Run(out, run_id, used, (*document.warnings, *setbacks), chapters.left_out, replaced)
+    warnings = (*document.warnings, *borrowed, *setbacks)
+    return Run(out, run_id, used, warnings, chapters.left_out, replaced)
 
 
 @contextmanager
