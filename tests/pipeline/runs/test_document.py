@@ -1,6 +1,7 @@
 """The frame around the chapters speaks only of what the report holds."""
 
 import re
+from dataclasses import replace
 
 from longevity.chapters.plan import Plan, declared
 from longevity.pipeline.resources import REPORT
@@ -23,6 +24,17 @@ def test_no_chapter_that_is_left_out_is_described(tmp_path):
     text = html_text(tmp_path)
     assert faults(text) == []
     assert "Backtests. This report has none." in text
+
+
+def test_the_scores_of_the_study_s_projection_count_as_a_backtest(tmp_path):
+    study = load_study(small_study(tmp_path / "study"))
+    plan = Plan((), dict.fromkeys(declared(), "No input."))
+    document = assemble(study, "0" * 12, Inputs({}, (), ()), plan, [])
+    document = replace(document, flags={**document.flags, "models.scored": True})
+    render(document, REPORT, tmp_path, tmp_path / "project", Builtin())
+    text = html_text(tmp_path)
+    assert "scores the study’s projection" in text
+    assert "This report has none" not in text
 
 
 def test_the_example_claims_every_kind_of_validation_that_it_has(example_run):
