@@ -1,5 +1,6 @@
 """`longevity init`, `longevity sources`, and a notebook outside a run."""
 
+import errno
 import json
 import shutil
 import subprocess
@@ -32,6 +33,20 @@ def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     before = folder_hashes(tmp_path)
     assert longevity("init", tmp_path).status == 2
     assert folder_hashes(tmp_path) == before
+
+
+def test_init_can_be_tried_again_after_a_full_disk(tmp_path, monkeypatch):
+    copy = shutil.copyfile
+
+    def filling(source, target):
+        copy(source, target)
+        if target.name == "population.csv":
+            raise OSError(errno.ENOSPC, "full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "copyfile", filling)
+        assert "no space left" in longevity("init", tmp_path).err
+    assert longevity("init", tmp_path).status == 0
 
 
 @pytest.mark.parametrize(

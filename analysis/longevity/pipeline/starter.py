@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from string import Template
 
@@ -75,9 +76,15 @@ def write_sources(folder: Path) -> None:
 
 
 def _write(files: Mapping[str, Path], folder: Path) -> None:
-    """Copy `files` by name, overwriting nothing."""
+    """Copy all `files` by name, or none, overwriting nothing."""
     _require_room(files, folder)
-    copy_files(files, folder)
+    try:
+        copy_files(files, folder)
+    except OSError:
+        for name in files:
+            with suppress(OSError):
+                (folder / name).unlink()
+        raise
 
 
 def _require_room(names: Iterable[str], folder: Path) -> None:
