@@ -1,4 +1,4 @@
-"""Whoever puts their own files into the example's study is told what still speaks of the example."""
+"""What still speaks of the example, once its study holds other files."""
 
 import json
 import shutil
