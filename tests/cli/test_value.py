@@ -75,6 +75,13 @@ def test_an_ambiguity_is_resolved_on_the_command_line(tmp_path):
     assert "FILE.OPTION=VALUE" in value(tmp_path, policies, *table, "--set", "seed=1").err
 
 
+def test_a_table_that_ends_long_before_the_valuation_draws_a_warning(tmp_path):
+    rows = "".join(f"m,{age},{year},0.5\n" for age in (118, 119, 120) for year in (1960, 1961))
+    table = saved(tmp_path, f"sex,age,year,q\n{rows}", "t.csv")
+    outcome = value(tmp_path, "sex,age,amount\nm,118,1\n", "--table", table)
+    assert "Warning: t.csv: It ends in 1961, 64 years before the valuation" in outcome.err
+
+
 def test_curve_prints_what_it_read(tmp_path):
     outcome = longevity(
         "curve", saved(tmp_path, "1y;2,5\n"), "--set", "curve.unit=percent", "--json"

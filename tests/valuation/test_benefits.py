@@ -56,6 +56,17 @@ def test_annuities_in_advance_equal_those_of_actuarialmath_and_lifeactuary(
     assert found == pytest.approx(value, abs=1e-9)
 
 
+def test_uniform_deaths_would_add_two_hundredths_of_a_percent_to_a_monthly_annuity():
+    valued = Portfolio.of("male", 65, 1), makeham(), Curve.flat(0.05), 2020
+    arrears, own = (best_estimate(*valued, terms) for terms in (Terms(), MONTHLY))
+    assert arrears == pytest.approx(12.549790, abs=5e-7)
+    # Under uniform deaths the monthly annuity follows exactly from the yearly one.
+    i, d = 12 * (1.05 ** (1 / 12) - 1), 12 * (1 - 1.05 ** (-1 / 12))
+    uniform = (0.05**2 / 1.05 * (1 + arrears) - (0.05 - i)) / (i * d)
+    assert uniform == pytest.approx(13.0859514788, abs=1e-9)
+    assert uniform / own - 1 == pytest.approx(0.0002, abs=5e-5)
+
+
 def test_a_continuous_annuity_has_its_closed_form():
     table, delta = makeham(), np.log(1.05)
     rates = -np.log1p(-table.q[0, table.row(65) : -1, 0]) + delta
@@ -93,6 +104,15 @@ def test_every_policy_is_worth_what_its_payments_are_one_by_one(seed):
     together = stress_run_off(policies, table, stressed, CURVE, 2020, terms)
     assert together.bel[[0, 1, 12]] == pytest.approx(values, rel=1e-10)
     assert together.scr[0] == pytest.approx(loss, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize("rows", [2, 3])
+def test_continuous_pensions_have_no_timing(rows):
+    policies = Portfolio.of("male", [60, 70, 80][:rows], [0, 900, 90][:rows], partner_amount=700)
+    timed = replace(policies, timing=np.array([0.0, 1.0, 1.0][:rows]))
+    terms = Terms(frequency="continuous")
+    found, plain = (standard_formula(each, TABLE, CURVE, terms=terms) for each in (timed, policies))
+    assert (found.bel, found.scr) == pytest.approx((plain.bel, plain.scr), rel=1e-12)
 
 
 def scenario(seed, size):

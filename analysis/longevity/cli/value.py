@@ -87,6 +87,7 @@ def value(
             *(replace(files["table"], path=path) for path in tables),
             male=files.get("male_table"),
             female=files.get("female_table"),
+            valuation=None if improvements else day,
         )
         policies = read_portfolio(files["portfolio"], day)
         discount = read_curve(

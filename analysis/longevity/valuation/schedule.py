@@ -34,9 +34,10 @@ class Schedule:
 
     @classmethod
     def within(cls, portfolio: Portfolio, terms: Terms) -> Iterator[tuple[Schedule, Bools]]:
-        """Each schedule in a portfolio, with the rows that follow it."""
+        """Each schedule in a portfolio, once, with the rows that follow it."""
         frequencies = portfolio.column("frequency", _per_year(terms))
         timings = portfolio.column("timing", IN_ADVANCE[terms.timing])
+        timings[np.isinf(frequencies)] = IN_ADVANCE["average"]
         for frequency in np.unique(frequencies):
             for timing in np.unique(timings[frequencies == frequency]):
                 rows = (frequencies == frequency) & (timings == timing)
