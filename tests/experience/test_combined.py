@@ -1,12 +1,13 @@
 import pickle
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from longevity import read_portfolio
 from longevity.capital.run_off_model import run_off_capital
-from longevity.capital.sensitivity_cases import mortality_cases
+from longevity.capital.sensitivity_cases import Mortality
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Terms
@@ -174,5 +175,6 @@ def test_the_sensitivity_to_the_relation_changes_nothing_else(uncertain):
     )
     base = projection()
     own = for_portfolio(base, factors.relations, uncertain=uncertain)
-    cases = [case for case in mortality_cases(own, base, {}, factors) if "relation" in case.name]
+    mortality = Mortality(own, base, SimpleNamespace(years=(1990,)), base.paths, factors)
+    cases = [case for case in mortality.cases() if "relation" in case.name]
     assert [case.projection.simulator.uncertain for case in cases] == [uncertain] * 2

@@ -109,7 +109,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("capital: {paths: true}", "capital.paths is True: give a number"),
         ("population: {ages: 55}", "population.ages is 55: give the first and the last"),
         ("    B: {path: x, date: 01-02-2020}", "fits both day first and month first"),
-        ("  experience: {source: Us}", "inputs.experience: give the file's path"),
+        ("  experience: {source: Us}", "inputs.experience: give either one long table, or rec"),
         ("title: '{{< env HOME >}}'", "Quarto would run"),
         (
             "format: 3\nunheard_of: 1",

@@ -1,10 +1,13 @@
 import datetime
+from dataclasses import replace
 
 import pytest
 
+from longevity import Curve, InputError, Portfolio, Terms, cash_flows, standard_formula
 from longevity.core import dates
 from longevity.study.schema import Study
 from longevity.valuation.description import expense_terms, partner_terms, payment_terms
+from tests.support.plain import gompertz_table
 
 
 def study(date, **settings):
@@ -51,3 +54,16 @@ def test_the_terms_are_put_into_words():
     assert "by 1% a year before retirement and follows the study's curve" in payment_terms(terms)
     assert "a chance of 80%" in partner_terms(terms)
     assert expense_terms(terms, "EUR") == "Expenses are 2% of the pensions paid."
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("call", [standard_formula, cash_flows])
+def test_a_library_call_takes_a_date_and_warns_of_ages_of_another_day(call):
+    day, basis = datetime.date(2026, 3, 31), (gompertz_table(), Curve.flat(0.03))
+    member = replace(Portfolio.of("male", 70.7, 1000), aged_on=day)
+    spelt_out = call(member, *basis, year=2026, terms=Terms(elapsed=89 / 365))
+    assert call(member, *basis, year=day).bel == spelt_out.bel
+    with pytest.warns(UserWarning, match="those of 2026-03-31, but it is valued on 2020-01-01"):
+        call(member, *basis)
+    with pytest.raises(InputError, match="disagrees"):
+        call(member, *basis, year=day, terms=Terms(elapsed=0.5))

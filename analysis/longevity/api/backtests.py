@@ -212,6 +212,7 @@ class _Past:
     ) -> Iterator[Revision]:
         """The best estimates share their draws, so a revision has little Monte Carlo error."""
         terms = replace(terms or Terms(), elapsed=0.0)
+        portfolio = replace(portfolio, aged_on=None)  # It keeps its ages at every origin.
         youngest = portfolio.youngest(terms)
         earliest = int(self.counts.years[0]) + FEWEST_FITTED_YEARS - 1
         known: dict[int, Projected] = {}

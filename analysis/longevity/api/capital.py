@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from longevity.core.shown import Shown
 from longevity.projection.next_year import OneYear
 from longevity.study.settings.capital import CapitalSettings
 from longevity.valuation import cohorts
+from longevity.valuation.timing import dated, warn_of_other_day
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +82,7 @@ def one_year_var(
     seed: int | None = None,
     scenarios: int | None = None,
     terms: Terms | None = None,
-    year: int | None = None,
+    year: int | datetime.date | None = None,
     confidence: float = CONFIDENCE,
 ) -> ValueAtRisk:
     """The SCR as the directive defines it: simulate next year's deaths, learn, and revalue.
@@ -89,13 +91,15 @@ def one_year_var(
     The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
     into it. Without a `seed` the draws follow from the projection's.
     """
+    year, terms = (None, terms or Terms()) if year is None else dated(year, terms)
     first = _checked(portfolio, projection, curve, year, confidence)
+    warn_of_other_day(portfolio, first, terms)
     size = section(CapitalSettings, {}).refits if scenarios is None else scenarios
     seed = projection.seed if seed is None else whole("seed", seed)
     assert projection.windows is not None
     refits = learnt(projection.windows, first, whole("scenarios", size, 2), seed)
-    revised = one_year_scenarios(refits, projection, first, seed, (terms or Terms()).elapsed)
-    return ValueAtRisk(portfolio, curve, terms or Terms(), confidence, revised, refits)
+    revised = one_year_scenarios(refits, projection, first, seed, terms.elapsed)
+    return ValueAtRisk(portfolio, curve, terms, confidence, revised, refits)
 
 
 def run_off_var(
@@ -106,7 +110,7 @@ def run_off_var(
     seed: int | None = None,
     scenarios: int | None = None,
     terms: Terms | None = None,
-    year: int | None = None,
+    year: int | datetime.date | None = None,
     confidence: float = CONFIDENCE,
 ) -> ValueAtRisk:
     """The quantile of the value of all future payments, less their best estimate.
@@ -114,12 +118,14 @@ def run_off_var(
     The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
     into it. The scenarios are the projection's own, unless `seed` is another than it was given.
     """
+    year, terms = (None, terms or Terms()) if year is None else dated(year, terms)
     first = _checked(portfolio, projection, curve, year, confidence)
+    warn_of_other_day(portfolio, first, terms)
     size = section(CapitalSettings, {}).paths if scenarios is None else scenarios
     paths = run_off_scenarios(projection, first, whole("scenarios", size, 2))
     if seed is not None:
         paths = replace(paths, projection=replace(paths.projection, seed=paths_seed(seed)))
-    return ValueAtRisk(portfolio, curve, terms or Terms(), confidence, paths)
+    return ValueAtRisk(portfolio, curve, terms, confidence, paths)
 
 
 def _checked(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.shown import Shown, frame
 from longevity.core.table import LifeTable
 from longevity.valuation.cash_flows import ExpectedFlows, expected_cash_flows
+from longevity.valuation.timing import dated, warn_of_other_day
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,18 +42,19 @@ def cash_flows(
     table: LifeTable,
     curve: Curve,
     *,
-    year: int | None = None,
+    year: int | datetime.date | None = None,
     terms: Terms | None = None,
 ) -> CashFlows:
     """What `portfolio` is expected to pay each year from `year`, by default the table's first.
 
-    The benefits are `old_age`, `partner` and `expenses`. For the payments after the standard
-    shock, give `table.shocked(0.2)`.
+    `year` may be a date. The benefits are `old_age`, `partner` and `expenses`. For the payments
+    after the standard shock, give `table.shocked(0.2)`.
     """
     require("portfolio", portfolio, Portfolio, "read_portfolio or Portfolio.of")
     require("table", table, LifeTable, "read_table or a projection's best_estimate")
     require("curve", curve, Curve, "read_curve or Curve.flat")
     if year is None and table.period:
         raise InputError("A period table has no first year: give the year of the valuation.")
-    first = int(table.years[0]) if year is None else whole("year", year)
-    return CashFlows(**vars(expected_cash_flows(portfolio, table, curve, first, terms or Terms())))
+    first, terms = dated(int(table.years[0]) if year is None else year, terms)
+    warn_of_other_day(portfolio, whole("year", first), terms)
+    return CashFlows(**vars(expected_cash_flows(portfolio, table, curve, first, terms)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Position:
     def value(self) -> Floats:
         """The `FIGURES` on this basis."""
         formula = standard_formula(
-            self.portfolio,
+            replace(self.portfolio, aged_on=None),  # Old members keep their ages at a new date.
             self.table,
             self.curve,
             year=self.year,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -46,7 +47,7 @@ class Portfolio(Shown):
     `deferred_indexation`, before it. A row with a `partner_age` or a `partner_sex` has a known
     partner. `frequency` counts the payments in a year, infinity if they are continuous, and
     `timing` is the part paid in advance. In these columns NaN means that the row has
-    nothing of its own.
+    nothing of its own. `aged_on` is the day at whose start ages from birth dates hold.
     """
 
     sex: Ints
@@ -69,6 +70,7 @@ class Portfolio(Shown):
     exact_ages: bool = False
     frequency: Floats | None = None
     timing: Floats | None = None
+    aged_on: datetime.date | None = None
 
     _shown = ("rows",)
 

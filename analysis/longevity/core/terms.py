@@ -75,6 +75,8 @@ class Terms:
             raise InputError(f"elapsed is a part of a year, from 0 up to 1, not {self.elapsed}.")
         for name in ("indexation", "deferred_indexation", "expense_inflation"):
             rate = getattr(self, name)
+            if isinstance(rate, Mapping) and name != "expense_inflation":
+                raise InputError(f"For {name} by maturity, give Curve.from_rates(years, rates).")
             if not (rate is None or isinstance(rate, Curve) or -1 < rate < np.inf):
                 raise InputError(f"{name} must be a rate above -100%, not {rate}.")
         if not (0 <= self.expense_per_policy < np.inf and 0 <= self.expense_share < np.inf):

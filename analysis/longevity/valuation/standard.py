@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 
 from longevity.core.curve import Curve
@@ -13,6 +14,7 @@ from longevity.core.stress import STANDARD_SHOCK
 from longevity.core.table import LifeTable
 from longevity.valuation.margin import Regime, RegimeName, regime_on, risk_margin
 from longevity.valuation.table_values import RunOff, stress_run_off
+from longevity.valuation.timing import dated, warn_of_other_day
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,21 +41,22 @@ def standard_formula(
     table: LifeTable,
     curve: Curve,
     *,
-    year: int | None = None,
+    year: int | datetime.date | None = None,
     terms: Terms | None = None,
     regime: Regime | RegimeName | None = None,
     shock: float = STANDARD_SHOCK,
 ) -> StandardFormula:
-    """Value `portfolio` in `year`, by default the table's first.
+    """Value `portfolio` in `year`, by default the table's first, or on a date.
 
-    The valuation is at its start, unless `terms.elapsed` says otherwise. The default regime is
+    A year means its start, unless `terms.elapsed` says otherwise. The default regime is
     the EU's on that day.
     """
     if year is None:
         if table.period:
             raise InputError("A period table has no first year: give the year of the valuation.")
         year = int(table.years[0])
-    terms = terms or Terms()
+    year, terms = dated(year, terms)
+    warn_of_other_day(portfolio, year, terms)
     regime = regime or regime_on(day_in(year, terms.elapsed))
     run_off = stress_run_off(portfolio, table, table.shocked(shock), curve, year, terms)
     return StandardFormula(
