@@ -75,7 +75,8 @@ def test_a_set_for_each_path_equals_the_sets_one_by_one(moving):
 def test_the_outlook_agrees_with_the_populations_table_and_orders_the_classes(constant):
     outlook = class_outlook(constant, age=67, year=2022, paths=256)
     # Life expectancies rest on the plain mean of q, not on the cohorts' mean survival.
-    table = replace(constant.population.best_estimate, q=constant.population.sample(256).mean(3))
+    paths = np.concatenate(list(constant.population.map(lambda q, block: q, paths=256)), axis=3)
+    table = replace(constant.population.best_estimate, q=paths.mean(axis=3))
     low, high, _, national = outlook.life_expectancy.best[:, 0]
     assert national == pytest.approx(
         table.life_expectancy("female", age=67, year=2022, kind="cohort")
