@@ -27,7 +27,7 @@ def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str
     found = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for block in (b for member in _members(archive, sheet) for b in _blocks(archive, member)):
-            if b' t="e"' not in block and b"</f>" not in block:
+            if not _may_err(block):
                 continue
             for match in _UNSEEN.finditer(block):
                 start = max(
@@ -47,11 +47,15 @@ def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str
     return found
 
 
-def require_bounded(data: bytes, name: str, sheet: str) -> None:
-    """Refuse a sheet in which a stray cell with content lies far from the table."""
+def survey(data: bytes, name: str, sheet: str) -> bool:
+    """Refuse a sheet with a stray cell far from the table, and say if it may have `error_cells`."""
+    suspect = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in _members(archive, sheet):
-            if any(map(_FAR.search, _blocks(archive, member))):
+            far = False
+            for block in _blocks(archive, member):
+                far, suspect = far or bool(_FAR.search(block)), suspect or _may_err(block)
+            if far:
                 rows, letters = 0, set[bytes]()
                 for block in _blocks(archive, member):
                     cells = _CELL.findall(block)
@@ -60,6 +64,11 @@ def require_bounded(data: bytes, name: str, sheet: str) -> None:
                 columns = max((column_number(each.decode()) for each in letters), default=0)
                 if rows * columns > limits.MOST_CELLS:
                     limits.require_shape(name, rows, columns)
+    return suspect
+
+
+def _may_err(block: bytes) -> bool:
+    return b' t="e"' in block or b"</f>" in block
 
 
 def _members(archive: zipfile.ZipFile, sheet: str) -> list[str]:

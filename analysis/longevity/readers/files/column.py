@@ -120,10 +120,14 @@ class Column:
 
 def strings(cells: Sequence[str]) -> Any:
     """Python texts as an Arrow array."""
-    encoded = [cell.encode("utf-8", "replace") for cell in cells]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
+    if (joined := "".join(cells)).isascii():
+        lengths, data = map(len, cells), joined.encode()
+    else:
+        encoded = [cell.encode("utf-8", "replace") for cell in cells]
+        lengths, data = map(len, encoded), b"".join(encoded)
+    offsets = np.cumsum([0, *lengths], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(cells), buffers)
 
 
 def positions(rows: Ints) -> Any:

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,7 @@ class Workbook:
 
     def __init__(self, content: Content, name: str) -> None:
         self.name, self._data, self._form = name, content.data, content.form
+        self._may_err: dict[str, bool] = {}
         with _guarded(name):
             if self._form == "xls":
                 compound.sector_chains(self._data)
@@ -61,14 +62,16 @@ class Workbook:
                 body = partial(self._body, cells, top, last)
                 yield Grid(head, body, sheet=title, top=top, left=cells.start[1])
 
-    def _body(self, cells: Any, top: int, last: int | None, first: int, width: int) -> Body:
+    def _body(self, cells: Any, top: int, last: int | None, first: int, _: int) -> Body:
         first += top
         rows = islice(cells.iter_rows(), first, last)
-        parts: list[list[Column]] = [[Column(strings([]))] for _ in range(cells.width)]
+        width = cells.width
+        parts: list[list[Column]] = [[Column(strings([]))] for j in range(width)]
         with _guarded(self.name):
-            while batch := list(islice(rows, max(_BATCH_CELLS // cells.width, 1))):
-                for part, values in zip(parts, zip(*batch, strict=True), strict=True):
-                    part.append(_column(values))
+            # Every row is as wide as the sheet. In one flat list, they cost the collector nothing.
+            while batch := list(chain.from_iterable(islice(rows, max(_BATCH_CELLS // width, 1)))):
+                for j, part in enumerate(parts):
+                    part.append(_column(batch[j::width]))
             marks = self._marks(cells)
         columns = [Column.joined(part) for part in parts]
         return _marked(columns, marks, range(first, last or limits.MOST_ROWS), cells.start[1])
@@ -77,7 +80,8 @@ class Workbook:
         if self._form == "ods":
             return self._ods_marks.get(cells.name, Marks())
         if self._form == "xlsx":
-            errors = archive.error_cells(self._data, self.name, cells.name)
+            suspect = self._may_err[cells.name]
+            errors = archive.error_cells(self._data, self.name, cells.name) if suspect else {}
         else:
             errors = compound.error_cells(self._data, self._book.sheet_names.index(cells.name))
         ranges = cells.merged_cell_ranges or ()
@@ -94,7 +98,7 @@ class Workbook:
         title = self._title(sheet)
         with _guarded(self.name):
             if self._form == "xlsx":
-                archive.require_bounded(self._data, self.name, title)
+                self._may_err[title] = archive.survey(self._data, self.name, title)
             with _muted():
                 cells = self._book.get_sheet_by_name(title)
             if cells.end is not None:
