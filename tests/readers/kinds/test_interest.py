@@ -111,3 +111,13 @@ def test_one_of_eiopas_sheets_or_its_whole_download(tmp_path):
         assert (curve.discount(3), str(curve.date)) == (pytest.approx(SPOT), "2024-12-31")
     with pytest.warns(InputWarning, match="include the volatility adjustment"):
         read(saved(tmp_path, delimited(eiopa(23))))
+
+
+def test_the_first_rate_across_is_not_dropped_for_its_header(tmp_path):
+    with pytest.raises(InputError, match="'n/a' is headed by no single maturity"):
+        read_curve(saved(tmp_path, "maturity,n/a,2,3,5\nrate,0.01,0.02,0.03,0.04\n"))
+
+
+@pytest.mark.parametrize(("cell", "date"), [(46022, datetime.date(2025, 12, 31)), (2025, None)])
+def test_a_curve_may_be_dated_by_excels_number_of_the_day(tmp_path, cell, date):
+    assert read_curve(saved(tmp_path, f"date,1Y,2Y\n{cell},0.01,0.02\n")).date == date

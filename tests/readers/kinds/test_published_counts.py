@@ -135,3 +135,121 @@ def test_a_population_in_an_unstated_unit_is_doubted(tmp_path):
 def test_a_title_in_thousands_needs_the_scale(tmp_path):
     path = saved(tmp_path, "In thousands\nyear,age,sex,deaths,exposure\n2020,65,m,1.5,100\n")
     assert followed(read_population, path).deaths.item() == 1500
+
+
+DEATHS = "year,age,sex,deaths\n2020,65,m,10\n2020,66,m,20\n2020,67,m,30\n"
+BOTH_COUNTS = "Bevolking op 1 januari en gemiddeld; geslacht, leeftijd en regio"
+
+
+def statline_table(*rows):
+    """A table as StatLine saves it, with the names of what runs across above the last label."""
+    lines = [[BOTH_COUNTS], [""], ["", ""], *rows, ["Bron: CBS"]]
+    return "\n".join(";".join(f'"{cell}"' for cell in line) for line in lines)
+
+
+def people_down(*subjects):
+    return statline_table(
+        ["", "", "Onderwerp", *subjects],
+        ["Geslacht", "Leeftijd", "Perioden", *["aantal"] * len(subjects)],
+        *(
+            ["Mannen", f"{x} jaar", year, *[count, count + 7][: len(subjects)]]
+            for x in (65, 66, 67)
+            for year, count in ((2020, 1000), (2021, 1200))
+        ),
+    )
+
+
+PEOPLE_ACROSS = statline_table(
+    ["", "Onderwerp", *["Bevolking op 1 januari"] * 2],
+    ["", "Perioden", 2020, 2021],
+    ["Geslacht", "Leeftijd", "aantal", "aantal"],
+    *(["Mannen", f"{x} jaar", 1000, 1200] for x in (65, 66, 67)),
+)
+
+
+@pytest.mark.parametrize(
+    ("people", "exposure"),
+    [
+        (people_down("Bevolking op 1 januari"), 1100),
+        (people_down("Gemiddelde bevolking"), 1000),
+        (PEOPLE_ACROSS, 1100),
+    ],
+    ids=["january", "mean", "years across"],
+)
+def test_the_subject_above_the_units_goes_before_the_title(tmp_path, people, exposure):
+    assert pair(tmp_path, DEATHS, people)[0].exposure.ravel().tolist() == [exposure] * 3
+
+
+def exposure_once_advised(folder, people, choice=0):
+    deaths = saved(folder, DEATHS, "d.csv")
+    counts = followed(
+        lambda file: read_population(deaths=deaths, exposures=file), saved(folder, people), choice
+    )
+    return counts.exposure[0, 0, 0]
+
+
+def test_two_subjects_are_asked_about(tmp_path):
+    people = people_down("Bevolking op 1 januari", "Gemiddelde bevolking")
+    assert exposure_once_advised(tmp_path, people) == 1100
+
+
+def test_two_columns_of_bare_numbers_are_asked_about(tmp_path):
+    people = "year,age,sex,number,number\n2020,65,m,900.5,800\n"
+    assert exposure_once_advised(tmp_path, people) == 900.5
+
+
+def test_a_title_of_two_counts_settles_neither(tmp_path):
+    people = people_down("Inwoners")
+    assert [exposure_once_advised(tmp_path, people, n) for n in (0, 1)] == [1100, 1000]
+
+
+def test_a_mean_population_by_year_of_birth_is_no_exposure(tmp_path):
+    people = "Mean population (by year of birth)\nyear,age,sex,number\n2020,65,m,900\n"
+    assert exposure_once_advised(tmp_path, people) == 900
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "deaths"),
+    [
+        ("Deaths by region, age (during the year) and sex", "d.csv", [10, 20, 30]),
+        ("Deaths by region, age (at the end of the year) and sex", "d.csv", [15, 25]),
+        ("Deaths by year of birth (age reached) and sex", "d.csv", [15, 25]),
+        ("", "estat_demo_mager.csv", [15, 25]),
+        ("", "estat_demo_magec.csv", [10, 20, 30]),
+    ],
+)
+def test_the_age_at_death_is_told_from_the_age_reached(tmp_path, title, name, deaths):
+    lived = "year,age,sex,exposure\n" + "".join(f"2020,{x},m,900\n" for x in (65, 66, 67))
+    files = saved(tmp_path, f"{title}\n{DEATHS}", name), saved(tmp_path, lived)
+    counts, _ = told(read_population, deaths=files[0], exposures=files[1])
+    assert counts.deaths.ravel().tolist() == deaths
+
+
+def test_joined_words_keep_their_meaning(tmp_path):
+    deaths = saved(tmp_path, DEATHS.replace("age", "LeeftijdOp31December"), "d.csv")
+    lived = saved(tmp_path, "year,age,sex,exposure\n2020,65,m,900\n2020,66,m,900\n")
+    counts = read_population(deaths=deaths, exposures=lived)
+    assert counts.deaths.ravel().tolist() == [15, 25]
+
+
+def test_eurostats_csv_with_a_label_beside_each_code(tmp_path):
+    def labelled(code, title, figure):
+        header = (
+            "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,age,Age class,sex,Sex,geo,"
+            "Geopolitical entity (reporting),TIME_PERIOD,Time,OBS_VALUE,Observation value,OBS_FLAG"
+        )
+        ages = ("Y_LT1,Less than 1 year", "Y1,1 year", "Y_OPEN,Open-ended age class", "TOTAL,Total")
+        rows = (
+            f"dataflow,ESTAT:{code}(1.0),{title},{x},{s},NL,Netherlands,{2020 + n},,{figure * n},,p"
+            for x in ages
+            for s in ("F,Females", "M,Males", "T,Total")
+            for n in (1, 2)
+        )
+        return "\n".join([header, *rows])
+
+    deaths = labelled("DEMO_MAGEC", "Deaths by age and sex", 5)
+    counts, _ = pair(tmp_path, deaths, labelled("DEMO_PJAN", "Population on 1 January", 1000))
+    assert (counts.deaths.ravel().tolist(), counts.exposure.ravel().tolist()) == (
+        [5] * 4,
+        [1500] * 4,
+    )

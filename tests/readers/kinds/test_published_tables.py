@@ -201,3 +201,28 @@ def test_a_table_may_begin_below_its_first_rows(tmp_path):
     header = "\n".join(["age,male,female", *(f"{x},," for x in range(50, 60))])
     table, account = told(read_table, saved(tmp_path, text(header, "{x},{m},{f}")))
     assert (table.ages[0], account.left_out[0].count) == (60, 10)
+
+
+def test_notes_with_figures_may_follow_the_open_age(tmp_path):
+    rows = text("age,qx men,qx women", "{x},{m},{f}") + "\n111+,1,1\nP1,600,aged 0\n,Source,\n"
+    table, account = told(read_table, saved(tmp_path, rows))
+    assert at_65(table) == [q(65), q(65) / 2]
+    assert sum(part.count for part in account.left_out) == 2
+    with pytest.raises(InputError, match="age is 'P1'"):
+        read_table(saved(tmp_path, rows.replace("111+", "111")))
+
+
+def test_the_word_for_the_age_may_stand_between_the_rows_of_a_header(tmp_path):
+    header = "pour 100 000\n\n;Sexe masculin;;Sexe féminin;\nÂge;;;;\nx;;;;\n;E(x);Q(x);E(x);Q(x)"
+    table = read_table(saved(tmp_path, text(header, "{x};9;{M};9;{F}")))
+    assert at_65(table) == [q(65), q(65) / 2]
+
+
+def test_of_eurostats_measures_the_years_lived_are_no_survivors(tmp_path):
+    rows = ["indic_de,sex,age,geo\\TIME_PERIOD\t2023 "]
+    for x in AGES:
+        rows += [f"PROBDEATH,M,Y{x},NL\t{q(x)} ", f"PYLIVED,M,Y{x},NL\t{90_000 - 800 * x} "]
+    path = saved(tmp_path, "\n".join(rows))
+    assert at_65(followed(read_table, path)) == [q(65)]
+    with pytest.raises(InputError, match="years lived"):
+        read_table(Source(path, where={"indic_de": "PYLIVED"}))

@@ -46,6 +46,7 @@ _VECTOR = Kind("A Smith-Wilson vector needs the columns maturity and qb.", ("mat
 # A bare rate outside these bounds is more likely a percentage than a decimal.
 _LIKELY_RATES = (-0.03, 0.2)
 _FACTORS = r"discount ?factor|\bdf\b|disconteringsfa[ck]tor|diskont\w*faktor|abzinsung"
+_EARLIEST_YEAR = 1910
 _SHEET_BYTES = 2_000_000
 
 
@@ -262,4 +263,5 @@ def _date(sheet: Sheet) -> datetime.date | None:
     """The curve's date, if a column gives the same one in every row."""
     texts = sheet["date"].distinct[1] if sheet.has("date") else []
     found = set(dates.readings(texts[0]).values()) if len(texts) == 1 else set()
-    return found.pop() if len(found) == 1 and not dates.day_number(texts[0]) else None
+    # As the number of a day in Excel, a year such as 2025 falls in 1905.
+    return found.pop() if len(found) == 1 and min(found).year >= _EARLIEST_YEAR else None

@@ -33,6 +33,8 @@ def by_age_and_year(
     if "exposure" in arrays and meaning.says(r"\binitial\b", sheet.heading("exposure")):
         return axes, _central(sheet, arrays)
     if "exposure" not in arrays or (moment := _moment(sheet, arrays["exposure"])) == "middle":
+        if "deaths" not in arrays:
+            _require_ages_as_lived(sheet)
         return axes, arrays
     if len(axes.years) < 2:
         sheet.refuse(
@@ -59,8 +61,21 @@ def at_year_end(sheet: Sheet) -> bool:
     if meaning.says(r"nearest|\banb\b", heading):
         sheet.warn("Its ages are those at the nearest birthday, but are taken as they stand.")
     return meaning.sense(meaning.MOMENTS, heading) == "end" or any(
-        meaning.says(meaning.YEAR_END_AGE, text) for text in (heading, sheet.title)
+        meaning.says(meaning.YEAR_END_AGE, text)
+        for text in (heading, sheet.title, sheet.source.name)
     )
+
+
+def _require_ages_as_lived(sheet: Sheet) -> None:
+    """A mean population by year of birth is half a year younger than its ages say."""
+    words = " ".join([sheet.heading("age"), sheet.heading("exposure"), sheet.title])
+    said = meaning.says(f"{meaning.YEAR_END_AGE}|{meaning.BIRTH_YEARS}", words)
+    if said and sheet.source.age_at != "last-birthday":
+        sheet.refuse(
+            f"it says {said!r}, but an exposure goes by the age during the year. Download that, or "
+            "the population on 1 January; or set `age_at: last-birthday` if these are such ages. "
+            "For a count on 31 December, set `population_at: end`."
+        )
 
 
 def _by_age_at_death(
@@ -103,9 +118,16 @@ def _moment(sheet: Sheet, counted: Floats) -> Moment:
     texts = [heading, meaning.plain(sheet.title), sheet.account.sheet, sheet.source.name]
     population = any(meaning.says(f"{_POPULATION}|pjan|d2jan", text) for text in texts)
     for text in texts if population else texts[: 1 + (not sheet.has("deaths"))]:
-        # A whole date, such as that of the download, says nothing of the count.
-        text = meaning.without(text, {"date": meaning.WHOLE_DATE, "age": meaning.YEAR_END_AGE})
-        if found := meaning.senses(meaning.MOMENTS, text):
+        # A whole date outside the column's header may be that of the download.
+        dated = {} if text == heading else {"date": meaning.WHOLE_DATE}
+        words = meaning.without(text, dated, {"age": meaning.YEAR_END_AGE})
+        if len(found := meaning.senses(meaning.MOMENTS, words)) > 1:
+            sheet.refuse(
+                "it speaks of more than one way to count a population. Say which its figures are: "
+                "`population_at: start` on 1 January, `population_at: middle` for a mean, or "
+                "`population_at: end` on 31 December."
+            )
+        if found:
             return found[0]
     # Person-years are seldom all whole numbers.
     heads = population or (counted.size > _FEW_CELLS and not np.any(np.nan_to_num(counted) % 1))

@@ -13,7 +13,7 @@ from longevity.core.errors import InputError
 from longevity.readers import limits
 from longevity.readers.files.column import Column, strings
 from longevity.readers.sheets import labels, quantities, vocabulary
-from longevity.readers.sheets.cells import lay_out
+from longevity.readers.sheets.cells import lay_out, without_totals
 from longevity.readers.sheets.header import Kind
 from longevity.readers.sheets.opening import SeveralSheets, open_sheet
 from longevity.readers.sheets.sheet import Sheet
@@ -97,7 +97,8 @@ def _extent(part: Improvements) -> str:
 def _part(source: Source, form: ImprovementForm | None) -> Improvements:
     # A column that the study names is that one, even if its header tells of a sex.
     named = any(source.columns.get(name) for name in (*_COLUMNS.values(), "shift"))
-    with open_sheet(source, replace(_KIND, spread=not named)) as sheet:
+    with open_sheet(source, replace(_KIND, spread=not named)) as opened:
+        sheet = without_totals(opened, ("sex", "age", "year", "birth_year"))
         if form == "shift" or (not form and sheet.has("birth_year") and not sheet.has("age")):
             return _shifts(sheet)
         sheet.require("age")

@@ -17,7 +17,7 @@ from longevity.readers.kinds import hmd
 from longevity.readers.kinds.exposures import at_year_end
 from longevity.readers.kinds.tables import ending, figures, generations, human
 from longevity.readers.sheets import labels, meaning, quantities, vocabulary
-from longevity.readers.sheets.axis_labels import bare_year, paired_sexes
+from longevity.readers.sheets.axis_labels import age_label, bare_year, paired_sexes
 from longevity.readers.sheets.cells import Axes, in_plain_labels, lay_out, without_totals
 from longevity.readers.sheets.header import Kind, describe
 from longevity.readers.sheets.opening import SeveralSheets, open_sheet
@@ -149,10 +149,11 @@ def _table(source: Source, year: int | None, among: int = 1) -> LifeTable:
         if opened.header.axis != "age":
             opened.require("age")
         _warn_of_ignored(opened)
-        sheet, measure = figures.in_one_column(without_totals(opened))
+        sheet, measure = figures.in_one_column(without_totals(_up_to_open_age(opened)))
         sheet = _one_period(in_plain_labels(hmd.one_territory(without_totals(sheet))))
         sheet = _from_first_figure(labels.of_given_sex(sheet), TABLE_COLUMNS[measure])
         layout = lay_out(sheet)
+        sheet.settle()
         axes, given = layout.axes, figures.read_figures(sheet, layout, measure)
         by_birth = generations.by_birth(sheet, axes.years, given, survivors=measure == "survivors")
         q = figures.probabilities(sheet, axes, given, measure)
@@ -190,6 +191,18 @@ def _warn_of_ignored(sheet: Sheet) -> None:
     ]
     if others and not sheet.source.columns:
         sheet.warn(f"Its columns {describe(others)} are not used. `columns` says which are.")
+
+
+def _up_to_open_age(sheet: Sheet) -> Sheet:
+    """Where each age has one row, those without an age under the open group are notes."""
+    if not sheet.has("age") or sheet.has("sex") or sheet.has("year"):
+        return sheet
+    codes, texts = sheet["age"].distinct
+    ages = [age_label(text) or "" for text in texts]
+    aged = np.flatnonzero(np.array(list(map(bool, ages)))[codes])
+    if not (len(aged) and ages[codes[aged[-1]]].endswith("+")):
+        return sheet
+    return sheet.without(np.arange(len(sheet)) > aged[-1], "a note under the open age group")
 
 
 def _from_first_figure(sheet: Sheet, column: str) -> Sheet:

@@ -9,6 +9,7 @@ from longevity.readers.sheets.axis_labels import bare_year
 
 _FIGURE = re.compile(r"[-+−€$£]? ?[\d.,]*\d[\d.,' ]*(e[-+]?\d+)? ?%?", re.IGNORECASE)
 _GAP = re.compile(r"\.{1,3}|[:-]|#.*")
+_AGE = ("age",)
 
 
 def is_figure(cell: str) -> bool:
@@ -19,7 +20,8 @@ def is_figure(cell: str) -> bool:
 def block_around(head: list[list[str]], row: int, *, gaps: bool) -> range:
     """The rows that may be one header with this one: up to a title, and down to the figures.
 
-    An empty row ends it upwards, unless it may have `gaps`.
+    An empty row ends it upwards, unless it may have `gaps`. The word for the age may stand on a
+    row of its own between the others.
     """
     first = last = row
     for above in reversed(range(row)):
@@ -30,7 +32,7 @@ def block_around(head: list[list[str]], row: int, *, gaps: bool) -> range:
     for below in range(row + 1, len(head)):
         if _is_heading(head[below]):
             last = below
-        elif any(head[below]):
+        elif any(head[below][1:]) or (any(head[below]) and not naming.fits(head[below][0], _AGE)):
             break
     return range(first, last + 1)
 

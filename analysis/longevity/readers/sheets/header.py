@@ -131,8 +131,10 @@ def _doubts(header: Header) -> int:
 
 
 def _better(single: Header, joined: Header) -> Header:
-    def merit(header: Header) -> tuple[int, int]:
-        return header.score, -sum(len(places) - 1 for places in header.named.values())
+    def merit(header: Header) -> tuple[int, bool, int]:
+        # A last row of units, such as "number", says less than the words above it.
+        rivals = sum(len(places) - 1 for places in header.named.values())
+        return header.score, "value" not in header.named, -rivals
 
     if joined.spread and (joined.sexes or joined.measures != single.measures):
         return joined

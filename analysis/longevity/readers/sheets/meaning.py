@@ -74,10 +74,11 @@ BIRTH_YEARS = (
 )
 GENERATIONS = r"\b(cohort|kohort|generatio|generatie)\w*"
 YEAR_END_AGE = (
-    r"\b(age|leeftijd|alder|alter) \(?((at|on|op|am|vid|ved) )?(the )?"
+    r"\b(age|leeftijd|alder|alter) \(?((at|on|op|am|vid|ved) ?)?(the )?"
     r"(31\.? ?de[cz]\w*|end of (the )?year|year[- ]end|a+rets (slut|udgang)|jahresende)"
-    r"|\bage (reached )?\(?during the year|age atteint"
+    r"|\bage reached|age atteint|\bdemo mager\b"
 )
+"""Not "age (during the year)", which is Statistics Sweden's name for the age at death."""
 WHOLE_DATE = r"\b\d{1,2}[ ./-]+(\d{1,2}|[a-z]{3,9})[ ./-]+\d{2}(\d\d)?\b(?![-–])|\d{4}-\d\d-\d\d"
 CALENDAR_YEARS = r"\b(calendar|kalender\w*|period|periode\w*|calendaires?)\b"
 SELECT = r"\b(select|durations?|(issue|entry) age|age at (issue|entry|selection)|selektion\w*)\b"
@@ -98,7 +99,7 @@ MEASURES = {
     "unused": r"(?<![a-z])[adept] ?\(?[xy]\)?(?![a-z])|expect|erwartung|verwachting|esperance"
     r"|levetid|lifexp|years lived|lived|durchleb|stationar|surviv\w+ prob|prob\w* (of|de) surv"
     r"|probsurv|uberlebenswahrsch|overlevingskans|\b(deaths|dying|exposures?)\b|gestorbene|overledenen",
-    "lx": r"(?<![a-z])l ?\(?[xy]\)?(?![a-z])|surviv(ors?|ing|ants)|overlevende|uberlebende"
+    "lx": r"(?<![a-z])l ?\(?[xy]\)?(?![a-z])|surviv(ors?|ing|ante?s)|overlevende|uberlebende"
     r"|\blevenden\b|number of lives|kvarlevande",
 }
 

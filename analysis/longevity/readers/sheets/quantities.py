@@ -72,7 +72,8 @@ def fractions(sheet: Sheet, name: str, bounds: tuple[float, float]) -> Floats:
             sheet.flag(bare, f"{doubt} {choose}", name)
     elif unit is None and outside.any():
         doubt = f"{name} is {{}} with no percent sign, which is ambiguous: as a decimal it is"
-        sheet.flag(outside, f"{doubt} outside {bounds[0]:g} to {bounds[1]:g}. {choose}", name)
+        beyond = "above" if np.isinf(bounds[0]) else f"outside {bounds[0]:g} to"
+        sheet.flag(outside, f"{doubt} {beyond} {bounds[1]:g}. {choose}", name)
     elif unit is None and cells.percent.any():
         typed = bare & (cells.fits["point"] | cells.fits["comma"])
         sheet.flag(typed, f"{name} is {{}}, while other rows have a percent sign. {choose}", name)

@@ -166,5 +166,11 @@ class Sheet:
 
     def renamed(self, old: str, new: str) -> Sheet:
         """The table with one of our columns under another of our names."""
+        found = self.header.named.get(old, [])
+        if not all(self.cells[j].text.equals(self[old].text) for j in found[1:]):
+            self.refuse(
+                f"several columns could be {new}: {', '.join(map(self.header.label, found))}. "
+                f"Choose one, as in `columns: {{{new}: {self.header.label(found[0])}}}`."
+            )
         self.account.columns[new] = self.account.columns.pop(old)
         return replace(self, places={new if n == old else n: j for n, j in self.places.items()})

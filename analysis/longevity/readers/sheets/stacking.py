@@ -45,7 +45,8 @@ def dropped_column(header: Header, cells: list[Column], used: set[int]) -> str:
         if j in header.spread or j in used or other or unsexed:
             continue
         numbered = re.search(r"\d{4}|^\d" if header.axis == "year" else r"\b\d", cell)
-        within = first < j <= last + 1
+        # A curve has one column of labels; other tables have any number.
+        within = (0 if header.axis == "maturity" else first) < j <= last + 1
         total = re.search(vocabulary.TOTAL, cell, re.IGNORECASE) or meaning.says(_SUMMARY, cell)
         if (numbered or within) and not total and cells[j].matches(r"^[\d.,e-]*\d%?$").any():
             column = f"the column {quoted(cell)}" if cell else header.label(j)

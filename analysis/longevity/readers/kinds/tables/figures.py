@@ -160,6 +160,11 @@ def _measure(sheet: Sheet) -> Measure:
         )
         return "rates"
     if not (sheet.source.unit or meaning.unit_in(sheet.header.cells[first])) and _fall(sheet):
+        if meaning.says("lived", sheet.title) and _titled(sheet) != "survivors":
+            sheet.refuse(
+                "it holds the years lived at each age, which fall as survivors do but are half a "
+                "year older. Give the probabilities, or set `holds: survivors` if these are that."
+            )
         return "survivors"
     titled = _titled(sheet)
     if (
