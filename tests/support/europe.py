@@ -18,7 +18,7 @@ def europe():
     own = np.zeros_like(common)
     for t in range(1, len(YEARS)):
         own[:, t] = PERSISTENCE * own[:, t - 1] + rng.normal(0, 0.3, 2)
-    own[:, -3:] += [0.5, 1.0, 1.5]
+    own[:, -3:] += 2.5 * PERSISTENCE ** np.arange(3)  # The closure needs a last kappa off zero.
     b = np.linspace(1.4, 0.6, len(AGES))[:, None] / len(AGES)
     level = np.array([-3.2, -3.7])[:, None, None] + 0.1 * (AGES - 70)[:, None]
     group = level + b * common[:, None]

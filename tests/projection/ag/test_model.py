@@ -7,10 +7,13 @@ import pytest
 import longevity
 from longevity.chapters.population import ag
 from longevity.core.blocks import Block
+from longevity.core.errors import ComputationError
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.pipeline import store
 from longevity.projection.protocol import next_exposure
+from longevity.study.assumptions import assumptions
+from longevity.study.schema import Study
 from tests.support.europe import europe
 
 OWN, GROUP, _ = europe()
@@ -142,6 +145,19 @@ def test_a_run_s_parameters_give_its_table_and_much_the_same_capital(projection,
 def test_a_faulty_file_is_refused(rows, change, message, tmp_path):
     with pytest.raises(longevity.InputError, match=message):
         read(change(rows), tmp_path)
+
+
+def test_an_exploding_deviation_is_refused(rows, tmp_path):
+    changed = [[*r[:4], 1.05] if r[:2] == ["a", "male"] else r for r in rows]
+    with pytest.raises(ComputationError, match=r"males' deviation .* a = 1\.0500"):
+        project(references=None, ag_parameters=read(changed, tmp_path), ag={"excess_fade": 0.25})
+
+
+def test_the_assumptions_say_where_the_fit_stops():
+    given = {"format": 2, "valuation_date": "2026-03-31", "population": {"model": "ag2024"}}
+    study = Study.model_validate(given | {"inputs": {"population": "population.csv"}})
+    said = {subject: text for subject, text, _ in assumptions(study, ["population"])}
+    assert "no year after 2019" in said["Exceptional years"]
 
 
 def test_the_report_says_where_a_study_departs_from_its_edition():

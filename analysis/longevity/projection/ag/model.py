@@ -28,6 +28,8 @@ from longevity.projection.scenarios import BLOCK_PATHS
 
 _MOST_FAILED = 0.05
 """The share of bootstrap refits that may fail, and be left out."""
+_MOST_PERSISTENT = 1.01
+"""The largest size of a. Up to it, kappa is much like a random walk over a lifetime."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +102,13 @@ class AgModel(Model[AgFit]):
         return closed
 
     def simulator(self, fit: AgFit, choices: Choices) -> AgPaths:
+        for sex, a in zip(fit.counts.sexes, fit.parameters.series.a[0], strict=True):
+            if abs(a) > _MOST_PERSISTENT:
+                raise ComputationError(
+                    f"The {sex}s' deviation from the reference has a = {a:.4f}, so it would grow "
+                    "without bound. Take the edition made for this country, or another window "
+                    "with population.start_years and population.ag.reference_years."
+                )
         return self._assembly(fit, choices).paths(self.closed(fit), *_last_year(fit.counts))
 
     def with_parameter_risk(
