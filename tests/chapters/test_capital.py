@@ -52,9 +52,10 @@ def test_an_own_table_on_a_workbook_with_its_margin_on_the_basic_curve(tmp_path)
         read_curve(path, name="Euro", volatility_adjustment=va) for va in (True, False)
     )
     one, two = adjusted.discount([1, 2])
-    scr = [100 * one + 110 * two, 50 * two / one]
     assert results["capital.bel"] == pytest.approx(500 * one + 250 * two)
-    assert results["capital.standard.scr"] == pytest.approx(scr[0])
+    assert results["capital.standard.scr"] == pytest.approx(100 * one + 110 * two)
+    one, two = basic.discount([1, 2])
+    scr = [100 * one + 110 * two, 50 * two / one]
     assert results["capital.standard.risk_margin"] == pytest.approx(
         0.06 * basic.discount([1, 2]) @ scr
     )

@@ -16,7 +16,7 @@ def flat_table(years, period=False):
 def test_only_a_table_of_the_target_year_is_judged_by_that_years_interval():
     interval = SimpleNamespace(best=19.0, lower=10.0, upper=30.0, error=0.1)
     study = SimpleNamespace(
-        best_estimate=flat_table([2060]), ages=(65,), life_expectancy=lambda *_, **__: interval
+        mean_q=flat_table([2060]), ages=(65,), life_expectancy=lambda *_, **__: interval
     )
     others = {"Short": flat_table([2030]), "Period": flat_table([0], period=True)}
     found = tables(study, others, 2060)

@@ -72,7 +72,7 @@ def test_the_appendix_recomputes_on_the_data_that_the_study_names(tmp_path):
     review = {"validation_data": "data"}
     study = small_study(tmp_path, inputs={"population": "population.csv"}, review=review)
     found = run(tmp_path / "run", study, "--only", "validation")
-    with (tmp_path / "run" / "tables" / "validation-all.csv").open(encoding="utf-8") as file:
+    with (tmp_path / "run" / "tables" / "validation-all.csv").open(encoding="utf-8-sig") as file:
         rows = {row["id"]: row for row in csv.DictReader(file)}
     for name, value in task.compute(tmp_path / "data").items():
         assert float(rows[name]["computed"]) == pytest.approx(value)
