@@ -47,6 +47,7 @@ population:
 
 experience:
   against: population  # the table has too few past years to fit the factors against
+  relation: polynomial  # a factor for each age, the same in every year, so the table keeps its trend
 
 # Usual conventions: hold them against your own policies.
 valuation:

@@ -9,6 +9,7 @@ import numpy as np
 
 from longevity.core.arrays import runs
 from longevity.models.state_space.fit import STATE_SPACE
+from longevity.projection.ag.editions import EDITIONS
 from longevity.study.schema import Study
 from longevity.study.settings.population import PopulationSettings
 from longevity.valuation.description import expense_terms, partner_terms, payment_terms
@@ -76,6 +77,14 @@ def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
 
 def _exceptional_years(settings: PopulationSettings) -> Assumption:
     subject, said = "Exceptional years", []
+    if isinstance(settings.model, str) and settings.model in EDITIONS:
+        last = settings.last_year or EDITIONS[settings.model].own_years[1]
+        return (
+            subject,
+            f"The fit takes no year after {last}. Any excess since then is an input, and fades at "
+            "a set rate.",
+            "A passing shock should not set the trend.",
+        )
     if settings.year_weights:
         weights = ", ".join(f"{year}: {w:g}" for year, w in sorted(settings.year_weights.items()))
         said.append(f"Some years have a weight of their own ({weights}).")
@@ -94,7 +103,7 @@ def _exceptional_years(settings: PopulationSettings) -> Assumption:
 def _on_table(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     yield (
         "Given life table",
-        "The best estimate rests on it, in its level, its trend and its oldest ages.",
+        "The best estimate rests on it at every age and in every year, under any factors.",
         "It is the basis on which the firm reports.",
     )
     if "population" in inputs:

@@ -41,8 +41,8 @@ def data(counts: MortalityCounts, year: int) -> Findings:
     found.flag("both_sexes", len(counts.sexes) == 2)
     if year - last - 1 > _STALE_YEARS:
         found.warn(
-            f"The population data ends in {last}, {year - last - 1} years before the valuation "
-            "date. The projection has to bridge the gap."
+            f"The population data that is fitted ends in {last}, {year - last - 1} years before "
+            "the valuation date. The projection has to bridge the gap."
         )
     for name, caption, mask in (
         ("empty", "Cells without deaths.", counts.observed & (counts.deaths == 0)),
