@@ -1,9 +1,8 @@
 import datetime
-from dataclasses import replace
 
 import pytest
 
-from longevity import Curve, InputError, Portfolio, Terms, cash_flows, standard_formula
+from longevity import Curve, InputError, Terms, cash_flows, read_portfolio, standard_formula
 from longevity.core import dates
 from longevity.study.schema import Study
 from longevity.valuation.description import expense_terms, partner_terms, payment_terms
@@ -58,9 +57,10 @@ def test_the_terms_are_put_into_words():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("call", [standard_formula, cash_flows])
-def test_a_library_call_takes_a_date_and_warns_of_ages_of_another_day(call):
+def test_a_library_call_takes_a_date_and_warns_of_ages_of_another_day(call, tmp_path):
     day, basis = datetime.date(2026, 3, 31), (gompertz_table(), Curve.flat(0.03))
-    member = replace(Portfolio.of("male", 70.7, 1000), aged_on=day)
+    (tmp_path / "p.csv").write_text("sex,birth_date,amount\nmale,1955-07-19,1000\n", "utf-8")
+    member = read_portfolio(tmp_path / "p.csv", day)
     spelt_out = call(member, *basis, year=2026, terms=Terms(elapsed=89 / 365))
     assert call(member, *basis, year=day).bel == spelt_out.bel
     with pytest.warns(UserWarning, match="those of 2026-03-31, but it is valued on 2020-01-01"):

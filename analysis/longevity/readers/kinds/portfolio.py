@@ -6,6 +6,7 @@ import datetime
 
 import numpy as np
 
+from longevity.core.dates import moment
 from longevity.core.portfolio import Portfolio
 from longevity.readers import limits
 from longevity.readers.kinds.policies import ages, benefits, doubts, status
@@ -13,6 +14,7 @@ from longevity.readers.kinds.policies.totals import doubt_last_row, policies_onl
 from longevity.readers.sheets import labels
 from longevity.readers.sheets.header import Kind
 from longevity.readers.sheets.opening import open_sheet
+from longevity.readers.sheets.sheet import Sheet
 from longevity.readers.source import File
 
 _INCIDENTAL = ("status", "id", "currency")
@@ -81,8 +83,15 @@ def read_portfolio(file: File, valuation: datetime.date | int | None = None) -> 
             segment=segment,
             segment_names=segment_names,
             partner_sex=partner_sex,
+            aged_on=_aged_on(sheet, valuation),
             **optional,  # type: ignore[arg-type]
         )
         doubt_last_row(sheet, amount)
         doubts.warn_of_rows(sheet, portfolio)
         return portfolio
+
+
+def _aged_on(sheet: Sheet, valuation: datetime.date | int | None) -> datetime.date | None:
+    if valuation is None or not (sheet.filled("birth_date") or sheet.filled("birth_year")):
+        return None
+    return datetime.date.fromordinal(moment(valuation).toordinal())
