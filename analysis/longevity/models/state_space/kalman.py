@@ -51,7 +51,8 @@ class Belief:
     def ahead(self, system: System) -> Belief:
         """The belief about next year's state."""
         move = system.transition
-        covariances = move @ self.covariances @ move.T + system.shocks
+        covariances = move @ self.covariances @ np.ascontiguousarray(move.T)
+        covariances += system.shocks
         return Belief(self.means @ move.T + system.drift, covariances, self.log_weights)
 
 

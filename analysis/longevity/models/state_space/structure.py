@@ -134,16 +134,23 @@ def _covariances(volatilities: Floats, c: Constants) -> tuple[Floats, Floats]:
     even = np.interp(CENTRES, [30, 55], [0, 1])
     growing = np.interp(CENTRES, [30, 80, 100], [0, 1, c.old_passing])
     on_level = np.outer(_lasting(c), _lasting(c))
-    shocks, passing = [], []
-    for year, level, trend, grows in volatilities**2:
-        response = growing if grows else even
-        on_year = np.outer(response, response) / (INDEX @ response) ** 2
-        blocks = [level * on_level + shape, wave, slope]
-        blocks += [c.gap_shape**2 * shape, 0.0 * wave, c.gap_wave_slope**2 * slope]
-        shocks.append(linalg.block_diag(*blocks, trend, c.gap_trend**2 * trend, 0.0))
-        gap = c.gap_passing**2 * year * on_year + c.gap_shape**2 * brief
-        passing.append(linalg.block_diag(year * on_year + brief, gap))
-    return np.array(shocks), np.array(passing)
+    year, level, trend, grows = (volatilities**2).T[:, :, None, None]
+    on_even, on_growing = (np.outer(z, z) / (INDEX @ z) ** 2 for z in (even, growing))
+    on_year = year * np.where(grows, on_growing, on_even)
+    blocks = [level * on_level + shape, wave, slope]
+    blocks += [c.gap_shape**2 * shape, 0.0 * wave, c.gap_wave_slope**2 * slope]
+    shocks = _diagonal(*blocks, trend, c.gap_trend**2 * trend, 0.0 * trend)
+    gap = c.gap_passing**2 * on_year + c.gap_shape**2 * brief
+    return shocks, _diagonal(on_year + brief, gap)
+
+
+def _diagonal(*blocks: Floats) -> Floats:
+    """A block-diagonal matrix for each setting. The first block has the axis of settings."""
+    edges = np.cumsum([0, *(block.shape[-1] for block in blocks)])
+    matrices = np.zeros((len(blocks[0]), edges[-1], edges[-1]))
+    for block, start, end in zip(blocks, edges, edges[1:], strict=False):
+        matrices[:, start:end, start:end] = block
+    return matrices
 
 
 def _first_covariances(transition: Floats, shocks: Floats) -> Floats:
