@@ -18,7 +18,7 @@ from longevity.projection.stack.model import Stack
 from longevity.projection.stack.weights import Losses
 from tests.support import trends
 
-COUNTS = trends.population(2, ages=(58, 90), years=(1985, 2013), exposure=2e4)
+COUNTS = trends.population(9, ages=(58, 90), years=(1985, 2013), exposure=2e4)
 LOOSE = {"name": "loose", "periods": ["constant"], "cohort": "constant"}
 
 
@@ -58,6 +58,11 @@ def test_the_shares_of_a_true_mixture_are_recovered():
     assert Losses.of(draws, outcomes).best_weights() == pytest.approx([0.7, 0.3, 0], abs=0.04)
 
 
+def test_a_member_that_wins_every_forecast_leaves_the_others_a_share():
+    draws = np.array([0.0, 5.0, 9.0, -7.0])[:, None, None] + np.zeros((4, 3, 2))
+    assert Losses.of(draws, np.zeros(3)).weights() == pytest.approx([0.625, 0.125, 0.125, 0.125])
+
+
 def test_a_member_that_fails_is_left_out_and_named(fit):
     assert [each.model.name for each in fit.members] == ["poisson-lee-carter", "cbd"]
     assert "not identified" in fit.left_out["loose"]
@@ -67,13 +72,15 @@ def test_a_member_that_fails_is_left_out_and_named(fit):
 def test_each_path_follows_one_member_and_the_first_at_the_young_ages(fit):
     paths, block = replace(RECIPE.simulator(fit), weights=np.array([0.7, 0.3])), Block(1, 64, 100)
     mixed, first, second = (each.log_rates(block, 3) for each in (paths, *paths.members))
-    follows = (mixed[:, 4:] == second).all(axis=(0, 1, 2))
+    follows = np.isclose(mixed[:, 4:].mean(0), second.mean(0), rtol=1e-12).all(axis=(0, 1))
+    assert mixed[0] - mixed[1] == pytest.approx(first[0] - first[1])
     assert follows.sum() == pytest.approx(30, abs=2)
     assert np.array_equal(mixed[..., ~follows], first[..., ~follows])
     assert np.array_equal(mixed[:, :4], first[:, :4])
     calm = paths.without_process_risk()
     blend, first, second = (each.log_rates(block, 3) for each in (calm, *calm.members))
-    assert blend[:, 4:] == pytest.approx(0.7 * first[:, 4:] + 0.3 * second)
+    assert blend[:, 4:].mean(0) == pytest.approx((0.7 * first[:, 4:] + 0.3 * second).mean(0))
+    assert blend[0] - blend[1] == pytest.approx(first[0] - first[1])
 
 
 def test_learning_a_year_is_fitting_the_stack_again(fit):

@@ -47,3 +47,9 @@ def test_the_capital_of_older_members_hardly_depends_on_the_young():
         for ages in ((0, 98), (40, 98))
     )
     assert older.standard_deviation == pytest.approx(every.standard_deviation, rel=0.1)
+
+
+def test_dutch_men_do_not_outlive_women_in_the_stack():
+    """On its own past trends, each of the other members has men overtake women."""
+    stack = longevity.project(hmd("NLD"), model="stacked", seed=1, paths=64, bootstraps=0)
+    assert np.all(women_live_longer(stack.best_estimate.q)[:86])

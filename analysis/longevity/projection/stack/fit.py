@@ -80,7 +80,15 @@ class StackFit:
     @cached_property
     def weights(self) -> Floats:
         """The share of each member."""
-        return self.losses.best_weights()
+        return self.losses.weights()
+
+
+def departure(own: Floats, first: Floats) -> Floats:
+    """How far a member's log rates [sex, ...] lie from the `first` member's, over both sexes.
+
+    The stack adds this to each sex, so the gap between the sexes is always the first member's.
+    """
+    return np.asarray((own - first).mean(axis=0))
 
 
 def fit_stack(members: Sequence[Member], counts: MortalityCounts, choices: Choices) -> StackFit:
@@ -90,19 +98,21 @@ def fit_stack(members: Sequence[Member], counts: MortalityCounts, choices: Choic
     ahead = counts.with_year(np.zeros(counts.deaths.shape[:2]), next_exposure(counts))
     following, used, left_out = int(ahead.years[-1]), [], {}
     recent = [o for o in tested if following - o <= LONGEST_HORIZON]
+    first: dict[int, Floats] = {}
     for member in members:
         try:
             fit = member.fit(counts, choices)
             member.model.simulator(fit, choices)
-            trials = {
-                origin: _forecasts(member, ahead, choices, origin, [*years, following])
-                for origin, years in tested.items()
-            }
+            rates = {origin: _log_rates(member, counts, choices, origin) for origin in tested}
         except LongevityError as error:
             if member is members[0]:
                 raise
             left_out[member.model.name] = str(error)
             continue
+        first, trials = first or rates, {}
+        for origin, years in tested.items():
+            moved = first[origin] + departure(rates[origin], first[origin])
+            trials[origin] = _forecasts(moved, ahead, origin, [*years, following])
         past = np.concatenate([trials[origin][:-1] for origin in tested])
         used.append((member, fit, past, np.stack([trials[origin][-1] for origin in recent])))
     kept, fits, draws, pending = zip(*used, strict=True)
@@ -132,10 +142,8 @@ def _tested_years(counts: MortalityCounts, choices: Choices) -> dict[int, list[i
     return tested
 
 
-def _forecasts(
-    member: Member, counts: MortalityCounts, choices: Choices, origin: int, years: Sequence[int]
-) -> Floats:
-    """The years lived [year, sex, path] in `years`, with the chance in their deaths."""
+def _log_rates(member: Member, counts: MortalityCounts, choices: Choices, origin: int) -> Floats:
+    """The member's scenarios [sex, age, year, path] at the scored ages, from `origin`."""
     references = {name: up_to(each, origin) for name, each in (choices.references or {}).items()}
     known, block = replace(choices, references=references or None), Block(origin, 0, TRIAL_PATHS)
     fit = member.fit(up_to(counts, origin), known)
@@ -143,8 +151,15 @@ def _forecasts(
         paths = member.model.with_parameter_risk(fit, known, 1, origin, "residual")
     else:
         paths = member.model.simulator(fit, known)
-    rows, exposure = span_slice(paths.ages, AGES, "ages", "The model"), counts.select(ages=AGES)
-    log_rates = paths.log_rates(block, LONGEST_HORIZON)[:, rows]
+    rows = span_slice(paths.ages, AGES, "ages", "The model")
+    return paths.log_rates(block, LONGEST_HORIZON)[:, rows]
+
+
+def _forecasts(
+    log_rates: Floats, counts: MortalityCounts, origin: int, years: Sequence[int]
+) -> Floats:
+    """The years lived [year, sex, path] in `years`, with the chance in their deaths."""
+    exposure, block = counts.select(ages=AGES), Block(origin, 0, TRIAL_PATHS)
     draws = np.full((len(years), len(counts.sexes), block.size), np.nan)
     for own, year in zip(draws, years, strict=True):
         if year - origin <= LONGEST_HORIZON:

@@ -15,7 +15,7 @@ from longevity.models.state_space.readings import index_rows
 from longevity.projection.description import Description
 from longevity.projection.family.models import Specified
 from longevity.projection.protocol import Choices, Learner, Model, ParameterRisk, Paths
-from longevity.projection.stack.fit import Member, StackFit, fit_stack
+from longevity.projection.stack.fit import Member, StackFit, departure, fit_stack
 from longevity.projection.stack.paths import Mixture, Restacking
 from longevity.projection.state_space.model import StateSpace
 
@@ -33,7 +33,7 @@ MEMBERS = (
 
 @dataclass(frozen=True)
 class Stack(Model[StackFit]):
-    """The first of the `members` takes every age and year, and fills the ages that others lack."""
+    """The first of the `members` gives the ages that others lack, and the gap between the sexes."""
 
     members: tuple[Member, ...] = MEMBERS
 
@@ -59,8 +59,6 @@ class Stack(Model[StackFit]):
     ) -> Paths:
         paths = [
             m.model.with_parameter_risk(own, choices, replicates, seeds.derive(seed, n), method)
-            if n == 0 or fit.weights[n]
-            else m.model.simulator(own, choices)
             for n, (m, own) in enumerate(_pairs(fit))
         ]
         return _mixture(paths, fit, parameter_risk=True)
@@ -84,7 +82,7 @@ class Stack(Model[StackFit]):
         for n, (member, own) in list(enumerate(_pairs(fit)))[1:]:
             start = member.model.jump_off(own, mixture.members[n])
             rows = slice(first.shape[1] - start.shape[1], None)
-            rates[:, rows] += fit.weights[n] * (start - first[:, rows])
+            rates[:, rows] += fit.weights[n] * departure(start, first[:, rows])
         return rates
 
 

@@ -1,6 +1,7 @@
 """A stack's scenarios, and what it learns from one more year.
 
-Below a member's first age, its rates are those of the first member.
+Below a member's first age, its rates are those of the first member. So is its gap between the
+sexes.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from longevity.core.blocks import Block
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Learner, Paths, next_exposure
 from longevity.projection.scenarios import Adjusted
-from longevity.projection.stack.fit import StackFit
+from longevity.projection.stack.fit import StackFit, departure
 from longevity.projection.stack.weights import Losses
 from longevity.projection.stack.years_lived import AGES, years_lived
 
@@ -40,15 +41,13 @@ class Mixture(Adjusted):
         place = (block.start + np.arange(block.size) + 0.5) * _GOLDEN % 1.0
         chosen = np.searchsorted(np.cumsum(self.weights)[:-1], place, side="right")
         rates = self.members[0].log_rates(block, horizon)
-        first = rates.copy() if self.blended else rates
+        first = rates.copy()
         for m, member in enumerate(self.members[1:], start=1):
-            rows, own = slice(member.ages[0] - self.ages[0], None), chosen == m
-            if self.blended:
-                rates[:, rows] += self.weights[m] * (
-                    member.log_rates(block, horizon) - first[:, rows]
-                )
-            elif own.any():
-                np.copyto(rates[:, rows], member.log_rates(block, horizon), where=own)
+            rows = slice(member.ages[0] - self.ages[0], None)
+            share = self.weights[m] if self.blended else chosen == m
+            if np.any(share):
+                moved = departure(member.log_rates(block, horizon), first[:, rows])
+                rates[:, rows] += share * moved
         return rates
 
     def without_process_risk(self) -> Mixture:
@@ -72,10 +71,9 @@ class Blend(Centres):
         self.members[0].fill(paths, first)
         rates[:] = first
         for member, young, weight in list(zip(self.members, self.young, weights, strict=True))[1:]:
-            if weight.any():
-                own = np.empty_like(rates[:, young:])
-                member.fill(paths, own)
-                rates[:, young:] += weight * (own - first[:, young:])
+            own = np.empty_like(rates[:, young:])
+            member.fill(paths, own)
+            rates[:, young:] += weight * departure(own, first[:, young:])
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
@@ -117,4 +115,4 @@ class Restacking(Learner):
         rates = deaths[:, :, rows] / next_exposure(counts)[:, rows]
         outcomes = np.tile(years_lived(np.moveaxis(rates, 0, 2)).T, pending.shape[1])
         year = Losses.of(pending.reshape(len(pending), outcomes.shape[1], -1), outcomes)
-        return (self.fit.losses + year).best_weights()
+        return (self.fit.losses + year).weights()

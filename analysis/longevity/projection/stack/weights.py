@@ -13,6 +13,10 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 
+EVEN_SHARE = 0.5
+"""The part of the weight that is shared evenly. One population's past holds few independent
+forecasts, and its best weights often rest on one member, which would leave no model risk."""
+
 
 @dataclass(frozen=True, eq=False)
 class Losses:
@@ -39,6 +43,10 @@ class Losses:
     def crps(self, weights: Floats) -> Floats:
         """The mean score of the mixtures with `weights` [..., member]."""
         return np.asarray(((self.misses - weights @ self.gaps / 2) * weights).sum(-1) / self.cases)
+
+    def weights(self) -> Floats:
+        """[..., member]: the best weights, drawn towards even ones."""
+        return (1.0 - EVEN_SHARE) * self.best_weights() + EVEN_SHARE / len(self.gaps)
 
     def best_weights(self) -> Floats:
         """[..., member]: the best of the stationary points, one for each set of members."""
