@@ -19,6 +19,9 @@ PANDEMIC_YEARS = (2020, 2021, 2022)
 PANDEMIC_OUTLIERS = (*PANDEMIC_YEARS, 2023)
 """With its aftermath: the years that `population.pandemic` can leave out."""
 
+RECOVERY_YEARS = (2024, 2025, 2026)
+"""While data ends in one of these, the whole level since the pandemic rests on them."""
+
 FEWEST_FULL_YEARS = 4
 
 

@@ -102,10 +102,22 @@ def test_the_chapter_shows_the_excess_of_the_years_left_out(after_the_pandemic):
     found = state_space.exhibits(after_the_pandemic.windows)
     assert found.phrases["filter.pandemic_years"] == "2020, 2021, 2022 and 2023"
     assert found.flags["filter.ends_unseen"]
+    assert not found.flags["filter.recovering"]
     assert found.phrases["filter.last_seen"] == "2019"
     year, weight, *excess = found.exhibits["filter-light"].values()[0]
     assert (year, weight, excess) == (2020, 0, pytest.approx([0.2, 0.2], abs=0.06))
     assert not found.warnings
+
+
+def test_an_excess_that_outlasts_the_pandemic_counts_and_a_sensitivity_leaves_it_out():
+    counts = with_excess(pensioners(years=(1990, 2025)), range(2020, 2026), 1.1)
+    cases = for_format(PopulationSettings, 2, {}).pandemic_alternatives(counts.years)
+    changes = cases["Pandemic and later years left out"]
+    usual, without = (longevity.project(counts, **SIZE, **each) for each in ({}, changes))
+    before = longevity.project(counts, last_year=2019, **SIZE)
+    assert index(without, 2026).mean() == pytest.approx(index(before, 2026).mean(), abs=5e-3)
+    assert index(usual, 2026).mean() > index(before, 2026).mean() + 0.05
+    assert state_space.exhibits(usual.windows).flags["filter.recovering"]
 
 
 def test_the_joined_closure_continues_a_logistic_curve_and_never_steps_down():

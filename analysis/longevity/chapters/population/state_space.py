@@ -21,7 +21,7 @@ from longevity.models.state_space.structure import (
     TREND_KEPT,
     VOLATILITIES,
 )
-from longevity.models.year_weights import PANDEMIC_OUTLIERS, weighted_length
+from longevity.models.year_weights import PANDEMIC_OUTLIERS, RECOVERY_YEARS, weighted_length
 from longevity.projection.start_years import StartYears
 
 _YEARS_AHEAD, _AT_THE_EDGE = 50, 0.9
@@ -153,6 +153,7 @@ def _light_years(fit: StateSpaceFit, found: Findings, ages: str) -> None:
     found.flag("filter.pandemic", left_out)
     found.phrase("filter.pandemic_years", formats.listing(left_out) if left_out else "")
     found.flag("filter.ends_unseen", fit.weights[-1] == 0)
+    found.flag("filter.recovering", left_out and fit.weights[-1] and years[-1] in RECOVERY_YEARS)
     found.phrase("filter.last_seen", PLAIN(years[weighted_length(fit.weights) - 1]))
     if light.any():
         ratios = readings.excess(fit)[:, light].T

@@ -15,7 +15,7 @@ from longevity.models.family import LEAST_SQUARES, LI_LEE, MODELS, NOT_SPECIFICA
 from longevity.models.smoothing import Smoothing
 from longevity.models.specification import Specification
 from longevity.models.state_space.fit import STATE_SPACE
-from longevity.models.year_weights import PANDEMIC_OUTLIERS
+from longevity.models.year_weights import PANDEMIC_OUTLIERS, RECOVERY_YEARS
 from longevity.projection.closure import CLOSURES, Closure, Kannisto
 from longevity.projection.named import NAMED
 from longevity.projection.recipe import Recipe
@@ -143,6 +143,9 @@ class PopulationSettings(Section):
         cases["Pandemic years left out"] = case(0.0, None)
         if fades and years[-1] in held:
             cases["Pandemic excess fading by 25% a year"] = case(0.0, 0.25)
+        if years[-1] in RECOVERY_YEARS:
+            since = own | {int(year): 0.0 for year in years if year >= PANDEMIC_OUTLIERS[0]}
+            cases["Pandemic and later years left out"] = case(0.0, None) | {"year_weights": since}
         same = {"year_weights": dict.fromkeys(held, 1.0) | own, "excess_fade": self.excess_fade}
         return {title: each for title, each in cases.items() if held and each != same}
 
