@@ -110,13 +110,15 @@ def test_the_chapter_shows_the_excess_of_the_years_left_out(after_the_pandemic):
 
 
 def test_an_excess_that_outlasts_the_pandemic_counts_and_a_sensitivity_leaves_it_out():
-    counts = with_excess(pensioners(years=(1990, 2025)), range(2020, 2026), 1.1)
+    calm = pensioners(years=(1990, 2025))
+    counts = with_excess(calm, range(2020, 2026), 1.1)
     cases = for_format(PopulationSettings, 2, {}).pandemic_alternatives(counts.years)
     changes = cases["Pandemic and later years left out"]
     usual, without = (longevity.project(counts, **SIZE, **each) for each in ({}, changes))
     before = longevity.project(counts, last_year=2019, **SIZE)
     assert index(without, 2026).mean() == pytest.approx(index(before, 2026).mean(), abs=5e-3)
-    assert index(usual, 2026).mean() > index(before, 2026).mean() + 0.05
+    lasting = index(usual, 2026).mean() - index(longevity.project(calm, **SIZE), 2026).mean()
+    assert lasting > np.log(1.1) / 2
     assert state_space.exhibits(usual.windows).flags["filter.recovering"]
 
 
