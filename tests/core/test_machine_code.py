@@ -6,8 +6,8 @@ import time
 import pytest
 
 from longevity import core
-from longevity.core import machine_code
-from longevity.core.imports import files_reached
+from longevity.core.source import machine_code
+from longevity.core.source.imports import files_reached
 
 SOURCES = {
     "__init__": "",

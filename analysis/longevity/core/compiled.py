@@ -14,7 +14,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from longevity.core.arrays import Floats
-from longevity.core.machine_code import Stored
+from longevity.core.source.machine_code import Stored
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from longevity.core.imports import imported_names
+from longevity.core.source.imports import imported_names
 from longevity.pipeline import resources
 from longevity.pipeline.hashes import file_hash, hash_of
 

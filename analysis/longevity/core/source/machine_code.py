@@ -24,7 +24,7 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 from longevity import core
-from longevity.core.imports import files_reached
+from longevity.core.source.imports import files_reached
 
 KEPT_DAYS = 30
 MOST_FILES = 1000
