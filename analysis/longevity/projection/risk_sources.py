@@ -34,8 +34,13 @@ class RiskSources:
     both_index: Fan
 
 
-def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook) -> RiskSources:
-    """Use the seed, size, closure and excess of `projection`, and the ages and years of `like`."""
+def risk_sources(
+    windows: StartYears[Fit], projection: Projection, like: Outlook, *, parameter_risk: bool = True
+) -> RiskSources:
+    """Use the seed, size, closure and excess of `projection`, and the ages and years of `like`.
+
+    `parameter_risk` says whether the `windows` were given any.
+    """
     years = like.period.years.tolist()
     short = replace(projection, horizon=years[-1] - projection.simulator.last_year)
     fit = windows.fits[windows.middle]
@@ -59,7 +64,7 @@ def risk_sources(windows: StartYears[Fit], projection: Projection, like: Outlook
 
     return RiskSources(
         windows.years,
-        has_parameter_risk=bootstrapped is not fitted,
+        has_parameter_risk=parameter_risk,
         process=under(fitted),
         parameter=under(bootstrapped.without_process_risk()),
         both=like if len(windows.years) == 1 and like.paths == short.paths else under(bootstrapped),

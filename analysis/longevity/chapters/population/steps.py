@@ -51,8 +51,10 @@ def report_outlook(chapter: AtWork, projection: Any) -> outlook.Outlook:
 
 def report_sources_of_risk(chapter: AtWork, projection: Any, pooled: outlook.Outlook) -> None:
     """Process, parameter and start-year risk, each with the paths of one start year."""
-    one = replace(projection, paths=chapter.setting("population").paths)
-    sources, observed = risk_sources(one.windows, one, pooled), _observed(chapter, one)
+    own = chapter.setting("population")
+    one = replace(projection, paths=own.paths)
+    sources = risk_sources(one.windows, one, pooled, parameter_risk=own.refits() > 0)
+    observed = _observed(chapter, one)
     chapter.report(sources_of_risk(sources, pooled, observed, _target(chapter, one)))
 
 
