@@ -58,3 +58,20 @@ def said(path):
 def test_check_tells_what_the_run_would(study, inputs, settings, status, words):
     found, text = said(study(inputs, **settings))
     assert (found, words in text) == (status, True), text
+
+
+def test_experience_after_the_population_data_is_not_dropped_in_silence(study, tmp_path):
+    rows = (
+        f"{year},{age},{sex},{1e3 * 1.1 ** (age - 65) * 0.98 ** (year - 2000):.0f},100000"
+        for year in range(2000, 2023)
+        for age in range(50, 100)
+        for sex in "mf"
+    )
+    text = "\n".join(["year,age,sex,deaths,exposure", *rows])
+    (tmp_path / "population.csv").write_text(text, encoding="utf-8")
+    path = study(
+        IMPROVED | RECORDS | {"population": "population.csv"},
+        population={"model": "lee-carter"},
+        experience={"against": "population"},
+    )
+    assert "The experience of 2023-2024 lies after" in said(path)[1]

@@ -58,7 +58,7 @@ def history(past: History | None, laws: list[GammaLaw], *, has_experience: bool)
     columns = [("Year", PLAIN), *((name, COUNT) for name in names)]
     columns += [("Updated shock", percent(1)), ("Variation of Z", percent(1))]
     caption = "The portfolio's deaths against their prediction, and the belief after each year."
-    note = "Expected deaths follow the best estimate, predicted ones the belief of the year before."
+    note = "Expected deaths have no shock; predicted ones follow the belief of the year before."
     found.show("history", Table(caption, columns, rows, note))
     found.phrase("period", formats.span(past.years))
     found.phrase("missed", f"{np.sum(missed)} of {len(missed)}")

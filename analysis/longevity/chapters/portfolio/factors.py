@@ -74,10 +74,15 @@ def experience(
 
 
 def years_left_out(factors: PortfolioFactors, years: Ints, valued: int) -> Findings:
-    """The `years` of experience that lie before the table which it is fitted against."""
+    """The `years` of experience that the rates behind a given table's factors do not cover."""
     found, rates = Findings(), factors.reference
-    first = int(rates.years[rates.observed.any(axis=(0, 1))][0])
-    early = years[years < min(first, valued)]
+    first, last = rates.years[rates.observed.any(axis=(0, 1))][[0, -1]].tolist()
+    early, late = years[years < min(first, valued)], years[(last < years) & (years < valued)]
+    if factors.against == "population" and late.size:
+        found.warn(
+            f"The experience of {runs(late)} lies after the population data's last year, and is "
+            "left out of the factors."
+        )
     if factors.against == "table" and early.size:
         found.warn(
             f"The experience of {runs(early)} lies before the life table's first year, and is "

@@ -67,9 +67,10 @@ def report_factors(chapter: AtWork, basis: Any, projection: Any) -> None:
     periods = [fitted.period, *settings.parts(fitted.period)]
     compared = compare_all(experience, fitted.reference, periods)
     threshold = settings.threshold(fitted.basis)
+    if basis:
+        chapter.report(factors.years_left_out(fitted, experience.lives.years, chapter.year))
     for found in (
         factors.experience(compared, fitted, threshold, chapter.setting("currency")),
-        factors.years_left_out(fitted, experience.lives.years, chapter.year),
         factors.relations(fitted, basis.given.sexes if basis else None),
         bands.age_bands(fitted),
         credibility.weights(fitted),
