@@ -16,7 +16,8 @@ class Chapter:
     chapters in `needs` that are listed here; any of them may be absent from a study. The chapter
     is left out unless the study has one input of each group in `requires`, or if `unless` gives
     a reason. `order` is its place in the report. A `foundation` sets the best estimate of the
-    others, so a study cannot ask to leave it out.
+    others, so a study cannot ask to leave it out. An `appendix` stands behind the main part. A
+    chapter of the main part may have an appendix of its own, `report/NAME-details.qmd`.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Chapter:
     needs: tuple[str, ...] = ()
     unless: Callable[[Study, Collection[str]], str | None] | None = None
     foundation: bool = False
+    appendix: bool = False
 
 
 class AtWork(Protocol):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from longevity.core.arrays import Ints
+from longevity.core.quantiles import Estimate
 from longevity.valuation.wording import PEOPLE as PEOPLE
 from longevity.valuation.wording import long_date as long_date
 
@@ -33,9 +34,11 @@ class Format:
     floor: float | None = None
 
     def __call__(self, value: object) -> str:
-        """Text stays as it is; None and NaN are missing."""
+        """Text stays as it is; None and NaN are missing; an `Estimate` comes with its error."""
         if isinstance(value, str):
             return value
+        if isinstance(value, Estimate):
+            return self._with_error(value)
         number = math.nan if value is None else float(value)  # type: ignore[arg-type]
         if not math.isfinite(number):
             return MISSING
@@ -45,6 +48,23 @@ class Format:
         sign = "−" if shown < 0 else "+" if self.signed and shown > 0 else ""
         digits = f"{abs(shown):{',' if self.grouping else ''}.{max(self.digits, 0)}f}"
         return f"{self.prefix}{sign}{digits}{self.suffix}"
+
+    def _with_error(self, figure: Estimate) -> str:
+        """The figure as far as its error's first digit, or second if the first is 1 or 2.
+
+        It never gets more than `digits` decimals, and an error that does not reach them is not
+        printed.
+
+        >>> [Format(1)(Estimate(1033.26, error)) for error in (34.0, 2.34, 0.04)]
+        ['1,030\\xa0±\\xa030', '1,033.3\\xa0±\\xa02.3', '1,033.3']
+        """
+        error = figure.error / self.scale
+        if not math.isfinite(figure.value + error) or round(error, self.digits) <= 0:
+            return self(figure.value)
+        digits = min(self.digits, -math.floor(math.log10(error / 3.0)))
+        value = replace(self, digits=digits, suffix="")(figure.value)
+        spread = replace(self, digits=digits, prefix="", signed=False, floor=None)(figure.error)
+        return f"{value}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{spread}"
 
 
 TEXT = Format()
@@ -105,6 +125,21 @@ def amount(currency: str, value: float) -> Format:
     digits = 2 if size < 100 * scale else 1 if word else -2 if size >= 1e4 else 0
     suffix = f"\N{NO-BREAK SPACE}{word}" if word else ""
     return Format(digits, scale, f"{currency}\N{NO-BREAK SPACE}", suffix, currency)
+
+
+def amounts(currency: str, values: Iterable[float], *, signed: bool = False) -> Format:
+    """For a sentence with several amounts: one unit, and three digits for the smallest.
+
+    >>> style = amounts("EUR", [9.0512e9, 6.16e8])
+    >>> [style(value).split()[1:] for value in (9.0512e9, 6.16e8)]
+    [['9,051', 'million'], ['616', 'million']]
+    """
+    sizes = [abs(value) for value in values if math.isfinite(value) and value] or [1.0]
+    largest = max(sizes)
+    scale, word = _SCALES[0] if largest >= 1e11 else _SCALES[1] if largest >= 1e6 else (1.0, "")
+    digits = max(0, min(2, 2 - math.floor(math.log10(min(sizes) / scale))))
+    suffix = f"\N{NO-BREAK SPACE}{word}" if word else ""
+    return Format(digits, scale, f"{currency}\N{NO-BREAK SPACE}", suffix, currency, signed=signed)
 
 
 def amount_text(currency: str, value: float) -> str:

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TypeAlias
 
+from longevity.core.quantiles import Estimate
 from longevity.exhibits.formats import TEXT, Format
 
-Value: TypeAlias = float | int | str | None
+Plain: TypeAlias = float | int | str | None
+Value: TypeAlias = Plain | Estimate
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class Table:
     """A caption, a header and a format for each column, and rows of values.
 
     A column whose format is `TEXT` is aligned left. In the first `grouped` columns, a value that
-    repeats the row above is not printed again. `note` stands under the table.
+    repeats the row above is not printed again. `note` stands under the table. An `Estimate` is
+    printed to the digits that it has, with ± its error.
     """
 
     caption: str
@@ -53,9 +56,14 @@ class Table:
         """Which columns are aligned right."""
         return [style is not TEXT for _, style in self.columns]
 
-    def values(self) -> list[list[Value]]:
+    def values(self) -> list[list[Plain]]:
         """The rows as plain, unrounded values; None where one is missing."""
         return [[_plain(cell) for cell in row] for row in self.rows]
+
+    def errors(self) -> list[list[Plain]]:
+        """The Monte Carlo error of each value; None where it has none."""
+        held = [[_held(cell) for cell in row] for row in self.rows]
+        return [[_plain(c.error) if isinstance(c, Estimate) else None for c in row] for row in held]
 
     def printed(self) -> list[list[str]]:
         """The rows as text."""
@@ -82,8 +90,14 @@ class Table:
         return f"<table><caption>{html.escape(self.caption)}</caption>{body}</table>"
 
 
-def _plain(cell: Value | Cell) -> Value:
-    value = cell.value if isinstance(cell, Cell) else cell
+def _held(cell: Value | Cell) -> Value:
+    return cell.value if isinstance(cell, Cell) else cell
+
+
+def _plain(cell: Value | Cell) -> Plain:
+    value = _held(cell)
+    if isinstance(value, Estimate):
+        value = value.value
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, Integral):

@@ -21,4 +21,5 @@ CHAPTER = Chapter(
     settings=("valuation_date", "seed", "currency", "valuation", "learning"),
     needs=("population", "portfolio"),
     unless=_no_prior,
+    appendix=True,
 )

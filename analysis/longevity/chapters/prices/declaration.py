@@ -10,4 +10,5 @@ CHAPTER = Chapter(
     inputs=("curve", "portfolio"),
     settings=("valuation_date", "seed", "currency", "valuation", "prices"),
     needs=("population", "portfolio", "groups"),
+    appendix=True,
 )

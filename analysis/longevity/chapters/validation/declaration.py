@@ -3,5 +3,9 @@
 from longevity.chapters.chapter import Chapter
 
 CHAPTER = Chapter(
-    "validation", "Validation against the literature", order=100, inputs=("validation_data",)
+    "validation",
+    "Replication of published figures",
+    order=100,
+    inputs=("validation_data",),
+    appendix=True,
 )
