@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import re
-from pathlib import Path
-
-from longevity.publish.staging import INCLUDE, VARIABLE
 
 _SPACE = r"(?:[ \t]+\n?|\n)[ \t]*"
 _SPAN = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]\{"
@@ -18,24 +14,6 @@ _CODE_AFTER_REFERENCE = re.compile(
 )
 _CITED_CHAPTER = re.compile(r"(@\w+(?: \[|, ))(chap\. \d+)")
 _BAR = re.compile(r"\\bar(?![A-Za-z])")
-
-
-def flatten(project: Path) -> None:
-    """Rewrite `index.qmd` with its includes and variables filled in."""
-    variables = json.loads((project / "_variables.yml").read_bytes())
-
-    def expand(name: str) -> str:
-        text = (project / name).read_text(encoding="utf-8")
-        return INCLUDE.sub(lambda match: expand(match[1]) + "\n", text)
-
-    def look_up(name: str) -> str:
-        value = variables
-        for key in name.split("."):
-            value = value[key]
-        return str(value)
-
-    text = VARIABLE.sub(lambda match: look_up(match[1]), expand("index.qmd"))
-    (project / "index.qmd").write_text(unambiguous(text), encoding="utf-8", newline="\n")
 
 
 def unambiguous(text: str) -> str:

@@ -11,14 +11,12 @@ from pathlib import Path
 from longevity.core.errors import ComputationError
 from longevity.publish.content import Document, Figure
 from longevity.publish.engines import Engine
-from longevity.publish.flattening import flatten
-from longevity.publish.staging import UNFILLED, stage
+from longevity.publish.staging import stage
 from longevity.publish.typesetting import typeset
 
 # Quarto and pandoc mark these in the output, and still exit with 0.
 _HOLES = re.compile(
-    rf"({UNFILLED}[^<\s]+)"
-    r'|class="quarto-unresolved-ref"[^>]*>([^<]+)'
+    r'class="quarto-unresolved-ref"[^>]*>([^<]+)'
     r"|<strong>(\?@[^<]+)</strong>"
     r'|data-cites="[^"]*">[^<]*(?:<a[^>]*>)?<strong>([^<]+)\?</strong>'
     r'|class="math (?:inline|display)">(\$[^<]+)'
@@ -28,13 +26,12 @@ _HOLES = re.compile(
 def render(document: Document, sources: Path, run: Path, project: Path, engine: Engine) -> None:
     """Write `report.html` and `report.pdf` into `run`, working in the new folder `project`."""
     stage(document, sources, run, project)
-    flatten(project)
     engine.assemble(project)
     if absent := [name for name in ("index.html", "index.typ") if not (project / name).is_file()]:
         raise ComputationError(f"{engine.name} ended without writing {absent[0]}.")
     page = (project / "index.html").read_text(encoding="utf-8")
     if holes := {html.unescape("".join(groups)) for groups in _HOLES.findall(page)}:
-        names = ", ".join(sorted(hole.removeprefix(UNFILLED) for hole in holes))
+        names = ", ".join(sorted(holes))
         raise ComputationError(f"The report's sources refer to what this run lacks: {names}.")
     _describe_figures(project / "index.typ", document)
     typeset(project / "index.typ", run / "report.pdf")
