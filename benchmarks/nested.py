@@ -21,7 +21,7 @@ def example() -> tuple[Projection, longevity.Portfolio, longevity.Curve]:
     counts = longevity.read_population(EXAMPLE / "population.csv")
     projection = longevity.fit("lee-carter", counts).project(seed=1, bootstraps=1000)
     projection = projection.with_mean(projection.best_estimate)
-    portfolio = longevity.read_portfolio(EXAMPLE / "portfolio.csv")
+    portfolio = longevity.read_portfolio(EXAMPLE / "thesis" / "portfolio.csv")
     return projection, portfolio, longevity.read_curve(EXAMPLE / "curve.csv")
 
 

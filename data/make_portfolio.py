@@ -1,84 +1,113 @@
-"""Make the example's synthetic portfolio and its synthetic experience.
+"""Make the example's synthetic policies and their synthetic experience.
 
 Run `python data/make_portfolio.py` to write portfolio.csv and experience.csv again. Nothing in
-them describes a real insurer. Members fall in three classes of pension, and a class with a higher
-pension has lower mortality, so experience by amounts is lighter than by lives.
+them describes a real insurer. The members of a closed fund are followed month by month from 2002:
+their deaths to 2011 are the experience, and those alive on 30 June 2012 are the portfolio. A class
+with a higher pension has lower mortality, so experience by amounts is lighter than by lives.
 """
 
 import csv
+import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import longevity
 
 FOLDER = Path(__file__).parent
-SEED = 20121231
-LIVES = {"male": 150_000, "female": 100_000}
-AGES = np.arange(19, 110)
-YEARS = range(2003, 2013)
-# Ages are a mixture of two normal laws: (weight, mean, standard deviation).
-AGE_MIXTURE = ((0.72, 46.0, 12.0), (0.28, 70.0, 11.0))
-GROWTH = 0.02  # The portfolio grew by this much a year.
+SEED = 20120630
+YEARS = range(2002, 2012)
+VALUATION = datetime.date(2012, 6, 30)
+LIVES = {"male": 15_000, "female": 11_000}
+# Ages at the start follow a beta law with these shapes between these ages.
+AGE_SHAPES, AGE_RANGE = (2.0, 2.2), (28, 97)
 CLASS_SHARES = np.array([0.5, 0.35, 0.15])
-CLASS_PENSIONS = {"male": (3000.0, 7000.0, 18000.0), "female": (2000.0, 5000.0, 12000.0)}
+CLASS_PENSIONS = {"male": (6000.0, 12000.0, 24000.0), "female": (4800.0, 9000.0, 18000.0)}
+SPREAD = 0.3  # A pension lies evenly within this share of its class's.
+RETIREMENT_AGE = 65
 PARTNER_SHARE = 0.7
+WIDOWED = {"male": 0.05, "female": 0.35}  # Of those past retirement age; they leave no pension.
 # ln m = theta1 + class effect + theta2 ln m_population, by (theta1, theta2).
 THETA = {"male": (-0.05, 1.04), "female": (-0.05, 1.02)}
 CLASS_EFFECTS = np.array([0.10, -0.05, -0.25])
+START = np.datetime64(f"{YEARS[0]}-01-01")
 
 
-def expected_lives(sex: str) -> np.ndarray:
-    """Lives [age, class] at the valuation date."""
-    density = sum(w / sd * np.exp(-0.5 * ((AGES - mean) / sd) ** 2) for w, mean, sd in AGE_MIXTURE)
-    return LIVES[sex] * np.outer(density / np.sum(density), CLASS_SHARES)
+class Members(NamedTuple):
+    """The members of one sex at the start."""
+
+    days_old: np.ndarray
+    pension_class: np.ndarray
+    pension: np.ndarray
 
 
-def pensions(sex: str) -> np.ndarray:
-    """The yearly pension [age, class], which accrues evenly from age 18 to 65."""
-    return np.round(np.outer(np.minimum((AGES - 18) / 47, 1.0), CLASS_PENSIONS[sex]))
+def draw_members(sex: str, rng: np.random.Generator) -> Members:
+    """Ages, classes and yearly pensions, which are twelve instalments of whole euros."""
+    ages = AGE_RANGE[0] + np.ptp(AGE_RANGE) * rng.beta(*AGE_SHAPES, LIVES[sex])
+    classes = rng.choice(len(CLASS_SHARES), LIVES[sex], p=CLASS_SHARES)
+    yearly = np.take(CLASS_PENSIONS[sex], classes) * rng.uniform(1 - SPREAD, 1 + SPREAD, LIVES[sex])
+    return Members(np.rint(365.25 * ages).astype(int), classes, 12 * np.rint(yearly / 12))
 
 
-def portfolio_rows(rng: np.random.Generator) -> list[list[object]]:
-    """A row for each sex and age."""
-    rows: list[list[object]] = [["sex", "age", "lives", "amount", "partner_amount"]]
-    for sex in LIVES:
-        lives = rng.poisson(expected_lives(sex))
-        amounts = (lives * pensions(sex)).sum(axis=1)
-        rows += [
-            [sex, age, count, int(amount), round(PARTNER_SHARE * amount)]
-            for age, count, amount in zip(AGES, lives.sum(axis=1), amounts, strict=True)
-            if count
-        ]
-    return rows
+def follow(
+    sex: str, members: Members, rng: np.random.Generator
+) -> tuple[np.ndarray, list[list[object]]]:
+    """Who is alive at the valuation, and a row of experience for each year and single age.
 
-
-def experience_rows(rng: np.random.Generator) -> list[list[object]]:
-    """A row for each year, sex and age up to the population's last single age."""
+    Past the nation's last single age, and in 2012, its nearest rates hold.
+    """
     population = longevity.read_population(FOLDER / "population.csv")
-    ages = AGES[population.ages[-1] >= AGES]
-    rows: list[list[object]] = [
-        ["year", "age", "sex", "deaths", "exposure", "deaths_amount", "exposure_amount"]
+    national = population.select(ages=(0, 98), years=(YEARS[0], YEARS[-1]), sex=sex).rates[0]
+    level = np.exp(THETA[sex][0] + CLASS_EFFECTS[members.pension_class])
+    alive, totals = np.ones(LIVES[sex], bool), np.zeros((len(YEARS) + 1, 121, 4))
+    for month in range(12 * len(YEARS) + VALUATION.month):
+        age, year = (members.days_old / 365.25 + (month + 0.5) / 12).astype(int), month // 12
+        rate = level * national[np.minimum(age, 98), min(year, len(YEARS) - 1)] ** THETA[sex][1]
+        dies = alive & (rng.random(LIVES[sex]) < -np.expm1(-rate / 12))
+        lived = (alive - dies / 2) / 12
+        weights = (dies, lived, dies * members.pension, lived * members.pension)
+        totals[year] += np.transpose([np.bincount(age, each, 121) for each in weights])
+        alive &= ~dies
+    # Only the ages that the fund has in every year.
+    ages = np.flatnonzero(totals[:-1, :99, 1].all(axis=0))
+    return alive, [
+        [year, age, sex, *map("{:.{}f}".format, totals[t, age], (0, 2, 0, 0))]
+        for t, year in enumerate(YEARS)
+        for age in ages
     ]
-    for year in YEARS:
-        for sex, (theta1, theta2) in THETA.items():
-            national = population.select(ages=(ages[0], ages[-1]), years=(year, year), sex=sex)
-            rates = np.exp(theta1 + CLASS_EFFECTS) * national.rates[0] ** theta2
-            size = (1.0 + GROWTH) ** (year - YEARS[-1] - 1)
-            lives = rng.poisson(size * expected_lives(sex)[: len(ages)])
-            deaths = rng.binomial(lives, -np.expm1(-rates))
-            exposure, pension = lives - deaths / 2, pensions(sex)[: len(ages)]
-            totals = (
-                x.sum(axis=1) for x in (deaths, exposure, deaths * pension, exposure * pension)
-            )
-            rows += [[year, age, sex, *row] for age, *row in zip(ages, *totals, strict=True)]
+
+
+def policy_rows(
+    sex: str, members: Members, alive: np.ndarray, rng: np.random.Generator
+) -> list[list[object]]:
+    """A row for each member who is alive at the valuation."""
+    births, widowed = (START - members.days_old).tolist(), rng.random(LIVES[sex]) < WIDOWED[sex]
+    rows: list[list[object]] = []
+    for n in np.flatnonzero(alive):
+        born, pension = births[n], int(members.pension[n])
+        age = VALUATION.year - born.year - ((born.month, born.day) > VALUATION.timetuple()[1:3])
+        segment = "Deferred" if age < RETIREMENT_AGE else "Widowed" if widowed[n] else "Retired"
+        partner = 0 if segment == "Widowed" else round(PARTNER_SHARE * pension)
+        rows.append([sex, born, age, pension, partner, segment])
     return rows
 
 
 def main(folder: Path = FOLDER) -> None:
     """Write both files into `folder`."""
     rng = np.random.default_rng(SEED)
-    for name, rows in (("portfolio", portfolio_rows(rng)), ("experience", experience_rows(rng))):
+    portfolio: list[list[object]] = [
+        ["sex", "birth_date", "age", "amount", "partner_amount", "segment"]
+    ]
+    experience: list[list[object]] = [
+        ["year", "age", "sex", "deaths", "exposure", "deaths_amount", "exposure_amount"]
+    ]
+    for sex in LIVES:
+        members = draw_members(sex, rng)
+        alive, rows = follow(sex, members, rng)
+        experience += rows
+        portfolio += policy_rows(sex, members, alive, rng)
+    for name, rows in (("portfolio", portfolio), ("experience", experience)):
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
 

@@ -16,7 +16,7 @@ import longevity
 FOLDER = Path(__file__).parent
 SEED = 20130812
 AGES = (26, 98)
-YEARS = (2008, 2012)
+YEARS = (2007, 2011)
 # Both run straight between these ages, and are level outside them.
 KNOTS = (40, 60, 80, 100)
 INSURED_SHARE = (0.55, 0.50, 0.30, 0.25)

@@ -6,6 +6,7 @@ import inspect
 import os
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 import zipfile
@@ -98,12 +99,12 @@ def test_every_link_in_the_manual_leads_somewhere():
     assert dead == []
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "data").glob("make_*.py")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("script", sorted((ROOT / "data").rglob("make_*.py")), ids=lambda p: p.stem)
 def test_the_synthetic_data_is_what_its_script_makes(script, tmp_path):
-    importlib.import_module(f"data.{script.stem}").main(tmp_path)
+    runpy.run_path(str(script))["main"](tmp_path)
     made = list(tmp_path.iterdir())
     assert made
-    assert all(path.read_bytes() == (ROOT / "data" / path.name).read_bytes() for path in made)
+    assert all(path.read_bytes() == (script.parent / path.name).read_bytes() for path in made)
 
 
 def test_a_built_wheel_runs_in_any_folder(tmp_path):
@@ -129,4 +130,4 @@ def test_a_built_wheel_runs_in_any_folder(tmp_path):
     assert finished.returncode == 0, finished.stderr
     (run,) = (elsewhere / "runs").glob("1.0-*")
     assert (run / "report.pdf").stat().st_size > 0
-    assert commands.results(run)["population.last_year"] == 2012
+    assert commands.results(run)["population.last_year"] == 2011

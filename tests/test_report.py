@@ -49,7 +49,7 @@ def manifest(folder):
 def test_the_report_is_whole_and_says_what_it_is(example_run, read):
     text = read(example_run)
     assert faults(text) == []
-    for words in (manifest(example_run)["id"], "31 December 2012", "Draft", "synthetic"):
+    for words in (manifest(example_run)["id"], "30 June 2012", "Draft", "synthetic"):
         assert words in text
 
 

@@ -13,10 +13,11 @@ def test_the_example_from_public_calls(example_run):
     reported, seed = longevity.open_run(example_run).results, study.seed
     counts = longevity.read_population(EXAMPLE / "population.csv")
     experience = longevity.read_experience(EXAMPLE / "experience.csv")
-    portfolio = longevity.read_portfolio(EXAMPLE / "portfolio.csv")
+    portfolio = longevity.read_portfolio(EXAMPLE / "portfolio.csv", study.valuation_date)
     curve, terms = longevity.read_curve(EXAMPLE / "curve.csv"), study.valuation.terms()
     paths = study.population.paths * len(study.population.window(counts, study.year)[1])
-    population = longevity.project(counts, seed=seed, **dict(study.population) | {"paths": paths})
+    settings = dict(study.population) | {"paths": paths, "last_year": study.year - 1}
+    population = longevity.project(counts, seed=seed, **settings)
     own = longevity.apply_experience(population, experience, **dict(study.experience))
     for key, var, size in (
         ("one_year", longevity.one_year_var, study.capital.refits),
@@ -26,6 +27,7 @@ def test_the_example_from_public_calls(example_run):
         expected = [reported[f"capital.{key}.{name}"] for name in ("bel", "scr", "scr_error")]
         assert [found.bel, found.scr, found.error] == pytest.approx(expected, rel=1e-9)
     data = {"sector": longevity.read_population(EXAMPLE / "sector.csv"), "experience": experience}
+    data |= {"year": study.year}
     stress = longevity.danish_stress(counts, seed=seed, **data, **dict(study.danish))
     assert stress.level == pytest.approx(reported["danish.level_stress.unisex"])
     assert stress.unsystematic == pytest.approx(reported["danish.unsystematic_stress"])

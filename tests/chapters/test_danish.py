@@ -6,7 +6,7 @@ from longevity.study.schema import Study
 from longevity.study.settings.danish import DanishSettings
 from tests.support import commands
 from tests.support.danish import AGES, BENCHMARK, example
-from tests.support.needs import ROOT
+from tests.support.needs import RELEASE, ROOT
 
 DATA = ROOT / "data"
 
@@ -50,8 +50,9 @@ def built(folder, inputs):
 
 
 def test_the_chapter_with_every_input(tmp_path):
-    names = ("population", "sector", "experience", "portfolio", "curve")
-    results, page = built(tmp_path, {name: DATA / f"{name}.csv" for name in names})
+    folders = {"population": DATA, "curve": DATA, "portfolio": DATA / "thesis"}
+    folders |= {"sector": RELEASE, "experience": RELEASE}
+    results, page = built(tmp_path, {name: at / f"{name}.csv" for name, at in folders.items()})
     own, paper, standard = (results[f"danish.{n}.scr"] for n in ("own", "published", "standard"))
     assert 0 < own < paper < standard < 0.1 * results["danish.bel"]
     poisson = 2.6 / (5 * results["danish.expected_deaths"]) ** 0.5

@@ -36,11 +36,11 @@ def check(tmp_path):
     return check
 
 
-def test_the_example_passes_with_the_warning_about_its_curve():
+def test_the_example_passes_without_a_warning():
     outcome = longevity("check", EXAMPLE)
     assert outcome.status == 0
     assert "inputs.portfolio (synthetic)" in outcome.out
-    assert "Warning: The discount curve is of 2012-06-30, 184 days from" in outcome.err
+    assert "Warning" not in outcome.err
 
 
 def test_it_says_how_each_file_was_understood(check):
@@ -141,7 +141,7 @@ def test_eiopas_workbook_needs_its_column_named():
     named = longevity(*arguments, "--set", "inputs.curve.name=Euro")
     assert named.status == 0
     assert "EIOPA Euro, without volatility adjustment, maturities 1-150, of 2014-12-31" in named.out
-    assert "730 days from the valuation date" in named.err
+    assert "914 days from the valuation date" in named.err
 
 
 @pytest.mark.parametrize(

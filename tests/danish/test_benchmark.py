@@ -1,10 +1,10 @@
-import runpy
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from longevity import read_population
 from longevity.core.age_profile import AgeProfile
 from longevity.core.arrays import SEXES
 from longevity.core.counts import MortalityCounts
@@ -141,8 +141,6 @@ def test_published_tables_replace_the_rebuilt_ones_and_cannot_be_swapped():
             with_published(rebuilt, *swapped, 2011)
 
 
-def test_the_example_sector_is_what_its_script_makes(tmp_path):
-    runpy.run_path(str(ROOT / "data" / "make_sector.py"))["main"](tmp_path)
-    assert (tmp_path / "sector.csv").read_text() == (ROOT / "data" / "sector.csv").read_text()
-    national = example("population").select(ages=(26, 98), years=(2008, 2012))
-    assert np.all(example("sector").deaths <= national.deaths)
+def test_the_example_sector_is_a_part_of_the_nation():
+    national = example("population").select(ages=(26, 98), years=(2007, 2011))
+    assert np.all(read_population(ROOT / "data" / "sector.csv").deaths <= national.deaths)

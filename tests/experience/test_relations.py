@@ -176,7 +176,7 @@ class TestAllFits:
         own = longevity.read_experience(folder / "experience.csv")
         national = longevity.read_population(folder / "population.csv")
         threshold = 10 if basis == "lives" else 25_000
-        options = {"basis": basis, "threshold": threshold, "period": (2003, 2012)}
+        options = {"basis": basis, "threshold": threshold, "period": (2002, 2011)}
         for sex, fits in self.fit(own, national, **options).sexes.items():
             shares = planted["CLASS_SHARES"] * (
                 planted["CLASS_PENSIONS"][sex] if basis == "amounts" else 1

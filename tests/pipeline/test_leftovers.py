@@ -32,5 +32,6 @@ def test_check_names_the_title_the_scope_and_a_real_portfolio_called_synthetic(t
     # With a problem, check stops before the chapters' fits.
     outcome = longevity("check", study, "--json", "--set=inputs.sector=absent.csv")
     warnings = " ".join(json.loads(outcome.out)["warnings"])
-    for words in ("remove inputs.portfolio.synthetic", "title is still", "report.scope is still"):
-        assert words in warnings
+    assert "remove inputs.portfolio.synthetic" in warnings
+    for key in ("title", "report.firm", "report.scope", "report.governance"):
+        assert f"{key} is still" in warnings

@@ -13,6 +13,7 @@ from longevity.pipeline.hashes import folder_hashes
 from longevity.pipeline.sources import Sources
 from longevity.study.inputs import read_inputs
 from longevity.study.load import load_study
+from longevity.study.settings.report import ReportSettings
 from tests.support.commands import longevity
 from tests.support.needs import reference_file
 from tests.support.studies import small_study
@@ -26,7 +27,7 @@ def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     assert {"population", "portfolio", "curve"} <= read_inputs(study).values.keys()
     assert not (tmp_path / "thesis").exists()
     assert not (tmp_path / "countries").exists()
-    assert (study.title, study.report.scope) == ("Longevity risk report", None)
+    assert (study.title, study.report) == ("Longevity risk report", ReportSettings())
     assert study.inputs.portfolio.synthetic
     (tmp_path / "study.yml").write_text("mine")
     (tmp_path / "curve.csv").unlink()

@@ -11,7 +11,7 @@ from longevity.danish.benchmark import Benchmark
 from longevity.danish.construction import build_benchmark
 from longevity.danish.national import fit_national
 from longevity.danish.regression import factors
-from tests.support.needs import ROOT
+from tests.support.needs import RELEASE, ROOT
 
 AGES = np.arange(111)
 
@@ -37,7 +37,9 @@ def company_counts(lives, beta=(0, 0, 0), *, ages=(25, 99), years=(2008, 2012), 
 
 @cache
 def example(name):
-    return longevity.read_population(ROOT / "data" / f"{name}.csv")
+    """The nation, or the sector of release 0.1, which runs to 2012 as the nation does."""
+    folder = RELEASE if name == "sector" else ROOT / "data"
+    return longevity.read_population(folder / f"{name}.csv")
 
 
 @cache

@@ -10,6 +10,7 @@ import pytest
 import longevity
 
 ROOT = Path(__file__).resolve().parents[2]
+RELEASE = ROOT / "tests" / "fixtures" / "release-0.1"
 DATA = Path(os.environ.get("LONGEVITY_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
 
 

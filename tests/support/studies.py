@@ -6,6 +6,7 @@ import shutil
 import nbformat
 
 from longevity.pipeline import resources
+from tests.support.needs import RELEASE
 
 SMALL = {
     "format": 1,
@@ -26,8 +27,9 @@ PORTFOLIO = "sex,age,lives,amount\nmale,70,100,1000000\nfemale,62,80,600000\n"
 def small_study(folder, **settings):
     """A study of the example's older ages and two rows of pensions; gives its file."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("population.csv", "experience.csv", "curve.csv"):
+    for name in ("population.csv", "curve.csv"):
         shutil.copyfile(resources.EXAMPLE / name, folder / name)
+    shutil.copyfile(RELEASE / "experience.csv", folder / "experience.csv")
     (folder / "portfolio.csv").write_text(PORTFOLIO)
     (folder / "study.yml").write_text(json.dumps(SMALL | settings))
     return folder / "study.yml"

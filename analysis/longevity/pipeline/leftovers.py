@@ -10,6 +10,7 @@ from longevity.pipeline import resources
 from longevity.study.load import load_study
 from longevity.study.schema import Study
 from longevity.study.settings.files import InputFile
+from longevity.study.settings.report import PASSAGES
 
 
 def leftovers(study: Study) -> list[str]:
@@ -24,9 +25,9 @@ def leftovers(study: Study) -> list[str]:
         for key, file in own.items()
         if file.source in theirs
     ]
-    texts = {
-        "title": (study.title, example.title),
-        "report.scope": (study.report.scope, example.report.scope),
+    texts = {"title": (study.title, example.title)} | {
+        f"report.{name}": (getattr(study.report, name), getattr(example.report, name))
+        for name in ("firm", *PASSAGES)
     }
     if own.keys() & {"inputs.population", "inputs.deaths", "inputs.portfolio"}:
         warnings += [
@@ -44,6 +45,6 @@ def _inputs(study: Study) -> dict[str, InputFile]:
 
 def _is_own(path: Path) -> bool:
     with suppress(OSError):
-        shipped = resources.EXAMPLE.glob("*.*")
+        shipped = resources.EXAMPLE.rglob("*.csv")
         return not any(filecmp.cmp(path, file, shallow=False) for file in shipped)
     return False

@@ -10,22 +10,21 @@ from longevity.core.errors import InputError
 from longevity.pipeline import resources
 from longevity.pipeline.sources import copy_files, released_files
 from longevity.pipeline.workspace import write_text
-from longevity.study.formats import LATEST
 from longevity.study.load import load_study
 from longevity.study.schema import Study
 from longevity.study.settings.files import InputFile
+from longevity.study.settings.report import PASSAGES
 from longevity.study.upgrade import upgrade_study
 from longevity.study.yaml_edit import with_setting
 
 _THESIS = resources.EXAMPLE / "thesis"
 _COUNTRIES = resources.EXAMPLE / "countries"
-_THESIS_SHARES = ("curve.csv", "portfolio.csv")
 
 
 def write_starter(folder: Path, *, thesis: bool = False) -> Path:
     """Write the example's study and inputs into `folder`, or those of the thesis's setting.
 
-    The example's title and scope stay behind: they would be false of the user's own inputs.
+    The example's title and texts stay behind: they would be false of the user's own inputs.
     """
     source = _THESIS if thesis else resources.EXAMPLE
     files = {
@@ -37,15 +36,17 @@ def write_starter(folder: Path, *, thesis: bool = False) -> Path:
         and (thesis or not path.is_relative_to(_THESIS))
     }
     if thesis:
-        files |= {name: resources.EXAMPLE / name for name in _THESIS_SHARES}
+        files |= {"curve.csv": resources.EXAMPLE / "curve.csv"}
     _write(files, folder)
     study = folder / "study.yml"
     if thesis:
         upgrade_study(study)  # It keeps the thesis's methods, whatever the latest defaults are.
     else:
-        text = with_setting(study.read_text(encoding="utf-8"), ["format"], LATEST)
-        text = with_setting(text, ["title"], Study.model_fields["title"].default)
-        write_text(study, with_setting(text, ["report", "scope"], None))
+        settings, section, _ = study.read_text(encoding="utf-8").partition("\nreport:\n")
+        to_write = ("firm:", "logo: logo.png", "authors: []", "reviewers: []")
+        lines = (f"  # {line}\n" for line in (*to_write, *(f"{name}:" for name in PASSAGES)))
+        title = Study.model_fields["title"].default
+        write_text(study, with_setting(settings + section + "".join(lines), ["title"], title))
     return study
 
 
