@@ -3,10 +3,12 @@ import re
 
 import pytest
 
+from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.tables import Cell, Table
+from longevity.pipeline.record import Record, flat_results
 
 
 @pytest.mark.parametrize(
@@ -76,3 +78,37 @@ def test_labels_stay_text_in_a_figure():
 
 def test_a_figure_is_the_same_to_the_byte():
     assert chart("a", "b").svg == chart("a", "b").svg
+
+
+@pytest.mark.parametrize(
+    ("style", "value", "error", "printed"),
+    [
+        (formats.money("EUR", [9e9]), 1_033.26e6, 5.2e6, "1,033 ± 5"),
+        (formats.money("EUR", [9e9]), 1_033.26e6, 23.4e6, "1,033 ± 23"),
+        (formats.money("EUR", [9e9]), 1_036.26e6, 96e6, "1,040 ± 100"),
+        (formats.amounts("EUR", [9e9, 6e8]), 616.4e6, 3.1e6, "EUR 616 ± 3 million"),
+        (formats.percent(2), 0.06814, 0.0004, "6.81 ± 0.04%"),
+        (formats.CHANGE, -0.0312, 0.006, "−3.1 ± 0.6%"),
+        (formats.CHANGE, 0.0312, 0.006, "+3.1 ± 0.6%"),
+        (formats.YEARS, 21.034, 0.004, "21.03"),
+        (formats.YEARS, 21.034, 0.0, "21.03"),
+        (formats.YEARS, math.nan, 0.1, "–"),
+    ],
+)
+def test_a_simulated_figure_is_printed_to_the_digits_that_it_has(style, value, error, printed):
+    assert style(Estimate(value, error)).replace("\xa0", " ") == printed
+
+
+def test_the_data_keep_a_simulated_figure_and_its_error_unrounded(tmp_path):
+    found, record, figure = Findings(), Record("one"), Estimate(1033.26, 34.5)
+    columns = [("Method", formats.TEXT), ("SCR", formats.number(1, "EUR"))]
+    found.show("scr", Table("Capital.", columns, [["Exact", 616.04], ["Simulated", figure]]))
+    found.result("scr", figure, formats.number(1))
+    record.add(found, tmp_path, None)
+    assert (tmp_path / "tables" / "one-scr.csv").read_text().splitlines() == [
+        "Method,SCR (EUR),SCR: Monte Carlo error (EUR)",
+        "Exact,616.04,",
+        "Simulated,1033.26,34.5",
+    ]
+    assert record.tables["one-scr"]["printed"][1] == ["Simulated", "1,030\xa0±\xa030"]
+    assert flat_results([record]) == {"one.scr": 1033.26, "one.scr_error": 34.5}

@@ -30,7 +30,8 @@ class Table:
 
     A column whose format is `TEXT` is aligned left. In the first `grouped` columns, a value that
     repeats the row above is not printed again. `note` stands under the table. An `Estimate` is
-    printed to the digits that it has, with ± its error.
+    printed to the digits that it has, with ± its error. The rows at the positions in `strong` are
+    bold.
     """
 
     caption: str
@@ -38,6 +39,7 @@ class Table:
     rows: Sequence[Sequence[Value | Cell]]
     note: str = ""
     grouped: int = 0
+    strong: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if any(len(row) != len(self.columns) for row in self.rows):

@@ -16,6 +16,7 @@ import numpy as np
 
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.findings import Findings
+from longevity.exhibits.formats import ERROR
 from longevity.exhibits.tables import Cell, Table
 from longevity.pipeline.workspace import write_json, write_text
 
@@ -34,6 +35,8 @@ class Record:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     figures: dict[str, dict[str, Any]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    tests: dict[str, dict[str, Any]] = field(default_factory=dict)
+    exports: list[str] = field(default_factory=list)
 
     @classmethod
     def read(cls, path: Path) -> Record:
@@ -52,12 +55,14 @@ class Record:
         self.results |= {name: asdict(result) for name, result in findings.results.items()}
         self.phrases |= findings.phrases
         self.flags |= findings.flags
+        self.tests |= {name: asdict(test) for name, test in findings.tests.items()}
         self.warnings = list(dict.fromkeys([*self.warnings, *findings.warnings]))
         for name, (header, rows) in findings.exports.items():
             label, plain = self._label(name), [list(map(_plain, row)) for row in rows]
             _write_csv(folder / "tables" / f"{label}.csv", header, plain)
             for_workbook = json.dumps([list(map(str, header)), plain])
             write_text(folder / "exports" / f"{label}.json", for_workbook)
+            self.exports = list(dict.fromkeys([*self.exports, label]))
         for name, exhibit in findings.exhibits.items():
             label = self._label(name)
             shared = {"caption": exhibit.caption, "rests_on": rests_on}
@@ -94,17 +99,26 @@ def _figure(chart: Chart, stem: Path) -> dict[str, Any]:
 
 
 def _table(table: Table, stem: Path) -> dict[str, Any]:
-    columns = [(header, style.unit) for header, style in table.columns]
-    header = [with_unit(name, unit) for name, unit in columns]
-    _write_csv(stem.with_suffix(".csv"), header, table.values())
+    """In the data, a column of simulated figures is followed by one of their errors."""
+    values, errors = table.values(), table.errors()
+    columns, sources = list[tuple[str, str]](), []
+    for n, (header, style) in enumerate(table.columns):
+        columns.append((header, style.unit))
+        sources.append((values, n))
+        if any(row[n] is not None for row in errors):
+            columns.append((f"{header}: {ERROR}", style.unit))
+            sources.append((errors, n))
+    rows = [[source[row][n] for source, n in sources] for row in range(len(values))]
+    _write_csv(stem.with_suffix(".csv"), [with_unit(*column) for column in columns], rows)
     return {
         "note": table.note,
+        "strong": list(table.strong),
         "columns": columns,
-        "values": table.values(),
+        "values": rows,
         "units": [
             [
-                cell.style.unit if isinstance(cell, Cell) else unit
-                for cell, (_, unit) in zip(row, columns, strict=True)
+                cell.style.unit if isinstance(cell := row[n], Cell) else table.columns[n][1].unit
+                for _, n in sources
             ]
             for row in table.rows
         ],

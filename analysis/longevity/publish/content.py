@@ -14,13 +14,15 @@ class Figure:
     chapter: str
     caption: str
     alt: str
+    note: str = ""
 
 
 @dataclass(frozen=True)
 class PrintedTable:
     """A table's text, and the run's file that holds its `data`.
 
-    `chapter` is empty for a table that no notebook made.
+    `chapter` is empty for a table that no notebook made. The `note` stands under the table, and
+    the rows whose positions are in `strong` are bold.
     """
 
     chapter: str
@@ -29,17 +31,20 @@ class PrintedTable:
     headers: Sequence[str]
     numeric: Sequence[bool]
     rows: Sequence[Sequence[str]]
+    note: str = ""
+    strong: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
 class Part:
-    """A chapter of the report, or the reason why it is `left_out`."""
+    """A chapter of the report or an `appendix`, or the reason why it is `left_out`."""
 
     name: str
     title: str
     notice: str = ""
     warnings: Sequence[str] = ()
     left_out: str = ""
+    appendix: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from longevity.chapters.plan import Plan, declared
 from longevity.exhibits.formats import listing
 from longevity.pipeline.record import Record
 from longevity.pipeline.runs import study_parts
+from longevity.pipeline.runs.workbook import sheet_name
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.study.inputs import Inputs
 from longevity.study.schema import Study
@@ -44,7 +45,9 @@ def assemble(
         made_up = [source for source in synthetic if source in behind[name]]
         exhibits |= _exhibits(record, made_up)
         notice = f"This chapter uses synthetic data: the {listing(made_up)}." if made_up else ""
-        parts.append(Part(name, chapter.title, notice, tuple(record.warnings)))
+        warned = tuple(record.warnings)
+        parts.append(Part(name, chapter.title, notice, warned, appendix=chapter.appendix))
+        variables |= {f"sheets.{n}": sheet_name(n) for n in (*record.tables, *record.exports)}
     exhibits |= {
         again: exhibits[label] for again, label in _IN_SUMMARY.items() if label in exhibits
     }
@@ -94,5 +97,7 @@ def _exhibits(record: Record, synthetic: Sequence[str]) -> dict[str, Figure | Pr
             exhibits[label] = Figure(record.chapter, caption, item["alt"])
         else:
             cells = item["headers"], item["numeric"], item["printed"]
-            exhibits[label] = PrintedTable(record.chapter, f"tables/{label}.csv", caption, *cells)
+            exhibits[label] = PrintedTable(
+                record.chapter, f"tables/{label}.csv", caption, *cells, strong=item["strong"]
+            )
     return exhibits

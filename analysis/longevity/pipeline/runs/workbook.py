@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import json
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +44,7 @@ def write_workbook(
     units = [["", unit, ""] for _, _, unit in results]
     sheets = [_Sheet("Results", "Every named result.", ["Name", "Value", "Unit"], results, units)]
     sheets += [sheet for record in records for sheet in _tables(record, document, workspace)]
-    names = _names([sheet.label for sheet in sheets])
+    names = [sheet_name(sheet.label) for sheet in sheets]
     listed = [[name, sheet.label, sheet.caption] for name, sheet in zip(names, sheets, strict=True)]
     listed += [["", "Warning", warning] for warning in document.warnings]
     about = "Unrounded values in the units stated."
@@ -89,12 +90,11 @@ def _tables(record: Record, document: Document, workspace: Workspace) -> Iterato
         yield _Sheet(path.stem, caption, *json.loads(path.read_bytes()))
 
 
-def _names(labels: Sequence[str]) -> list[str]:
-    """Names that a sheet may have: short, and each different."""
-    return [
-        label if len(label) <= _LONGEST_NAME else f"{label[: _LONGEST_NAME - 4]}~{number}"
-        for number, label in enumerate(labels)
-    ]
+def sheet_name(label: str) -> str:
+    """A table's label, cut to the length that a sheet's name may have and still its own."""
+    if len(label) <= _LONGEST_NAME:
+        return label
+    return f"{label[: _LONGEST_NAME - 5]}~{zlib.crc32(label.encode()) % 0x10000:04x}"
 
 
 def _fill(page: Any, sheet: _Sheet, title: str, formats: Mapping[str, Any]) -> None:
