@@ -77,15 +77,17 @@ class Liabilities:
         dated = np.pad(scale, ((0, 0), (0, 0), (date, 0)))
         return self._values(forces, dated, date, date + 1)[:, 0]
 
-    def restarted_values(self, deviations: Floats, expected: Floats, dates: int) -> Floats:
-        """Values [portfolio, date, path] at the first `dates` dates, each with a new start.
+    def restarted_values(
+        self, deviations: Floats, expected: Floats, dates: int, step: int = 1
+    ) -> Floats:
+        """Values [portfolio, date, path] at the dates `range(0, dates, step)`, each starting anew.
 
         k years after a date, the force of mortality is that year's in `expected` [sex, age, year]
         times year k of `deviations` [sex, age, year, path].
         """
-        return self._values(deviations, expected, 0, min(dates, self.years))
+        return self._values(deviations, expected, 0, min(dates, self.years), step)
 
-    def _values(self, forces: Floats, scale: Floats, first: int, end: int) -> Floats:
+    def _values(self, forces: Floats, scale: Floats, first: int, end: int, step: int = 1) -> Floats:
         for shape, years in ((forces.shape, self.years - first), (scale.shape, self.years)):
             if shape[:2] != (len(self.sexes), len(self.ages)) or shape[2] < years:
                 raise InputError(
@@ -109,8 +111,8 @@ class Liabilities:
             self.hazards,
         )
         prices = np.pad(basis.prices, ((0, 0), (0, 1)))
-        changes = _changes(scenarios, self.weights, prices, len(self.bel), first, end)
-        return self.bel[:, first:end, None] + changes[:, :, : forces.shape[3]]
+        changes = _changes(scenarios, self.weights, prices, len(self.bel), (first, end, step))
+        return self.bel[:, first:end:step, None] + changes[:, :, : forces.shape[3]]
 
 
 class _Scenarios(NamedTuple):
@@ -133,22 +135,30 @@ _BEFORE, _AFTER, _STEP, _STOCKS = (2 * _LANES * n for n in range(4))
 
 @compiled.loop
 def _changes(
-    scenarios: _Scenarios, weights: sw.Weights, prices: Floats, count: int, first: int, end: int
+    scenarios: _Scenarios,
+    weights: sw.Weights,
+    prices: Floats,
+    count: int,
+    dates: tuple[int, int, int],
 ) -> Floats:
     """The changes in value [portfolio, date, path], running each line off from each date.
 
     Couples of one age meet the same diagonal of the forces whatever the date, so it is gathered
-    once and stays in the cache.
+    once and stays in the cache. `dates` are the first, the end and the step.
     """
+    first, end, step = dates
     paths, years, lines = scenarios.forces.shape[3], len(prices), len(weights.ends)
     bounds, stocks = weights.bounds, weights.stocks
-    changes = np.zeros((count, end - first, -(-paths // _LANES) * _LANES))
+    changes = np.zeros((count, -((first - end) // step), -(-paths // _LANES) * _LANES))
     diagonal, state = np.zeros(years * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * count)
     for lane in range(0, paths, _LANES):
         for age in range(first, lines):
-            _gather(scenarios, age, lane, years - first, diagonal)
-            for date in range(first, min(end, age + 1)):
-                line = age - date
+            needed = 0
+            for date in range(first, min(end, age + 1), step):
+                needed = max(needed, weights.ends[age - date] - date)
+            _gather(scenarios, age, lane, (needed, years - first), diagonal)
+            for date in range(first, min(end, age + 1), step):
+                line, column = age - date, (date - first) // step
                 if date >= weights.ends[line]:
                     continue
                 state[_AFTER:_STEP] = 1.0
@@ -160,26 +170,33 @@ def _changes(
                     _step(scenarios, diagonal, line, year, year - date, state)
                     price = prices[date, year], prices[date, year + 1]
                     for entry in range(bounds[0, line], bounds[0, line + 1]):
-                        to = weights.direct_portfolio[entry], date - first, lane
+                        to = weights.direct_portfolio[entry], column, lane
                         _add_direct(weights.direct, entry, year, price, state, changes, to)
                     for entry in range(bounds[1, line], bounds[1, line + 1]):
-                        to = weights.stock_portfolio[entry], date - first, lane
+                        to = weights.stock_portfolio[entry], column, lane
                         place = weights.stock_sex[entry], entry - bounds[1, line]
                         _add_stocks(stocks, entry, year, price, place, state, changes, to)
     return changes
 
 
 @compiled.inline
-def _gather(scenarios: _Scenarios, age: int, lane: int, years: int, diagonal: Floats) -> None:
-    """Copy the forces that a couple meets, as [year, sex, calendar year, lane]."""
-    forces = scenarios.forces
+def _gather(
+    scenarios: _Scenarios, age: int, lane: int, years: tuple[int, int], diagonal: Floats
+) -> None:
+    """Copy the forces that a couple meets, as [year, sex, calendar year, lane].
+
+    `years` are those that are needed, and those left of the run-off.
+    """
+    forces, start = scenarios.forces, np.uint64(lane)
+    lanes = np.uint64(min(_LANES, forces.shape[3] - lane))
     for sex in range(2):
         row = age - sex * scenarios.gap - scenarios.youngest
-        for k in range(max(-row, 0), min(years, forces.shape[1] - 1 - row)):
+        for k in range(max(-row, 0), min(years[0], forces.shape[1] - 1 - row)):
             for later in range(1 + scenarios.straddling):
-                column, at = min(k + later, years - 1), (4 * k + 2 * sex + later) * _LANES
-                for i in range(min(_LANES, forces.shape[3] - lane)):
-                    diagonal[at + i] = forces[scenarios.rows[sex], row + k, column, lane + i]
+                place = scenarios.rows[sex], row + k, min(k + later, years[1] - 1)
+                at = np.uint64((4 * k + 2 * sex + later) * _LANES)
+                for n in range(lanes):
+                    diagonal[at + n] = forces[place[0], place[1], place[2], start + n]
 
 
 @compiled.inline
