@@ -104,8 +104,10 @@ def goodness(candidates: Sequence[Candidate], adult: Span, old: Span) -> Finding
     rows = [[title(name), *row] for name, row in cells.items() if any(row)]
     note = (
         "Higher is better, and only figures in one column can be compared. Only the family's "
-        "likelihood fits have one. Li–Lee, which uses other populations' deaths too, has no rank."
+        "likelihood fits have one."
     )
+    if any(each.name == "li-lee" for each in candidates):
+        note += " Li–Lee, which uses other populations' deaths too, has no rank."
     if winners:
         found.show("bic", Table("The fit of each model, all sexes together.", columns, rows, note))
     return found
