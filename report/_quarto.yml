@@ -8,7 +8,8 @@ metadata-files: [_study.yml]
 lang: en-GB
 bibliography: references.bib
 link-citations: true
-number-sections: true
+filters:
+  - {at: pre-ast, path: theme/report.lua}
 
 format:
   html:

@@ -5,11 +5,7 @@
 #let sans = "Source Sans Pro"
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + muted)
 #let equation-numbering = "(1)" // Quarto 1.9 and later number equations with it.
-// A chapter starts a new page, unless the one before has hardly begun its last.
-#let chapter-start() = {
-  block(height: 15cm, breakable: false, spacing: 0pt)
-  v(-15cm)
-}
+#let chapter-start() = none // Release 0.1's sources call it.
 #let unit(body) = linebreak() + box(text(size: 7.2pt, weight: "regular", body))
 #let notice(body) = block(
   width: 100%,
@@ -63,6 +59,21 @@
   let drawing = it.kind in (image, "quarto-float-fig")
   block(breakable: not drawing and measure(it, width: 16cm).height > 11cm, it)
 })
+#show <error>: set text(size: 0.85em, weight: "regular", fill: muted)
+#show <noted>: it => block(width: 100%, above: 1.5em, below: 0pt, sticky: true, it)
+#show <note>: it => block(width: 100%, above: 0.6em, below: 1.5em, {
+  set text(font: (sans, "Libertinus Serif"), size: 8.3pt, fill: muted)
+  set par(justify: false, leading: 0.5em)
+  it
+})
+#show <key-figures>: set grid(column-gutter: 1em, row-gutter: 0.7em)
+#show <key-figures>: it => block(above: 1.4em, below: 1.4em, breakable: false, {
+  set text(font: (sans, "Libertinus Serif"), hyphenate: false)
+  set par(justify: false, leading: 0.45em)
+  it
+})
+#show <key-label>: it => align(bottom, text(size: 9pt, fill: muted, it))
+#show <key-figure>: set text(size: 16pt, weight: "semibold", fill: accent)
 
 #page(margin: (x: 3cm, y: 3.4cm), {
   set text(font: (sans, "Libertinus Serif"), hyphenate: false)
@@ -128,7 +139,7 @@ $endif$
   show outline.entry.where(level: 1): set text(weight: "semibold")
   show outline.entry.where(level: 1): set block(above: 1em)
   set outline.entry(fill: repeat(gap: 0.25em, text(fill: muted, weight: "regular")[.]))
-  block(height: 20cm, columns(2, gutter: 1cm, outline(title: none, depth: 2)))
+  block(height: 22.5cm, columns(2, gutter: 1cm, outline(title: none, depth: 2)))
 }
 #pagebreak()
 

@@ -66,6 +66,7 @@ class Builtin:
             "--metadata-file=_study.yml",
             f"--metadata=lang:{options['lang']}",
             "--metadata=link-citations",
+            "--lua-filter=theme/report.lua",
             f"--lua-filter={Path(__file__).with_name('quarto.lua')}",
             "--citeproc",
             f"--bibliography={options['bibliography']}",

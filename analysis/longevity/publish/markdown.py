@@ -11,7 +11,6 @@ from longevity.publish.content import Figure, Part, PrintedTable
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 20
-_START = "```{=typst}\n#chapter-start()\n```\n\n"
 
 
 def escape(text: str) -> str:
@@ -39,29 +38,25 @@ def bullets(items: Sequence[str]) -> str:
 
 def notice(markdown: str) -> str:
     """A paragraph or list set apart by a rule at its side."""
-    return (
-        "```{=typst}\n#notice[\n```\n\n"
-        f"::: {{.notice}}\n{markdown}\n:::\n\n"
-        "```{=typst}\n]\n```\n\n"
-    )
+    return f"::: {{.notice}}\n{markdown.rstrip()}\n:::\n\n"
 
 
 def chapter(part: Part) -> str:
     """A chapter's heading and what stands before its own text."""
-    heading = f"# {escape(part.title)} {{#sec-{part.name}}}\n\n"
+    heading = f"# {escape(part.title)} {{#sec-{part.name}{' .appendix' * part.appendix}}}\n\n"
     if part.left_out:
         return f"{heading}This chapter is left out. {escape(part.left_out)}\n\n"
     remarks = [escape(part.notice)] if part.notice else []
     remarks += [f"**Warning.** {escape(warning)}" for warning in part.warnings]
     opening = notice("\n\n".join(remarks)) if remarks else ""
-    return f"{_START}{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
+    return f"{heading}{opening}{{{{< include {part.name}.qmd >}}}}\n\n"
 
 
 def figure(label: str, item: Figure) -> str:
     """A figure with its caption, and in the HTML the way to its data."""
     alt = escape(item.alt)
     image = f'![{escape(item.caption)}](figures/{label}.svg){{#fig-{label} fig-alt="{alt}"}}'
-    return f"{image}\n\n{_source(item.chapter, f'figures/{label}.csv')}"
+    return f"{image}\n\n{_note(item.note)}{_source(item.chapter, f'figures/{label}.csv')}"
 
 
 def table(label: str, item: PrintedTable) -> str:
@@ -77,9 +72,13 @@ def table(label: str, item: PrintedTable) -> str:
         "-" * dashes * width + ":" if right else ":" + "-" * dashes * width
         for width, right in zip(widths, item.numeric, strict=True)
     )
-    lines = [map(_header, item.headers), rule, *(map(_cell, row) for row in item.rows)]
+    rows = (
+        [f"**{cell}**" if cell and place in item.strong else cell for cell in map(_cell, row)]
+        for place, row in enumerate(item.rows)
+    )
+    lines = [map(_header, item.headers), rule, *rows]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    source = _source(item.chapter, item.data)
+    source = _note(item.note) + _source(item.chapter, item.data)
     # Quarto takes a word that starts with a brace for the caption's attributes, escaped or not.
     caption = escape(item.caption).replace("&#123;", "\N{ZERO WIDTH SPACE}&#123;")
     return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
@@ -90,7 +89,7 @@ def _header(text: str) -> str:
     name, unit = _split_unit(text)
     if not unit:
         return _cell(name)
-    return f"{_cell(name)} `#unit[`{{=typst}}[{escape(unit)}]{{.unit}}`];`{{=typst}}"
+    return f"{_cell(name)} [{escape(unit)}]{{.unit}}"
 
 
 def _split_unit(header: str) -> tuple[str, str]:
@@ -119,7 +118,11 @@ def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
     return max(wrapped, min(max(words), _LONG_WORD) + 1, len(header) // 3) + 3
 
 
+def _note(text: str) -> str:
+    return f"::: {{.note}}\n{escape(text)}\n:::\n\n" if text else ""
+
+
 def _source(chapter: str, data: str) -> str:
     notebook = f"notebooks/{chapter}.ipynb"
     links = f"[Data]({data})" + (f" · [{notebook}]({notebook})" if chapter else "")
-    return f'::: {{.content-visible when-format="html"}}\n::: {{.source}}\n{links}\n:::\n:::\n'
+    return f"::: {{.source}}\n{links}\n:::\n"

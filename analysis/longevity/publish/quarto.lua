@@ -1,11 +1,9 @@
--- The part of Quarto's Markdown that the report uses, for plain pandoc: conditional blocks, and
--- numbers and references for sections, figures, tables and equations. Includes and variables
--- have been expanded before.
+-- What Quarto would do, for plain pandoc: blocks for one format, and numbers and references for
+-- figures, tables and equations.
 
 local typst = FORMAT == "typst"
-local words = { sec = "Section", fig = "Figure", tbl = "Table", eq = "Equation" }
+local words = { fig = "Figure", tbl = "Table", eq = "Equation" }
 local counts, numbers = { fig = 0, tbl = 0, eq = 0 }, {}
-local sections = { 0, 0, 0, 0, 0, 0 }
 
 local function count(kind, label)
   counts[kind] = counts[kind] + 1
@@ -13,35 +11,11 @@ local function count(kind, label)
   return numbers[label]
 end
 
-local function is_set(meta, name)
-  local value = meta
-  for key in name:gmatch("[^.]+") do
-    value = type(value) == "table" and value[key]
-  end
-  return value == true
-end
-
-local function resolve_conditions(document)
-  local function resolve(element)
-    if not element.classes:includes("content-visible") then return nil end
-    local given = element.attributes
-    local hidden = (given["when-meta"] and not is_set(document.meta, given["when-meta"]))
-      or (given["unless-meta"] and is_set(document.meta, given["unless-meta"]))
-      or (given["when-format"] and (given["when-format"] == "typst") ~= typst)
-    return hidden and {} or element.content
-  end
-  return document:walk({ Div = resolve, Span = resolve })
-end
-
-local function number_section(header)
-  if header.classes:includes("unnumbered") then return nil end
-  sections[header.level] = sections[header.level] + 1
-  for level = header.level + 1, #sections do sections[level] = 0 end
-  numbers[header.identifier] = table.concat(sections, ".", 1, header.level)
-  if typst then return nil end
-  local number = pandoc.Span(numbers[header.identifier], { class = "header-section-number" })
-  header.content = pandoc.Inlines({ number, pandoc.Space() }) .. header.content
-  return header
+local function for_this_format(element)
+  local when, unless = element.attributes["when-format"], element.attributes["unless-format"]
+  if not (when or unless) then return nil end
+  local met = (not when or when == FORMAT) and unless ~= FORMAT
+  return met ~= element.classes:includes("content-hidden") and element.content or {}
 end
 
 local function number_caption(element, kind)
@@ -101,10 +75,9 @@ local function refer(cite)
 end
 
 return {
-  { Pandoc = resolve_conditions },
+  { Div = for_this_format, Span = for_this_format },
   { Inlines = number_equations, Image = describe_image },
   {
-    Header = number_section,
     Span = set_equation,
     Figure = function(figure) return number_caption(figure, "fig") end,
     Table = function(grid)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from longevity.publish import markdown
-from longevity.publish.content import Document, Figure
+from longevity.publish.content import Document, Figure, Part
 from longevity.publish.flattening import unambiguous
 from longevity.publish.resolving import Resolver
 
@@ -30,9 +31,12 @@ def stage(document: Document, sources: Path, run: Path, project: Path) -> None:
 
 
 def _text(document: Document, sources: Path) -> str:
-    frames = {f"chapters/{part.name}": markdown.chapter(part) for part in document.parts}
-    frames["_chapters.qmd"] = "".join(frames.values())
-    finished = {"_warnings.qmd": markdown.notice(markdown.bullets(document.warnings))}
+    frames: dict[str, str] = {}
+    left_out = [f"{part.title}. {part.left_out}" for part in document.parts if part.left_out]
+    finished = {
+        "_warnings.qmd": markdown.notice(markdown.bullets(document.warnings)),
+        "_left_out.qmd": markdown.bullets(left_out),
+    }
     finished |= {f"passages/{k}.md": markdown.paragraphs(v) for k, v in document.passages.items()}
     for label, item in document.exhibits.items():
         finished[f"exhibits/{label}.md"] = (
@@ -49,7 +53,21 @@ def _text(document: Document, sources: Path) -> str:
     def variable(name: str) -> str | None:
         return markdown.escape(document.variables[name]) if name in document.variables else None
 
-    return Resolver(read, finished, variable, document.flags).resolve("index.qmd")
+    resolver = Resolver(read, finished, variable, document.flags)
+    present = [part for part in document.parts if not part.left_out]
+    main = [part for part in present if not part.appendix]
+    appendices = [
+        Part(f"{part.name}-details", f"{part.title}: details", appendix=True)
+        for part in main
+        if read(name := f"{part.name}-details.qmd") and resolver.resolve(name).strip()
+    ] + [part for part in present if part.appendix]
+    if "_appendices.qmd" not in (read("index.qmd") or ""):
+        # Release 0.1's sources have no place for appendices, and refer to chapters left out.
+        stubs = [part for part in document.parts if part.left_out]
+        main += [replace(part, appendix=False) for part in (*appendices, *stubs)]
+    frames["_chapters.qmd"] = "".join(map(markdown.chapter, main))
+    frames["_appendices.qmd"] = "".join(map(markdown.chapter, appendices))
+    return resolver.resolve("index.qmd")
 
 
 def _title_page(document: Document, run: Path, project: Path) -> dict[str, Any]:

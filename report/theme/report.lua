@@ -1,0 +1,139 @@
+-- What the report adds to Markdown, in each format and under either engine: numbered chapters and
+-- lettered appendices with their references, page breaks, and the classes that README.md lists.
+
+local html, typst = FORMAT:match("^html") ~= nil, FORMAT == "typst"
+local counters, lettered, numbers = { 0, 0, 0, 0, 0, 0 }, false, {}
+local PLUS_MINUS = "\u{a0}±\u{a0}"
+
+local function set(code) return pandoc.RawBlock("typst", code) end
+
+local function between(before, blocks, after)
+  local all = pandoc.Blocks({ set(before) })
+  all:extend(blocks)
+  all:insert(set(after))
+  return all
+end
+
+local function heading(header)
+  local blocks = pandoc.Blocks({})
+  if header.level == 1 and header.classes:includes("appendix") and not lettered then
+    counters[1], lettered = 0, true
+    header.classes:insert("new-page")
+    if typst then blocks:insert(set('#counter(heading).update(0)\n#set heading(numbering: "A.1")')) end
+  end
+  if typst and header.classes:includes("new-page") then
+    blocks:insert(1, set("#pagebreak(weak: true)"))
+  end
+  -- Quarto would move an appendix, and number a heading again.
+  header.classes = header.classes:filter(function(class) return class ~= "appendix" end)
+  if not header.classes:includes("unnumbered") then
+    counters[header.level] = counters[header.level] + 1
+    for level = header.level + 1, #counters do counters[level] = 0 end
+    local first = lettered and string.char(64 + counters[1]) or counters[1]
+    local number = table.concat({ first, table.unpack(counters, 2, header.level) }, ".")
+    numbers[header.identifier] = number
+    if html then
+      local mark = pandoc.Span(number, { class = "header-section-number" })
+      header.content = pandoc.Inlines({ mark, pandoc.Space() }) .. header.content
+      header.classes:insert("unnumbered")
+    elseif not typst then
+      header.attributes.number = number
+    end
+  end
+  blocks:insert(header)
+  return blocks
+end
+
+local function refer(cite)
+  local citation = cite.citations[1]
+  local label = citation.id
+  if not label:match("^sec%-") then return nil end
+  local word = #citation.prefix > 0 and pandoc.utils.stringify(citation.prefix) or "Section"
+  if not numbers[label] or #cite.citations > 1 then
+    return pandoc.Strong("?@" .. label)
+  elseif typst then
+    return pandoc.RawInline("typst", "#ref(<" .. label .. ">, supplement: [" .. word .. "])/**/")
+  end
+  return pandoc.Link(pandoc.Str(word .. "\u{a0}" .. numbers[label]), "#" .. label)
+end
+
+-- The cells of one column, each with its figure and any error, if one of them has an error.
+local function with_errors(rows, column)
+  local found, widest = {}, 0
+  for index, row in ipairs(rows) do
+    local cell = row.cells[column]
+    local text = cell and pandoc.utils.stringify(cell.contents) or ""
+    local figure, error = text:match("^(%S+)" .. PLUS_MINUS .. "(%S+)$")
+    found[index] = { cell = cell, figure = figure, error = error }
+    widest = math.max(widest, error and #error:gsub("[.,]", "") + #error or 0)
+  end
+  return widest > 0 and found or {}, 0.9 + 0.22 * widest
+end
+
+-- Errors stand small in a strip of their own, so that the figures' digits stay in line.
+local function set_errors(grid)
+  local rows = grid.bodies[1] and grid.bodies[1].body or {}
+  local changed = nil
+  for column, spec in ipairs(grid.colspecs) do
+    local entries, width = with_errors(spec[1] == "AlignRight" and rows or {}, column)
+    for _, entry in ipairs(entries) do
+      local block = entry.cell and entry.cell.contents[1]
+      if block and block.t == "Plain" then
+        local error = entry.error and PLUS_MINUS .. entry.error or ""
+        if entry.error then block = block:walk({ Str = function() return pandoc.Str(entry.figure) end }) end
+        local strip = pandoc.Span(pandoc.Str(error), { class = "error" })
+        strip.attributes.style = string.format("width: %.2fem", width / 0.85)
+        if typst then
+          local box = string.format("#box(width: %.2fem, align(left)[#[", width)
+          block.content:extend({ pandoc.RawInline("typst", box), pandoc.Str(error) })
+          strip = pandoc.RawInline("typst", "]<error>])")
+        end
+        block.content:insert(strip)
+        entry.cell.contents, changed = { block }, grid
+      end
+    end
+  end
+  return changed
+end
+
+local function key_figures(grid)
+  local blocks = pandoc.Blocks({})
+  for _, part in ipairs({ { grid.head.rows[1], "key-label" }, { grid.bodies[1].body[1], "key-figure" } }) do
+    for _, cell in ipairs(part[1].cells) do
+      blocks:extend(between("[#[", cell.contents, "]<" .. part[2] .. ">],"))
+    end
+  end
+  return between("#grid(columns: (1fr,) * " .. #grid.colspecs .. ",", blocks, ")<key-figures>")
+end
+
+local function block(div)
+  if div.classes:includes("source") and not html then return {} end
+  if not typst then return nil end
+  if div.classes:includes("notice") then return between("#notice[", div.content, "]") end
+  if div.classes:includes("key-figures") then return key_figures(div.content[1]) end
+end
+
+-- A note stays on the page of the figure or table above it.
+local function keep_notes(document)
+  local blocks = pandoc.Blocks({})
+  for _, each in ipairs(document.blocks) do
+    if each.t == "Div" and each.classes:includes("note") and #blocks > 0 then
+      blocks:extend(between("#[", { blocks:remove() }, "]<noted>"))
+      blocks:extend(between("#[", each.content, "]<note>"))
+    else
+      blocks:insert(each)
+    end
+  end
+  document.blocks = blocks
+  return document
+end
+
+local function unit(span)
+  if not span.classes:includes("unit") then return nil end
+  return { pandoc.RawInline("typst", "#unit["), span, pandoc.RawInline("typst", "]/**/") }
+end
+
+return {
+  { Header = heading, Div = block, Span = typst and unit or nil, Table = set_errors },
+  { Cite = refer, Pandoc = typst and keep_notes or nil },
+}
