@@ -39,6 +39,10 @@ def run(
     ] = False,
 ) -> None:
     """Build the report."""
+    from longevity.pipeline.execution import forking
+
+    forking.warm_up()  # It imports on another core, while this process does and reads the inputs.
+
     from longevity.pipeline import resources
     from longevity.pipeline.runs.run import run_study
     from longevity.study.load import load_study

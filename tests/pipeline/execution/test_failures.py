@@ -16,6 +16,7 @@ import pytest
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT
 from longevity.pipeline import manifest
+from longevity.pipeline.execution import forking
 from longevity.pipeline.execution.processes import ChapterFailed, Processes
 from longevity.pipeline.hashes import folder_hashes
 from longevity.pipeline.record import Record
@@ -86,11 +87,13 @@ def test_own_sources_are_recorded_and_never_run_unasked(twins):
     assert longevity("verify", run, "--recompute", "--own-sources").status == 0
 
 
+@pytest.mark.parametrize("forked", {False, forking.AVAILABLE})
 @pytest.mark.parametrize(
     ("code", "cause"),
     [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(9)", "its kernel died")],
 )
-def test_a_failed_notebook_gives_exit_1_and_no_report(tmp_path, code, cause):
+def test_a_failed_notebook_gives_exit_1_and_no_report(tmp_path, monkeypatch, code, cause, forked):
+    monkeypatch.setattr(forking, "AVAILABLE", forked)
     study = study_running(code, tmp_path / "study")
     outcome = longevity("run", study, "--out", tmp_path / "runs" / "out", *OPTIONS)
     assert outcome.status == 1

@@ -8,21 +8,27 @@ On a failure, the last line of standard output is a JSON object with `kind` and 
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import shutil
+import signal
 import sys
 import tempfile
 import threading
+import traceback
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from papermill.engines import NBClientEngine, papermill_engines
 
 _LONGEST_SOCKET_FOLDER = 70
+_NO_HISTORY = "--HistoryManager.enabled=False"
 # Imports make many lasting objects, which the collector need not sweep again and again; and
 # nobody debugs this kernel. Together that shortens its start by a third.
 _START_KERNEL = """
@@ -35,10 +41,74 @@ launch_new_instance()
 
 
 class _OwnKernel(AsyncKernelManager):
+    fork: _Fork | None = None
+
     @property
     def kernel_spec(self) -> KernelSpec:
         argv = [sys.executable, "-P", "-c", _START_KERNEL, "-f", "{connection_file}"]
-        return KernelSpec(argv=[*argv, "--HistoryManager.enabled=False"], language="python")
+        return KernelSpec(argv=[*argv, _NO_HISTORY], language="python")
+
+
+class _Fork:
+    """A copy of this process that becomes the kernel, with what Jupyter uses of a `Popen`."""
+
+    stdin = stdout = stderr = None
+
+    def __init__(self, connection_file: str) -> None:
+        """Call this before any thread or socket exists: a copy could use neither."""
+        waiting, self._signal = os.pipe()
+        self._status: int | None = None
+        parent, self.pid = os.getpid(), os.fork()
+        if self.pid == 0:
+            os.close(self._signal)
+            _be_kernel(waiting, connection_file, parent)
+        os.close(waiting)
+
+    def start(self) -> None:
+        os.write(self._signal, b".")
+
+    def poll(self) -> int | None:
+        return self.wait(os.WNOHANG)
+
+    def wait(self, options: int = 0) -> int | None:
+        if self._status is None:
+            with suppress(ChildProcessError):  # Another thread has just collected it.
+                ended, status = os.waitpid(self.pid, options)
+                if ended:
+                    self._status = os.waitstatus_to_exitcode(status)
+        return self._status
+
+    def send_signal(self, number: int) -> None:
+        if self.poll() is None:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+    def kill(self) -> None:
+        self.send_signal(signal.SIGKILL)
+
+
+class _ForkProvisioner(LocalProvisioner):
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        self.parent.fork.start()
+        self.process = self.parent.fork
+        return self.connection_info
+
+
+def _be_kernel(waiting: int, connection_file: str, parent: int) -> NoReturn:
+    """Once the connection file is written, serve as the kernel until `parent` ends."""
+    try:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        if os.read(waiting, 1):
+            from ipykernel.kernelapp import launch_new_instance
+
+            gc.set_threshold(200_000)
+            gc.enable()
+            watch = f"--IPKernelApp.parent_handle={parent}"
+            launch_new_instance(["-f", connection_file, _NO_HISTORY, watch])
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
 
 
 class _SavingEngine(NBClientEngine):  # type: ignore[misc]
@@ -55,18 +125,25 @@ class _SavingEngine(NBClientEngine):  # type: ignore[misc]
             raise
 
 
-def main(source: str, target: str) -> int:
-    """Run `source` in the current folder, which is its workspace."""
+def main(source: str, target: str, *, fork: bool = False) -> int:
+    """Run `source` in the current folder, which is its workspace.
+
+    With `fork` the kernel is a copy of this process, and so has all that this has imported.
+    """
     # A socket's path may be about a hundred characters at most.
     short = len(tempfile.gettempdir()) <= _LONGEST_SOCKET_FOLDER or os.name == "nt"
     with tempfile.TemporaryDirectory(prefix="lr", dir=None if short else "/tmp") as folder:
         # An empty profile, so that a user's IPython start-up files have no effect.
         os.environ["IPYTHONDIR"] = folder
         where: dict[str, Any] = {"transport": "ipc", "ip": str(Path(folder) / "k")}
+        connection = str(Path(folder) / "kernel.json")
+        copy = _Fork(connection) if fork else None
         manager = _OwnKernel(
-            connection_file=str(Path(folder) / "kernel.json"),
-            **({"ip": "127.0.0.1"} if os.name == "nt" else where),
+            connection_file=connection, **({"ip": "127.0.0.1"} if os.name == "nt" else where)
         )
+        if copy:
+            manager.fork = copy
+            manager.provisioner = _ForkProvisioner(kernel_spec=manager.kernel_spec, parent=manager)
         threading.Thread(target=_end_with_run, args=(manager, folder), daemon=True).start()
         papermill_engines.register("saving", _SavingEngine)
         try:

@@ -8,9 +8,12 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import IO
 
 from longevity.core.errors import ComputationError, InputError
+from longevity.pipeline.execution import forking
 from longevity.pipeline.workspace import Workspace
 
 # This process only passes messages, so it is spared the garbage collector, the import of
@@ -34,13 +37,39 @@ class ChapterFailed(ComputationError):
         self.notebook = notebook
 
 
+class _Spawned:
+    """A notebook's process where none can be forked. It and its kernel import for themselves."""
+
+    def __init__(
+        self,
+        arguments: Sequence[Path],
+        folder: Path,
+        variables: Mapping[str, str],
+        outputs: tuple[IO[bytes], IO[bytes]],
+    ) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START_PAPERMILL, *arguments],
+            cwd=folder,
+            env=variables,
+            stdin=subprocess.PIPE,
+            stdout=outputs[0],
+            stderr=outputs[1],
+        )
+
+    def wait(self) -> int:
+        return self._process.wait()
+
+    def stop(self) -> None:
+        assert self._process.stdin is not None
+        self._process.stdin.close()
+
+
 class Processes:
     """Runs notebooks from several threads, and can stop them all."""
 
     def __init__(self, variables: dict[str, str]) -> None:
-        # The order of a set must not differ from run to run.
-        self._variables = os.environ | variables | {"PYTHONHASHSEED": "0"}
-        self._started: list[subprocess.Popen[bytes]] = []
+        self._variables = os.environ | variables | forking.AT_START
+        self._started: list[_Spawned | forking.Forked] = []
         self._stopped = False
         self._lock = threading.Lock()
 
@@ -53,14 +82,9 @@ class Processes:
             with self._lock:
                 if self._stopped:
                     raise ChapterFailed(name, "the run was stopped", notebook)
-                process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _START_PAPERMILL, source, notebook],
-                    cwd=workspace.folder,
-                    env=self._variables,
-                    stdin=subprocess.PIPE,
-                    stdout=out,
-                    stderr=errors,
-                )
+                start = forking.start if forking.AVAILABLE else _Spawned
+                files = source, notebook
+                process = start(files, workspace.folder, self._variables, (out, errors))
                 self._started.append(process)
             status = process.wait()
             if status == 0 and workspace.record(name).exists():
@@ -87,5 +111,4 @@ class Processes:
         with self._lock:
             self._stopped = True
             for process in self._started:
-                assert process.stdin is not None
-                process.stdin.close()
+                process.stop()

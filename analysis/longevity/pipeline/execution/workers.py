@@ -16,7 +16,6 @@ from longevity.pipeline.execution.cluster import Cluster
 Result = TypeVar("Result")
 
 _JOBS, _SCHEDULER = "LONGEVITY_JOBS", "LONGEVITY_SCHEDULER"
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
 
 
 class Threads:
@@ -56,15 +55,8 @@ def check_scheduler(address: str) -> None:
 
 
 def environment(jobs: int, scheduler: str | None) -> dict[str, str]:
-    """Variables that tell a notebook's process its workers.
-
-    Linear algebra gets one thread: blocks already fill the cores, and sums split over threads
-    would make the last digits depend on their number.
-    """
-    limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
-    # Blocks reuse freed memory; without these, glibc returns it to the system each time.
-    limits |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-    return limits | {"VECLIB_MAXIMUM_THREADS": "1", _JOBS: str(jobs), _SCHEDULER: scheduler or ""}
+    """Variables that tell a notebook's process its workers."""
+    return {_JOBS: str(jobs), _SCHEDULER: scheduler or ""}
 
 
 def from_environment() -> Workers | None:

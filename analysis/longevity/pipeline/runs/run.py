@@ -15,7 +15,7 @@ from longevity.exhibits.formats import listing
 from longevity.pipeline import manifest
 from longevity.pipeline.cache.disk import Cache
 from longevity.pipeline.cache.library import Library
-from longevity.pipeline.execution import snapshot, workers
+from longevity.pipeline.execution import forking, snapshot, workers
 from longevity.pipeline.execution.builder import Builder, Progress, silent
 from longevity.pipeline.execution.order import build_chapters
 from longevity.pipeline.execution.processes import ChapterFailed
@@ -69,6 +69,7 @@ def run_study(
         ):
             raise InputError(f"{out} is the study's previous run, or in it. Choose another --out.")
         placing.check_place(out)
+    forking.warm_up()
     if scheduler:
         workers.check_scheduler(scheduler)
     engines, only = choose_engines(engine), sorted(set(only))
