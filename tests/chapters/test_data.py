@@ -46,7 +46,7 @@ def test_the_exhibits_give_sources_totals_and_exclusions(data):
     assert sources == [
         ["Experience", "Synthetic."],
         ["Portfolio", "Administration"],
-        ["Curve", "The study"],
+        ["Curve", "Our own setting"],
     ]
     assert "birth_date from dob" in processing(data).exhibits["processing"].values()[1][2]
     counted = completeness(data).exhibits["completeness"].values()

@@ -95,12 +95,11 @@ def test_one_sex_a_short_history_and_holes_are_projected_and_reported():
     var = longevity.one_year_var(member, found, curve, seed=1, scenarios=256)
     assert 0.005 < var.scr / var.bel < 0.1
     flags = state_space.exhibits(found.windows).flags
-    assert (flags["filter.light"], flags["filter.pandemic"]) == (True, False)
+    assert (flags["filter.light"], flags["filter.ends_unseen"]) == (True, False)
 
 
 def test_the_chapter_shows_the_excess_of_the_years_left_out(after_the_pandemic):
     found = state_space.exhibits(after_the_pandemic.windows)
-    assert found.phrases["filter.pandemic_years"] == "2020, 2021, 2022 and 2023"
     assert found.flags["filter.ends_unseen"]
     assert not found.flags["filter.recovering"]
     assert found.phrases["filter.last_seen"] == "2019"

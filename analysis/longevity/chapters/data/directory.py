@@ -11,7 +11,7 @@ from longevity.valuation.wording import in_prose
 
 # Each input's title, nature and use.
 _ROLES = {
-    "population": ("Population", "National deaths and exposures", "Trend and its uncertainty"),
+    "population": ("Population", "National deaths and exposures", "Population projection"),
     "experience": (
         "Experience",
         "The portfolio's deaths and exposures",
@@ -22,12 +22,16 @@ _ROLES = {
     "other_curves": ("Other curve", "Term structure", "Sensitivity to interest rates"),
     "table": ("Life table", "Given death probabilities", "Best estimate"),
     "improvements": ("Improvements", "The base table's change over time", "Best estimate"),
-    "factors": ("Factors", "The firm's factors on the life table", "Best estimate"),
+    "factors": ("Factors", "Our own factors on the life table", "Best estimate"),
     "sector": ("Sector", "Insurers' deaths and exposures", "Level of the Danish benchmark"),
     "benchmark_level": ("Benchmark level", "The supervisor's death rates", "Danish benchmark"),
     "benchmark_trend": ("Benchmark trend", "The supervisor's improvements", "Danish benchmark"),
     "ag_parameters": ("AG parameters", "Parameters of the AG's model", "Population projection"),
-    "references": ("Reference", "Another population's deaths and exposures", "Common trend"),
+    "references": (
+        "Reference",
+        "Another population's deaths and exposures",
+        "Trend shared with others",
+    ),
     "comparators": ("Comparator", "Published death probabilities", "Check of the projection"),
     "groups": ("Groups", "Deaths and exposures by group", "Mortality by group"),
     "panel": ("Panel", "Individual histories", "Mortality by group"),
@@ -43,7 +47,7 @@ def directory(data: Directory) -> Findings:
     """Where each input comes from, what it is and what it is for."""
     found, entries = Findings(), data.entries
     synthetic = [_uncapitalised(title(entry)) for entry in entries if entry.synthetic]
-    unsourced = [entry.key for entry in entries if entry.files and not entry.source]
+    unsourced = [_uncapitalised(title(e)) for e in entries if e.files and not e.source]
     files = sum(len(entry.files) for entry in entries)
     found.phrase("extent", f"{counted(len(entries), 'input')}, read from {counted(files, 'file')}")
     found.phrase("made_up", listing(synthetic))
@@ -80,7 +84,7 @@ def processing(data: Directory) -> Findings:
 
 
 def _source(entry: Entry) -> str:
-    stated = entry.source or ("Not stated" if entry.files else "The study")
+    stated = entry.source or ("Not stated" if entry.files else "Our own setting")
     return f"Synthetic. {entry.source}".strip() if entry.synthetic else stated
 
 
@@ -101,4 +105,4 @@ def _rules(entry: Entry, file: Account) -> str:
 
 
 def _uncapitalised(text: str) -> str:
-    return text[:1].lower() + text[1:]
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]

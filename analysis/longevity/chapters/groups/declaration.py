@@ -24,4 +24,5 @@ CHAPTER = Chapter(
     settings=("valuation_date", "seed", "groups"),
     needs=("population",),
     unless=_without_classes,
+    appendix=True,
 )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.core.arrays import Floats
+from longevity.core.quantiles import quantile
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE, YEAR
@@ -51,7 +52,7 @@ def data(groups: Groups, design: Design, bootstraps: int, *, unused_counts: bool
     if not groups.sexes:
         return found
     if unused_counts:
-        found.warn("The study has both a panel and counts by group. Only the panel is used.")
+        found.warn("There is both a panel and a set of counts by group. Only the panel is used.")
     fits = list(groups.sexes.values())
     found.flag("panel", fits[0].people is not None)
     found.flag("own_slopes", design.age_slope == "by-class")
@@ -90,11 +91,11 @@ def levels(groups: Groups, planted: Sequence[float] | None = None) -> Findings:
         names, deaths = labels(fit), with_whole(fit.counts.deaths).sum(axis=(1, 2))
         relative = deaths / fit.expected.sum(axis=(1, 2))
         exposure = with_whole(fit.exposure).sum(axis=(1, 2))
-        odds = np.exp([fit.effects[0], *np.quantile(fit.effects[1:], [0.025, 0.975], axis=0)])
+        odds = np.exp(fit.effects)
         for n, name in enumerate(names):
             compared = 0 < n < len(names) - 1
             row: list[Value] = [PEOPLE[sex].capitalize(), name, exposure[n], deaths[n], relative[n]]
-            row += odds[:, n].tolist() if compared else [1.0 if n == 0 else None, None, None]
+            row += _bootstrapped(odds[:, n]) if compared else [1.0 if n == 0 else None, None, None]
             if planted:
                 row.append(np.exp(planted[n]) if n < len(planted) else None)
             rows.append(row)
@@ -112,8 +113,8 @@ def levels(groups: Groups, planted: Sequence[float] | None = None) -> Findings:
     found.flag("falling", all(falling))
     columns = [("Sex", TEXT), ("Class", TEXT), ("Person-years", COUNT), ("Deaths", COUNT)]
     columns.append(("Actual / population", percent(1)))
-    odds_columns = ["Odds ratio", "Lower 95%", "Upper 95%", *(["Planted"] if planted else [])]
-    columns += [(name, number(3)) for name in odds_columns]
+    odds_columns = ["Odds ratio", "Lower 95%", "Upper 95%", *(["True ratio"] if planted else [])]
+    columns += [(name, number(2)) for name in odds_columns]
     note = "Odds of dying against the first class: the geometric mean of the yearly regressions."
     found.show("levels", Table("Mortality by class.", columns, rows, note, grouped=1))
     found.show("ages", _by_age(groups))
@@ -130,13 +131,12 @@ def factors(groups: Groups) -> Findings:
     verdicts, differing = [], []
     for sex, fit in groups.sexes.items():
         who, own, apart = PEOPLE[sex], fit.trends, fit.differences
-        bounds = np.quantile(fit.process.mean[1:], [0.025, 0.975], axis=0)
         innovations = fit.process.innovations.pick(0)
         modelled = (fit.expected * fit.ratios[..., None]).sum(axis=(1, 2))
         ratio = with_whole(fit.counts.deaths).sum(axis=(1, 2)) / modelled
         for n, name in enumerate(labels(fit)):
             moves = [innovations.deviation[n], innovations.correlation[n], ratio[n]]
-            process.append([who.capitalize(), name, fit.process.mean[0, n], *bounds[:, n], *moves])
+            process.append([who.capitalize(), name, *_bootstrapped(fit.process.mean[:, n]), *moves])
             versus = [None] * 3 if name is WHOLE else [apart.slope[n], apart.error[n], apart.p[n]]
             trends.append([who.capitalize(), name, own.slope[n], own.error[n], own.p[n], *versus])
         found.result(f"trend_p.{sex}", apart.any_p, P_VALUE)
@@ -169,6 +169,11 @@ def factors(groups: Groups) -> Findings:
     found.show("trends", Table(caption, columns, trends, note, grouped=1))
     found.show("factors", _over_time(groups))
     return found
+
+
+def _bootstrapped(values: Floats) -> list[Value]:
+    """The estimate, which comes first among `values`, and the 95% interval of the replicates."""
+    return [float(values[0]), quantile(values[1:], 0.025), quantile(values[1:], 0.975)]
 
 
 def _regressions(groups: Groups) -> list[list[object]]:

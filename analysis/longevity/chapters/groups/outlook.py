@@ -7,14 +7,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from longevity.chapters.groups.fit import drawn, labels
-from longevity.chapters.population.outlook import INTERVAL_COLUMNS
+from longevity.chapters.population.outlook import (
+    BOUND_COLUMNS,
+    TENTHS,
+    bounds_of,
+    interval_in_words,
+)
 from longevity.core.arrays import Sex
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR, draw_bands
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, PEOPLE, TEXT, YEARS, number, percent
+from longevity.exhibits.formats import COUNT, PEOPLE, TEXT, YEARS, YEARS_IN_PROSE, number, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.experience.groups.fitting import Groups
 from longevity.experience.groups.outlook import ClassOutlook
@@ -31,23 +36,23 @@ def projections(groups: Groups, outlooks: Mapping[Sex, ClassOutlook]) -> Finding
         names, fan = [*labels(groups.sexes[sex]), "Population"], outlook.life_expectancy
         best = fan.best[:, 0]
         for n, name in enumerate(names):
-            bounds, error = fan.quantiles[[0, -1], n, 0], fan.errors[[0, -1], n, 0].max()
             ahead = None if n == len(names) - 1 else best[n] - best[-1]
-            rows.append([PEOPLE[sex].capitalize(), name, best[n], *bounds, error, ahead])
+            rows.append([PEOPLE[sex].capitalize(), name, best[n], *bounds_of(fan, n, 0), ahead])
         for n, value in enumerate(best[:-2], start=1):
             found.result(f"life_expectancy.{sex}.{n}", value, YEARS)
-        gap, bounds = float(outlook.gap.best[0]), outlook.gap.quantiles[[0, -1], 0]
+        gap, (lower, upper) = float(outlook.gap.best[0]), bounds_of(outlook.gap, 0)
         found.result(f"life_expectancy_gap.{sex}", gap, YEARS)
-        lower, upper = bounds if gap >= 0 else -bounds[::-1]
+        if gap < 0:
+            lower, upper = (Estimate(-end.value, end.error) for end in (upper, lower))
         gaps.append(
             f"{PEOPLE[sex]} aged {outlook.age} in the last class ({names[-3]}) can expect to live "
-            f"{YEARS(abs(gap))} years {'longer' if gap >= 0 else 'less'} than those in the first "
-            f"({names[0]}), with a 95% interval of {formats.interval(lower, upper, YEARS)}"
+            f"{YEARS_IN_PROSE(abs(gap))} years {'longer' if gap >= 0 else 'less'} than those in "
+            f"the first ({names[0]}), with a 95% interval of {interval_in_words(lower, upper)}"
         )
     found.phrase("gaps", "; ".join(gaps))
     ages = formats.listing(dict.fromkeys(outlook.age for outlook in outlooks.values()))
-    columns = [("Sex", TEXT), ("Class", TEXT), *INTERVAL_COLUMNS]
-    columns.append(("Less the population's", number(2, "years", signed=True)))
+    columns = [("Sex", TEXT), ("Class", TEXT), ("Life expectancy", TENTHS), *BOUND_COLUMNS]
+    columns.append(("Less the population's", number(1, "years", signed=True)))
     caption = f"Cohort life expectancy at {ages} in {first.life_expectancy.years[0]}, by class."
     found.show("expectancy", Table(caption, columns, rows, grouped=1))
     found.show("projection", _fans(groups, outlooks, ages))
@@ -73,5 +78,5 @@ def _fans(groups: Groups, outlooks: Mapping[Sex, ClassOutlook], ages: str) -> Ch
             observed = counts.deaths[n, row, seen] / counts.lives[n, row, seen]
             panel.points(counts.years[seen], observed, "Observed", 3)
             panel.line(counts.years, fitted[n], "Regression", 1)
-            panel.line(fan.years, fan.best[n], "Best estimate", 0)
+            panel.line(fan.years, fan.best[n], "Projection", 0)
     return chart

@@ -24,7 +24,7 @@ _FADED_YEARS = 5
 
 
 def exhibits(windows: StartYears[AgFit]) -> Findings:
-    """The edition and where the study departs from it, the time series, the terms, the excess."""
+    """The edition and where the fit departs from it, the time series, the terms, the excess."""
     found, model = Findings(), cast(AgModel, windows.recipe.verbs)
     fit, paths = windows.fits[0], cast(AgPaths, windows.fitted[0])
     closed, window = model.closed(fit), formats.span(fit.counts.years)
@@ -32,7 +32,6 @@ def exhibits(windows: StartYears[AgFit]) -> Findings:
     found.flag("ag.constant", closed.series.c.any())
     found.flag("ag.closed_parameters", model.closes_parameters)
     found.flag("ag.closed_here", len(closed.ages) > len(fit.parameters.ages))
-    found.flag("ag.observed_jump_off", windows.recipe.jump_off == "observed")
     found.phrase("ag.own_years", window)
     found.phrase("ag.closure_ages", formats.span(np.array(model.line_ages(fit.counts))))
     if fit.stages:
@@ -112,8 +111,8 @@ def _excess(paths: AgPaths, excess: Excess, found: Findings, *, even: bool) -> N
     if even:
         found.warn(
             "The age pattern of the excess mortality is not given (inputs.ag_parameters), so the "
-            "excess is spread evenly from age 55. Until it has faded, the model's table differs "
-            "from the published one; a table given as the basis is not affected."
+            "model spreads it evenly from age 55. Until it has faded, the model's own table "
+            "differs from the published one."
         )
     years = np.arange(excess.first_year, excess.last_year + _FADED_YEARS + 1)
     older = (paths.ages >= 55) & (paths.ages <= AGES[1])

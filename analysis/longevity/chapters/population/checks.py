@@ -1,9 +1,8 @@
 """What can be told of the population's projection ahead of a run."""
 
 from longevity.chapters.ahead import Ahead
-from longevity.chapters.population import pandemic, steps
+from longevity.chapters.population import steps
 from longevity.core.quantiles import thin_tail_warning
-from longevity.projection.outlook import reported_ages
 
 _REFITS, _PATHS = 2, 16
 
@@ -20,9 +19,8 @@ def check(chapter: Ahead) -> None:
         chapter.input("population"), references=chapter.input("references"), **settings | few
     )
     steps.report_fits(chapter, projection)
+    steps.report_pandemic(chapter, projection)
     counts, _ = chapter.setting("population").window(chapter.input("population"), chapter.year)
-    age = reported_ages(counts.ages)[-1]
-    chapter.report(pandemic.treatment(projection.recipe, counts, projection.simulator, age))
     chapter.keep("projection", projection)
     chapter.keep("recipe", projection.recipe)
     chapter.keep("counts", counts)

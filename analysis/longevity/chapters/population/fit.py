@@ -68,7 +68,6 @@ def method(
     found.result("model", recipe.name)
     found.phrase("title", names.title(recipe.name))
     found.flag(f"kind.{described.kind}", True)
-    found.flag("indexed", described.kind not in OWN_EXHIBITS)
     found.flag("least_squares", least_squares)
     found.flag("walk", least_squares and not described.processes)
     found.flag("arima", recipe.dynamics == "arima")

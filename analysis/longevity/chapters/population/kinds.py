@@ -1,7 +1,7 @@
-"""The models that bring their own exhibits and their own passage of the chapter.
+"""The models that bring their own exhibits.
 
-The key is the `kind` of the model's description. The flag `population.kind.KIND` is set for it,
-and `population.qmd` then prints the model's passage in place of the family's method and fit.
+The key is the `kind` of the model's description. That also chooses the model's passages in
+`report/population/`: `assumed-KIND.qmd`, `method-KIND.qmd` and `fit-KIND.qmd`.
 """
 
 from collections.abc import Callable

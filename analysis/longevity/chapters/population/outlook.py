@@ -2,53 +2,83 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
 from longevity.core.arrays import SEXES, Sex
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_fan
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import (
-    COUNT,
-    ERROR,
-    PEOPLE,
-    PLAIN,
-    TEXT,
-    YEARS,
-    YEARS_IN_PROSE,
-    number,
-)
+from longevity.exhibits.formats import COUNT, PEOPLE, PLAIN, TEXT, YEARS, YEARS_IN_PROSE, number
 from longevity.exhibits.tables import Table, Value
-from longevity.projection.outlook import Outlook
+from longevity.projection.outlook import Fan, Outlook
 
-INTERVAL_COLUMNS = [
-    ("Best estimate", YEARS),
-    ("2.5% quantile", YEARS),
-    ("97.5% quantile", YEARS),
-    (ERROR, number(3, "years")),
-]
+TENTHS = number(1, "years")
+BOUND_COLUMNS = [("Lower 95%", TENTHS), ("Upper 95%", TENTHS)]
+_NO_DECIMAL = 0.3
+"""From this Monte Carlo error on, a figure in years has no decimal that means anything."""
+
+
+def bounds_of(fan: Fan, *cell: int) -> tuple[Estimate, Estimate]:
+    """The 95% interval of one `cell` of a fan."""
+    values, errors = fan.quantiles[:, *cell].tolist(), fan.errors[:, *cell].tolist()
+    return Estimate(values[0], errors[0]), Estimate(values[-1], errors[-1])
+
+
+def bounds(
+    outlook: Outlook, sex: Sex, age: int, year: int, kind: Kind = "period"
+) -> tuple[Estimate, Estimate]:
+    """The 95% interval of one life expectancy."""
+    fan = outlook.period if kind == "period" else outlook.cohort
+    s = outlook.best_estimate.sexes.index(sex)
+    return bounds_of(fan, s, outlook.ages.index(age), fan.years.tolist().index(year))
+
+
+def width(lower: Estimate, upper: Estimate) -> Estimate:
+    """The width of an interval. The errors of its far tails are all but independent."""
+    return Estimate(upper.value - lower.value, (lower.error**2 + upper.error**2) ** 0.5)
+
+
+def interval_in_words(lower: Estimate, upper: Estimate) -> str:
+    """Two simulated bounds in years, to the digits that they have.
+
+    >>> [interval_in_words(Estimate(19.84, e), Estimate(21.46, e)) for e in (0.02, 0.4)]
+    ['19.8 to 21.5', '20 to 21']
+    """
+    rough = max(lower.error, upper.error) >= _NO_DECIMAL
+    return formats.interval(lower.value, upper.value, number(0) if rough else YEARS_IN_PROSE)
+
+
+def by_sex(years: dict[Sex, float] | dict[Sex, Estimate]) -> str:
+    """A number of years for each sex, in words."""
+    return formats.listing(f"{YEARS_IN_PROSE(n)} years for {PEOPLE[s]}" for s, n in years.items())
+
+
+def expectancy_on(table: LifeTable, age: int, year: int, kind: Kind) -> str:
+    """One life expectancy of a table, for each sex, in words."""
+    return by_sex({s: table.life_expectancy(s, age=age, year=year, kind=kind) for s in table.sexes})
 
 
 def record_expectancy(
     found: Findings, outlook: Outlook, sex: Sex, age: int, year: int, kind: Kind
 ) -> list[Value]:
-    """Make one life expectancy a result, and give its cells under `INTERVAL_COLUMNS`."""
-    interval = asdict(outlook.life_expectancy(sex, age=age, year=year, kind=kind))
-    for part, value in interval.items():
+    """Make one life expectancy a result, and give it with its two bounds."""
+    interval = outlook.life_expectancy(sex, age=age, year=year, kind=kind)
+    for part, value in asdict(interval).items():
         found.result(f"e{age}_{kind}_{year}.{sex}.{part}", value, YEARS)
-    return list(interval.values())
+    return [interval.best, *bounds(outlook, sex, age, year, kind)]
 
 
 def expectancy_phrase(outlook: Outlook, year: int, kind: Kind) -> str:
-    """The life expectancy at the highest reported age, for each sex, in words."""
-    phrases = []
+    """The life expectancy at the highest reported age with its interval, for each sex, in words."""
+    phrases, age = [], outlook.ages[-1]
     for sex in outlook.best_estimate.sexes:
-        e = outlook.life_expectancy(sex, age=outlook.ages[-1], year=year, kind=kind)
-        bounds = formats.interval(e.lower, e.upper, YEARS_IN_PROSE)
-        phrases.append(f"{YEARS_IN_PROSE(e.best)} years for {PEOPLE[sex]} ({bounds})")
+        best = outlook.life_expectancy(sex, age=age, year=year, kind=kind).best
+        interval = interval_in_words(*bounds(outlook, sex, age, year, kind))
+        phrases.append(f"{YEARS_IN_PROSE(best)} years for {PEOPLE[sex]} ({interval})")
     return formats.listing(phrases)
 
 
@@ -59,31 +89,11 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
     found.result("target_year", target, PLAIN)
     found.result("age", age, PLAIN)
     found.warn(thin_tail_warning(outlook.paths, 0.975, "life expectancy"))
+    found.warn(*_implausible(outlook.period, observed.sexes, age))
     found.phrase("cohort_expectancy", expectancy_phrase(outlook, year, "cohort"))
     found.phrase("target_expectancy", expectancy_phrase(outlook, target, "period"))
-    latest = {sex: observed.life_expectancy(sex, age=age, year=last) for sex in observed.sexes}
-    found.phrase(
-        "observed_expectancy",
-        formats.listing(
-            f"{YEARS_IN_PROSE(e)} years for {PEOPLE[sex]}" for sex, e in latest.items()
-        ),
-    )
-
-    for sex in observed.sexes:
-        path = outlook.period.best[observed.sexes.index(sex), -1]
-        if path[-1] < path[0]:
-            found.warn(
-                f"The projection has the life expectancy of {PEOPLE[sex]} at {age} falling. Check "
-                "that the model suits these ages and years."
-            )
-    if observed.sexes == SEXES:
-        ahead = outlook.period.best[0, -1] > outlook.period.best[1, -1]
-        if ahead[-1] and not ahead[0]:
-            found.warn(
-                f"By {outlook.period.years[ahead.argmax()]} the projection has men of {age} "
-                "outliving women, because each sex keeps its own past trend. Li–Lee with reference "
-                "populations, or an earlier start year, may avoid that."
-            )
+    found.phrase("static_expectancy", expectancy_on(outlook.mean_q, age, year, "period"))
+    found.phrase("observed_expectancy", expectancy_on(observed, age, last, "period"))
 
     rows: list[list[Value]] = []
     shown: list[tuple[Kind, int]] = [("period", year), ("period", target), ("cohort", year)]
@@ -92,15 +102,21 @@ def life_expectancies(outlook: Outlook, observed: LifeTable, year: int, target: 
             lead: list[Value] = [PEOPLE[sex].capitalize(), at]
             seen = observed.life_expectancy(sex, age=at, year=last)
             found.result(f"e{at}_observed_{last}.{sex}", seen, YEARS)
-            rows.append([*lead, "Period, observed", last, seen, None, None, None])
+            rows.append([*lead, "Period, observed", last, seen, None, None])
             for kind, when in dict.fromkeys(shown):
                 cells = record_expectancy(found, outlook, sex, at, when, kind)
                 rows.append([*lead, kind.capitalize(), when, *cells])
-    columns = [("Sex", TEXT), ("Age", PLAIN), ("Kind", TEXT), ("Year", PLAIN), *INTERVAL_COLUMNS]
-    note = "The Monte Carlo error is the larger of the two quantiles' standard errors."
-    caption = "Remaining life expectancy of the population."
-    found.show("expectancy", Table(caption, columns, rows, note, grouped=2))
-    found.show("fan", _fan(outlook, observed))
+    columns = [("Sex", TEXT), ("Age", PLAIN), ("Kind", TEXT), ("Year", PLAIN)]
+    columns += [("Life expectancy", TENTHS), *BOUND_COLUMNS]
+    caption = "Remaining life expectancy of the population"
+    found.show("expectancy", Table(f"{caption}.", columns, rows, grouped=2))
+    oldest = [[row[0], *row[2:]] for row in rows if row[1] == age]
+    without_age = [columns[0], *columns[2:]]
+    found.show("outlook", Table(f"{caption} at {age}.", without_age, oldest, grouped=1))
+    found.show("fan", _fan(outlook, observed, -1))
+    found.flag("young", len(outlook.ages) > 1)
+    if len(outlook.ages) > 1:
+        found.show("fan-young", _fan(outlook, observed, 0))
     return found
 
 
@@ -116,20 +132,35 @@ def life_table(table: LifeTable) -> Findings:
     return found
 
 
-def _fan(outlook: Outlook, observed: LifeTable) -> Chart:
+def _implausible(period: Fan, sexes: Sequence[Sex], age: int) -> list[str]:
+    """Warnings of a life expectancy that falls, and of men who overtake women."""
+    paths = period.best[:, -1]
+    warnings = [
+        f"The projection has the life expectancy of {PEOPLE[sex]} at {age} falling. Check that "
+        "the model suits these ages and years."
+        for sex, path in zip(sexes, paths, strict=True)
+        if path[-1] < path[0]
+    ]
+    if sexes == SEXES and (ahead := paths[0] > paths[1])[-1] and not ahead[0]:
+        warnings.append(
+            f"By {period.years[ahead.argmax()]} the projection has men of {age} outliving women, "
+            "because each sex keeps its own past trend. The state-space model, Li–Lee or an "
+            "earlier start year may avoid that."
+        )
+    return warnings
+
+
+def _fan(outlook: Outlook, observed: LifeTable, position: int) -> Chart:
+    age = outlook.ages[position]
     chart = Chart(
-        "Period life expectancy of the population, observed and projected.",
-        "Fan charts of life expectancy against calendar year, by sex and age.",
+        f"Period life expectancy of the population at {age or 'birth'}, observed and projected.",
+        "Fan charts of life expectancy against calendar year, a panel for each sex.",
         YEAR,
         LIFE_EXPECTANCY,
-        columns=len(observed.sexes),
-        height=2.0,
-        share_y=False,
     )
-    for a, age in enumerate(outlook.ages):
-        for s, sex in enumerate(observed.sexes):
-            panel = chart.panel(f"{PEOPLE[sex].capitalize()} aged {age}")
-            past = [observed.life_expectancy(sex, age=age, year=t) for t in observed.years]
-            panel.points(observed.years, past, "Observed", 3)
-            draw_fan(panel, outlook.period, s, a)
+    for s, sex in enumerate(observed.sexes):
+        panel = chart.panel_for(sex)
+        past = [observed.life_expectancy(sex, age=age, year=t) for t in observed.years]
+        panel.points(observed.years, past, "Observed", 3)
+        draw_fan(panel, outlook.period, s, position, "Projection")
     return chart

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from longevity.core.arrays import Floats, Ints, runs
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
@@ -12,11 +13,18 @@ from longevity.models import year_weights
 from longevity.projection.excess import WithExcess
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Simulator
+from longevity.valuation.wording import in_prose
 
 
-def treatment(recipe: Recipe, counts: MortalityCounts, simulator: Simulator, age: int) -> Findings:
-    """The weights and the excess at `age`, or a warning if the pandemic has no treatment."""
+def treatment(
+    recipe: Recipe, counts: MortalityCounts, simulator: Simulator, age: int, year: int
+) -> Findings:
+    """The weights and the excess at `age`, for a valuation in `year`.
+
+    A pandemic that has no treatment draws a warning.
+    """
     found, weights = Findings(), recipe.weights(counts)
+    _choose_passage(found, counts.years, weights, year)
     if years := year_weights.untreated_pandemic_years(counts.years, recipe.year_weights):
         found.warn(
             f"The fit gives the pandemic of {formats.span(years)} full weight, so "
@@ -46,3 +54,19 @@ def treatment(recipe: Recipe, counts: MortalityCounts, simulator: Simulator, age
                 "its excess is part of the trend. Lower its weight in population.year_weights."
             )
     return found
+
+
+def _choose_passage(found: Findings, years: Ints, weights: Floats, valued: int) -> None:
+    """Flag what the fit makes of the pandemic, and whether that tells all of the `weights`."""
+    affected, told = np.isin(years, year_weights.PANDEMIC_OUTLIERS), np.zeros(len(years), bool)
+    if np.any(affected & (weights > 0) & (weights < 1)):
+        found.flag("pandemic.reduced", True)
+    elif np.any(told := affected & (weights == 0)):
+        found.flag("pandemic.left_out", True)
+        found.phrase("pandemic_years", in_prose(runs(years[told])))
+    elif affected.any():
+        found.flag("pandemic.in_full", True)
+        found.phrase("pandemic_years", in_prose(runs(years[affected])))
+    elif years[-1] < year_weights.PANDEMIC_YEARS[0] < valued:
+        found.flag("pandemic.later", True)
+    found.flag("own_weights", np.any((weights < 1) & ~told))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from longevity.chapters.population.outlook import INTERVAL_COLUMNS
-from longevity.core.quantiles import thin_tail_warning
+from longevity.chapters.population.outlook import BOUND_COLUMNS, TENTHS, bounds, by_sex, width
+from longevity.core.arrays import Sex
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.core.table import LifeTable
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
@@ -24,13 +25,14 @@ def sources_of_risk(
     """
     found, age, labels = Findings(), pooled.ages[-1], _labels(sources)
     found.warn(thin_tail_warning(sources.process.paths, 0.975, "each source of risk"))
+    found.flag("parameter_risk", sources.has_parameter_risk)
     rows: list[list[Value]] = []
+    widths: dict[str, dict[Sex, Estimate]] = {}
     for sex in observed.sexes:
-        name = PEOPLE[sex].capitalize()
         central = [each.life_expectancy(sex, age=age, year=target).best for each in sources.central]
         for start, value in zip(sources.start_years, central, strict=True):
             found.result(f"central.{sex}.{start}", value, YEARS)
-        spread: list[Value] = [min(central), max(central), max(central) - min(central), None]
+        spread = Estimate(min(central), 0.0), Estimate(max(central), 0.0)
         for key, each in (
             ("process", sources.process),
             ("parameter", sources.parameter),
@@ -38,18 +40,24 @@ def sources_of_risk(
             ("process_and_parameter", sources.both),
             ("all", pooled),
         ):
-            cells = spread
-            if each is not None:
-                e = each.life_expectancy(sex, age=age, year=target)
-                cells = [e.lower, e.upper, e.upper - e.lower, e.error]
-            found.result(f"width.{sex}.{key}", cells[2] or 0.0, YEARS)
+            ends = bounds(each, sex, age, target) if each else spread
+            wide = widths.setdefault(key, {})[sex] = width(*ends)
+            found.result(f"width.{sex}.{key}", wide.value, YEARS)
             if key in labels:
-                rows.append([name, labels[key], *cells])
-    columns = [("Sex", TEXT), ("Risk", TEXT), ("Lower", YEARS), ("Upper", YEARS), ("Width", YEARS)]
-    caption = f"The 95% interval of period life expectancy at {age} in {target}, by source of risk."
-    spans = "The start year's row spans the central projections of the start years."
-    note = spans if "start_year" in labels else ""
-    found.show("sources", Table(caption, [*columns, INTERVAL_COLUMNS[-1]], rows, note, grouped=1))
+                rows.append([PEOPLE[sex].capitalize(), labels[key], *ends, wide])
+    found.phrase("widths", by_sex(widths["all"]))
+    what = f"95% interval of period life expectancy at {age} in {target}, by source of risk."
+    note = ""
+    if "start_year" in labels:
+        note = (
+            "The start year's row spans the central projections of the start years. The other "
+            f"rows but the last are for the fit from {observed.years[-sources.index.shape[1]]}."
+        )
+    columns = [("Sex", TEXT), ("Risk", TEXT), *BOUND_COLUMNS, ("Width", TENTHS)]
+    found.show("sources", Table(f"The {what}", columns, rows, note, grouped=1))
+    columns = [("Risk", TEXT), *((PEOPLE[sex].capitalize(), TENTHS) for sex in observed.sexes)]
+    rows = [[label, *widths[key].values()] for key, label in labels.items()]
+    found.show("widths", Table(f"The width of the {what}", columns, rows, note))
     found.show("index", _index(sources, observed))
     found.show("q", _death_probability(sources, pooled, observed))
     return found
@@ -102,7 +110,7 @@ def _death_probability(sources: RiskSources, pooled: Outlook, observed: LifeTabl
     for s, sex in enumerate(observed.sexes):
         panel = chart.panel_for(sex)
         panel.points(observed.years, observed.q[s, observed.row(age)], "Observed", 3)
-        panel.line(fan.years, fan.best[s, -1], "Best estimate", 0)
+        panel.line(fan.years, fan.best[s, -1], "Projection", 0)
         if "process" in fewer:
             draw_bounds(panel, sources.process.q, s, -1, labels["process"], 1)
         if "process_and_parameter" in fewer:

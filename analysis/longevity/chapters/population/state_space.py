@@ -87,6 +87,10 @@ def _paces(fit: StateSpaceFit, found: Findings, ages: str) -> Table:
         rows.append(
             [f"{PEOPLE[sex].capitalize()}, in {fit.counts.years[-1]}", now.mean[s], now.sd[s]]
         )
+    paces = zip(fit.counts.sexes, now.mean, strict=True)
+    found.phrase(
+        "filter.paces", formats.listing(f"{percent(1)(p)} for {PEOPLE[s]}" for s, p in paces)
+    )
     found.result("filter.long_run_pace", long_run.mean[0], percent(1))
     rows.append(["In the long run", long_run.mean[0], long_run.sd[0]])
     columns = [("Pace", TEXT), ("Estimate", percent(2)), ("Standard deviation", percent(2))]
@@ -150,8 +154,6 @@ def _light_years(fit: StateSpaceFit, found: Findings, ages: str) -> None:
     years, light = fit.counts.years, fit.weights < 1
     left_out = [year for year in years[fit.weights == 0].tolist() if year in PANDEMIC_OUTLIERS]
     found.flag("filter.light", light.any())
-    found.flag("filter.pandemic", left_out)
-    found.phrase("filter.pandemic_years", formats.listing(left_out) if left_out else "")
     found.flag("filter.ends_unseen", fit.weights[-1] == 0)
     found.flag("filter.recovering", left_out and fit.weights[-1] and years[-1] in RECOVERY_YEARS)
     found.phrase("filter.last_seen", PLAIN(years[weighted_length(fit.weights) - 1]))

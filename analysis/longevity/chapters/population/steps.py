@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from longevity.chapters.chapter import AtWork
-from longevity.chapters.population import fit, pandemic
+from longevity.chapters.population import fit, pandemic, verdicts
 from longevity.chapters.population import outlook as exhibits
 from longevity.chapters.population.sources import sources_of_risk
 from longevity.core.arrays import LAST_AGE
@@ -29,12 +31,23 @@ def settings(chapter: AtWork) -> dict[str, Any]:
 
 
 def report_fits(chapter: AtWork, projection: Any) -> None:
-    """The data, the method and each start year's fit."""
+    """The data, the method, each start year's fit, and the test of the middle one."""
     own, windows = chapter.setting("population"), projection.windows
     refits, method = own.refits(), own.bootstrap
     chapter.report(fit.data(_fitted(chapter), chapter.year))
     chapter.report(fit.method(projection.recipe, windows, refits, method, projection.closure))
     chapter.report(fit.fits(windows, normal_errors=refits > 0 and method == "parametric"))
+    shown = windows.fits[windows.middle]
+    counted = np.isfinite(windows.descriptions[windows.middle].residuals)
+    counted &= projection.recipe.weights(shown.counts) == 1
+    chapter.report(verdicts.fit_test(shown.counts, shown.fitted_log_rates, counted))
+
+
+def report_pandemic(chapter: AtWork, projection: Any) -> None:
+    """How the pandemic's years, and any others with a weight of their own, are treated."""
+    counts, recipe = _fitted(chapter), projection.recipe
+    age = outlook.reported_ages(counts.ages)[-1]
+    chapter.report(pandemic.treatment(recipe, counts, projection.simulator, age, chapter.year))
 
 
 def report_outlook(chapter: AtWork, projection: Any) -> outlook.Outlook:
@@ -43,8 +56,9 @@ def report_outlook(chapter: AtWork, projection: Any) -> outlook.Outlook:
     years = outlook.reported_years(int(counts.years[-1]), year, target)
     ages = outlook.reported_ages(counts.ages)
     pooled = outlook.outlook(projection, ages=ages, years=years, cohort_years=[year])
-    chapter.report(pandemic.treatment(projection.recipe, counts, projection.simulator, ages[-1]))
+    report_pandemic(chapter, projection)
     chapter.report(exhibits.life_expectancies(pooled, _observed(chapter, projection), year, target))
+    chapter.report(verdicts.sexes_test(pooled.best_estimate, ages[-1], year))
     chapter.report(exhibits.life_table(pooled.best_estimate))
     return pooled
 

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from longevity.core.arrays import Floats
+from longevity.chapters.population.verdicts import TOLERATED, is_missed, missed_in_words
+from longevity.core.arrays import Floats, Sex
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
@@ -16,8 +17,6 @@ from longevity.experience.comparison import Comparison, compare_all
 from longevity.experience.factors import PortfolioFactors
 from longevity.study.settings.experience import ExperienceSettings
 
-_TOLERATED = 0.05
-"""A band is warned of if its whole interval lies further than this from 100%."""
 _LEAD = [("Sex", TEXT), ("Ages", TEXT), ("Deaths", COUNT)]
 _BOUNDS = ("Lower 95%", "Upper 95%")
 
@@ -26,18 +25,21 @@ def age_bands(factors: PortfolioFactors) -> Findings:
     """The chosen relation in bands of ten years; under fifty, where few die, in one band."""
     found = Findings()
     rows: list[list[Value]] = []
+    missed: dict[Sex, list[str]] = {}
     for sex, fits in factors.sexes.items():
-        own, missed = _rows(fits.observed, fits.forms[factors.form].rates)
+        own, missed[sex] = _rows(fits.observed, fits.forms[factors.form].rates)
         rows += own
-        if missed:
+        if missed[sex]:
             found.warn(
                 f"The portfolio's relation misses the deaths of {PEOPLE[sex]} aged "
-                f"{formats.listing(missed)}, as actual over fitted. Compare the other choices of "
-                "experience.relation and experience.weights."
+                f"{formats.listing(missed[sex])}, as actual over fitted. Compare the other "
+                "choices of experience.relation and experience.weights."
             )
     ratios = (f"Actual / {factors.against}", "Actual / fitted", *_BOUNDS)
     columns = _LEAD + [(name, percent(1)) for name in ratios]
-    found.show("bands", Table("Actual against expected deaths, by age.", columns, rows, grouped=1))
+    caption = f"Actual against expected deaths by {factors.basis}, in bands of age."
+    found.show("bands", Table(caption, columns, rows, grouped=1))
+    _test_ages(found, missed, len(rows))
     return found
 
 
@@ -61,23 +63,50 @@ def as_it_stands(
     found.phrase("period", formats.span(years))
     found.result("basis", basis)
     rows: list[list[Value]] = []
-    ratios = []
+    missed: dict[Sex, list[str]] = {}
+    ratios, off = {}, []
     for data in compared:
-        own, missed = _rows(data, lambda band: band.population_rates)
+        own, missed[data.sex] = _rows(data, lambda band: band.population_rates)
         rows += [[*row[:3], *row[4:]] for row in own]
-        ratio = data.actual_to_expected()[0]
+        ratio, lower, upper = data.actual_to_expected()
         found.result(f"actual_to_expected.{data.sex}.{basis}", ratio, percent(1))
-        ratios.append(f"{percent(0)(ratio)} for {PEOPLE[data.sex]}")
-        if missed:
+        ratios[PEOPLE[data.sex]] = percent(0)(ratio)
+        if not lower <= 1 <= upper:
+            off.append(PEOPLE[data.sex])
+        if missed[data.sex]:
             found.warn(
                 f"The best estimate misses the deaths of {PEOPLE[data.sex]} aged "
-                f"{formats.listing(missed)}, as actual over expected."
+                f"{formats.listing(missed[data.sex])}, as actual over expected."
             )
-    found.phrase("ratios", formats.listing(ratios))
+    found.phrase("ratios", formats.listing(f"{ratio} for {who}" for who, ratio in ratios.items()))
+    found.phrase("level_missed", formats.listing(off))
+    found.test(
+        "level",
+        "Our deaths in total",
+        "For each sex, the 95% interval of actual over expected holds 100%",
+        ", ".join(f"{who} {ratio}" for who, ratio in ratios.items()).capitalize(),
+        passed=not off,
+    )
+    _test_ages(found, missed, len(rows))
     columns = _LEAD + [(name, percent(1)) for name in ("Actual / expected", *_BOUNDS)]
-    caption = "The portfolio's deaths against those expected on the best estimate, by age."
+    caption = f"Our deaths by {basis} against those expected on the best estimate, in bands of age."
     found.show("test", Table(caption, columns, rows, grouped=1))
     return found
+
+
+def _test_ages(found: Findings, missed: dict[Sex, list[str]], tested: int) -> None:
+    named = [f"{PEOPLE[sex]} aged {band}" for sex, bands in missed.items() for band in bands]
+    tolerated = formats.percent_text(TOLERATED)
+    found.phrase("tolerated", tolerated)
+    found.phrase("bands_tested", COUNT(tested))
+    found.phrase("bands_missed", missed_in_words(named, tested, "bands"))
+    found.test(
+        "ages",
+        "Our deaths by age",
+        f"No band of ages is missed by over {tolerated}, beyond chance",
+        f"{len(named)} of {tested} bands missed",
+        passed=not named,
+    )
 
 
 def _rows(
@@ -91,7 +120,7 @@ def _rows(
         ages, deaths = formats.span(data.ages), data.lives_lost.sum()
         lead = [PEOPLE[data.sex].capitalize(), ages, deaths, data.actual_to_expected()[0]]
         rows.append([*lead, ratio, lower, upper])
-        if lower > 1 + _TOLERATED or upper < 1 - _TOLERATED:
+        if is_missed(lower, upper):
             missed.append(f"{ages} ({percent(0)(ratio)})")
     return rows, missed
 

@@ -31,6 +31,7 @@ _SYMBOLS: dict[Form, str] = {
 _STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
 _INTERVAL = Format()
 _FEW_DEATHS = 1000
+_EXAMPLE_AGES = (65, 85)
 
 
 def experience(
@@ -61,6 +62,10 @@ def experience(
     columns += [(name, percent(1)) for name in ("Actual / expected", "Lower 95%", "Upper 95%")]
     caption = f"The portfolio's deaths against those expected on the {factors.against}'s rates."
     found.show("experience", Table(caption, columns, rows, grouped=2))
+    period = formats.span(first.period)
+    whole = [[*row[:2], *row[3:]] for row in rows if row[2] == period]
+    caption = f"Our deaths in {period} against those expected on the {factors.against}'s rates."
+    found.show("actual", Table(caption, [*columns[:2], *columns[3:]], whole, grouped=1))
 
     ratios = []
     for sex, fits in factors.sexes.items():
@@ -96,6 +101,7 @@ def relations(factors: PortfolioFactors, on_table: tuple[Sex, ...] | None) -> Fi
     found = Findings()
     found.result("relation", factors.form)
     found.phrase("relation_name", _adjective(factors.form))
+    found.phrase("examples", _examples(factors))
     found.warn(
         *(
             f"A fit shown only for comparison is missing. {in_prose(why)}"
@@ -121,6 +127,18 @@ def relations(factors: PortfolioFactors, on_table: tuple[Sex, ...] | None) -> Fi
     found.show("rates", _rates(factors))
     found.flag("sub_periods", any(fits.sub_periods for fits in factors.sexes.values()))
     return found
+
+
+def _examples(factors: PortfolioFactors) -> str:
+    """The chosen relation's factors at a younger and an older pensioner's age, in words."""
+    phrases = []
+    for sex, fits in factors.sexes.items():
+        data = fits.credible
+        fitted = fits.forms[factors.form].factors(data)[0]
+        nearest = dict.fromkeys(int(np.abs(data.ages - age).argmin()) for age in _EXAMPLE_AGES)
+        each = formats.listing(f"{percent(0)(fitted[n])} at {data.ages[n]}" for n in nearest)
+        phrases.append(f"{each} for {PEOPLE[sex]}")
+    return ", and ".join(phrases)
 
 
 def _adjective(form: Form) -> str:

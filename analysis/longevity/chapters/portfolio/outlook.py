@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from longevity.chapters.population.outlook import (
-    INTERVAL_COLUMNS,
+    BOUND_COLUMNS,
+    TENTHS,
+    bounds,
+    by_sex,
+    expectancy_on,
     expectancy_phrase,
     record_expectancy,
+    width,
 )
 from longevity.core.arrays import Sex
+from longevity.core.quantiles import Estimate
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import LIFE_EXPECTANCY, YEAR, draw_fan
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS
+from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS, number
 from longevity.exhibits.tables import Table, Value
 from longevity.projection.outlook import Outlook
 
-_GAP = formats.number(2, "years", signed=True)
+_GAP = number(1, "years", signed=True)
 
 
 def life_expectancies(
@@ -28,6 +34,7 @@ def life_expectancies(
     found.flag("projected", True)
     found.result("age", oldest, PLAIN)
     found.phrase("cohort_expectancy", expectancy_phrase(portfolio, year, "cohort"))
+    found.phrase(f"{name}_expectancy", expectancy_on(other, oldest, year, "cohort"))
     rows: list[list[Value]] = []
     shown: list[tuple[Kind, int]] = [("period", target), ("cohort", year)]
     for sex in sexes:
@@ -38,8 +45,8 @@ def life_expectancies(
                 national = other.life_expectancy(sex, age=age, year=when, kind=kind)
                 lead: list[Value] = [PEOPLE[sex].capitalize(), age, kind.capitalize(), when]
                 rows.append([*lead, *cells, own - national])
-    columns = [("Sex", TEXT), ("Age", PLAIN), ("Kind", TEXT), ("Year", PLAIN), *INTERVAL_COLUMNS]
-    columns.append((f"Less the {name}'s", _GAP))
+    columns = [("Sex", TEXT), ("Age", PLAIN), ("Kind", TEXT), ("Year", PLAIN)]
+    columns += [("Best estimate", TENTHS), *BOUND_COLUMNS, (f"Less the {name}'s", _GAP)]
     caption = "Remaining life expectancy in the portfolio."
     found.show("expectancy", Table(caption, columns, rows, grouped=2))
 
@@ -72,22 +79,24 @@ def uncertainty(
     found, age = Findings(), both.ages[-1]
     found.flag("uncertain", carried)
     rows: list[list[Value]] = []
-    widths = []
+    widths: dict[str, dict[Sex, Estimate]] = {}
     for sex in sexes:
-        width = {}
         for key, label, each in (
             ("population", "Population alone", population_risk),
             ("relation", "Relation alone", relation_risk),
             ("both", "Both", both),
         ):
-            e = each.life_expectancy(sex, age=age, year=target)
-            width[key] = e.upper - e.lower
-            found.result(f"width.{sex}.{key}", width[key], YEARS)
-            rows.append([PEOPLE[sex].capitalize(), label, e.lower, e.upper, width[key], e.error])
-        change = f"from {YEARS(width['population'])} to {YEARS(width['both'])} years"
-        widths.append(f"{change} for {PEOPLE[sex]}")
-    found.phrase("widening", formats.listing(widths))
-    columns = [("Sex", TEXT), ("Risk", TEXT), ("Lower", YEARS), ("Upper", YEARS), ("Width", YEARS)]
+            ends = bounds(each, sex, age, target)
+            wide = widths.setdefault(key, {})[sex] = width(*ends)
+            found.result(f"width.{sex}.{key}", wide.value, YEARS)
+            rows.append([PEOPLE[sex].capitalize(), label, *ends, wide])
+    changes = (
+        f"from {YEARS(widths['population'][s])} to {YEARS(widths['both'][s])} years for {PEOPLE[s]}"
+        for s in sexes
+    )
+    found.phrase("widening", formats.listing(changes))
+    found.phrase("own_widths", by_sex(widths["relation"]))
+    columns = [("Sex", TEXT), ("Risk", TEXT), *BOUND_COLUMNS, ("Width", YEARS)]
     caption = f"The 95% interval of the portfolio's period life expectancy at {age} in {target}."
-    found.show("uncertainty", Table(caption, [*columns, INTERVAL_COLUMNS[-1]], rows, grouped=1))
+    found.show("uncertainty", Table(caption, columns, rows, grouped=1))
     return found

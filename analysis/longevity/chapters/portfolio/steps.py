@@ -13,7 +13,7 @@ import numpy as np
 
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.population.outlook import life_table
-from longevity.chapters.portfolio import bands, credibility, factors, stochastic, table
+from longevity.chapters.portfolio import bands, credibility, factors, stability, stochastic, table
 from longevity.chapters.portfolio import outlook as exhibits
 from longevity.core.errors import InputError
 from longevity.core.reuse import cached
@@ -64,7 +64,7 @@ def report_factors(chapter: AtWork, basis: Any, projection: Any) -> None:
             found = bands.as_it_stands(experience, past, settings, chapter.year)
             chapter.report(found, rests_on=[*_TABLE, "experience"])
         return
-    periods = [fitted.period, *settings.parts(fitted.period)]
+    periods = list(dict.fromkeys([fitted.period, *settings.parts(fitted.period)]))
     compared = compare_all(experience, fitted.reference, periods)
     threshold = settings.threshold(fitted.basis)
     if basis:
@@ -73,6 +73,7 @@ def report_factors(chapter: AtWork, basis: Any, projection: Any) -> None:
         factors.experience(compared, fitted, threshold, chapter.setting("currency")),
         factors.relations(fitted, basis.given.sexes if basis else None),
         bands.age_bands(fitted),
+        stability.over_time(experience, fitted),
         credibility.weights(fitted),
         stochastic.stochastic_factors(fitted),
     ):

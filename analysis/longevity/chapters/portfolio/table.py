@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from longevity.chapters.population.outlook import TENTHS, expectancy_on
 from longevity.core.age_profile import AgeProfile
 from longevity.core.arrays import LAST_AGE
 from longevity.core.table import Kind, LifeTable
@@ -11,7 +12,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS, YEARS_IN_PROSE, percent
+from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.experience.basis import TableBasis
 
@@ -64,13 +65,13 @@ def expectancies(basis: TableBasis, modelled: LifeTable | None, age: int, year: 
                 known = sex in modelled.sexes and age >= modelled.ages[0]
                 own = modelled.life_expectancy
                 rows[-1].append(own(sex, age=age, year=year, kind=kind) if known else None)
-    columns = [("Sex", TEXT), ("Kind", TEXT), *((name, YEARS) for name, _ in tables.values())]
-    columns += [("Population model, for comparison", YEARS)] * bool(modelled)
+    columns = [("Sex", TEXT), ("Kind", TEXT), *((name, TENTHS) for name, _ in tables.values())]
+    columns += [("Population model", TENTHS)] * bool(modelled)
     caption = f"Remaining life expectancy at {age} in {year}."
     found.show("basis", Table(caption, columns, rows, grouped=1))
-    found.phrase("table_expectancy", _in_words(basis.given, age, year))
+    found.phrase("table_expectancy", expectancy_on(basis.given, age, year, "cohort"))
     if not modelled:
-        found.phrase("cohort_expectancy", _in_words(basis.best_estimate, age, year))
+        found.phrase("cohort_expectancy", expectancy_on(basis.best_estimate, age, year, "cohort"))
     return found
 
 
@@ -99,14 +100,9 @@ def beside_model(table: LifeTable, modelled: LifeTable, year: int) -> Findings:
     return found
 
 
-def _in_words(table: LifeTable, age: int, year: int) -> str:
-    cohort = {s: table.life_expectancy(s, age=age, year=year, kind="cohort") for s in table.sexes}
-    return formats.listing(f"{YEARS_IN_PROSE(e)} years for {PEOPLE[s]}" for s, e in cohort.items())
-
-
 def _own_factors(factors: AgeProfile) -> Chart:
     chart = Chart(
-        "The firm's own factors on the table's death probabilities.",
+        "Our own factors on the table's death probabilities.",
         "The given factors against age, a panel for each sex.",
         AGE,
         Axis("Portfolio factor", percent()),
