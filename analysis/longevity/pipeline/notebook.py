@@ -16,6 +16,7 @@ from longevity.pipeline import store
 from longevity.pipeline.cache import memo
 from longevity.pipeline.execution import workers
 from longevity.pipeline.record import Record
+from longevity.pipeline.step_results import StepResults
 from longevity.pipeline.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -34,6 +35,7 @@ class OpenChapter:
         self._record = Record(name)
         self._memo = memo.Memo.read(workspace.memo(name))
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._on_close: Callable[[Record], None] | None = None
         reuse.use(self.cached)
 
     def setting(self, key: str) -> Any:
@@ -98,7 +100,7 @@ class OpenChapter:
         return cast(Value, value)
 
     def report(self, findings: Findings, *, rests_on: Sequence[str] | None = None) -> None:
-        """Add findings to the report, and show their exhibits in the notebook.
+        """Add findings to the report, and show their results and exhibits in the notebook.
 
         `rests_on` names the inputs behind the exhibits, where those are fewer than the
         chapter's. A caption says so if one of them is synthetic.
@@ -106,15 +108,19 @@ class OpenChapter:
         from IPython.display import display
 
         self._record.add(findings, self._workspace.chapter(self._chapter.name), rests_on)
+        if (results := StepResults.of(self._chapter.name, findings)).rows:
+            display(results)  # type: ignore[no-untyped-call]
         for exhibit in findings.exhibits.values():
             display(exhibit)  # type: ignore[no-untyped-call]
         for warning in findings.warnings:
             print(f"Warning: {warning}")
 
     def close(self) -> None:
-        """Mark the chapter as done."""
+        """Mark the chapter as done. In a filed run, say whether its results came back."""
         reuse.use(None)
         self._record.write(self._workspace.record(self._chapter.name))
+        if self._on_close:
+            self._on_close(self._record)
 
     def _allow(self, name: str, allowed: Collection[str], kind: str) -> None:
         if name not in allowed:
@@ -130,16 +136,21 @@ def open_chapter(
 ) -> OpenChapter:
     """Start a chapter's notebook.
 
-    A run passes its `workspace`. Without one, as in Jupyter, the `study` (by default the example)
-    is read into a temporary folder and the chapters that this one needs are run first.
+    A run passes its `workspace`. Otherwise, as in Jupyter, the `study` is read into a temporary
+    folder and the chapters that this one needs are run first. By default that is the example;
+    a filed notebook still names its `workspace`, and takes the study of the run around it.
     """
     blocks.use(workers.from_environment())
-    if workspace is not None:
+    if workspace is not None and Workspace(Path(workspace)).settings.is_file():
         return OpenChapter(name, Workspace(Path(workspace)))
 
-    from longevity.pipeline.execution.standalone import prepare
+    from longevity.pipeline.execution import standalone
 
+    run = standalone.run_around(Path(workspace)) if workspace and not study else None
+    settings = standalone.study_to_open(study, run, quick=quick)
     scratch = tempfile.TemporaryDirectory(prefix="longevity-")
-    chapter = OpenChapter(name, prepare(name, study, Path(scratch.name), quick=quick))
+    chapter = OpenChapter(name, standalone.prepare(name, settings, Path(scratch.name)))
     chapter._scratch = scratch
+    if run and not quick:
+        chapter._on_close = lambda record: print(standalone.against_filed(record, run))
     return chapter
