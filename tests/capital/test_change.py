@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from longevity import Curve, LifeTable, Portfolio, Terms
-from longevity.capital.change import Position, Stage, Walk, attribute
+from longevity.capital.change import Comparison, Filed, Position, Stage, Walk, attribute
 from longevity.chapters.change.walk import movements
+from longevity.core.quantiles import Estimate
 
 
 def table(first_age):
@@ -32,6 +33,12 @@ def bel_steps(walk):
     return {step.causes: step.effect[0] for step in steps}
 
 
+def told(walk):
+    ends = (Filed(bel, Estimate(scr, 0), Estimate(rm, 0)) for bel, scr, rm in (walk.old, walk.new))
+    runs = Comparison("standard", "standard", *ends, walk, walk.stages)
+    return movements(runs, walk, attribute(walk), None, "EUR")
+
+
 def test_a_hand_case():
     walk = Walk(OLD.value(), DISCOUNTED.value(), OLD, STAGES)
     # From 75 to 150, and then to 200 (0.5 / 2 + 0.25 / 4) = 62.5.
@@ -39,9 +46,12 @@ def test_a_hand_case():
     assert bel_steps(walk) == pytest.approx(expected)
     # The shock makes the payments 0.6 and 0.36.
     assert attribute(walk)[1].effect[1] == pytest.approx(21)
-    found = movements(walk, attribute(walk), "EUR")
-    assert found.phrases["bel.moves"] == "falls by EUR\xa012.50 to"
-    assert found.phrases["bel.cause"] == "the curve"
+    found = told(walk)
+    assert found.phrases["bel_story"].replace("\xa0", " ") == (
+        "The best estimate has fallen by EUR 12.5, or 16.7%. The discount curve took off EUR 87.5 "
+        "and changes in the portfolio added EUR 75.0."
+    )
+    assert found.flags["test.explained"]
     assert not found.flags["code"]
 
 
@@ -49,7 +59,8 @@ def test_what_the_old_code_did_otherwise_is_left_for_code():
     walk = Walk(OLD.value() + np.array([5, 0, 0]), DISCOUNTED.value(), OLD, STAGES)
     assert bel_steps(walk)["code",] == pytest.approx(-5)
     assert bel_steps(walk)["portfolio",] == pytest.approx(75)
-    assert movements(walk, attribute(walk), "EUR").flags["code"]
+    assert told(walk).flags["code"]
+    assert not told(walk).flags["test.explained"]
 
 
 def test_a_mixture_that_cannot_be_valued_joins_the_next_cause():

@@ -1,10 +1,11 @@
-"""The standard formula's figures, walked from one valuation to another, one cause at a time."""
+"""Figures walked from one valuation to another, one cause at a time."""
 
 from __future__ import annotations
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import Estimate
+from longevity.core.stress import NamedStress
 from longevity.core.table import LifeTable
+from longevity.valuation import cohorts
 from longevity.valuation.margin import Regime, RegimeName
 from longevity.valuation.standard import standard_formula
 
 FIGURES = ("bel", "scr", "risk_margin")
-"""The order of the figures in every array here."""
-CODE = "code"
+"""The standard formula's figures, as every array here has them. A reported SCR comes fourth."""
+START, CODE = "previous_run", "code"
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,23 @@ class EarlierRun:
 
 
 @dataclass(frozen=True, eq=False)
+class Simulation:
+    """What a simulated SCR takes further: a `projection` and the call's `options`, or a `stress`.
+
+    It has its own date, as `year` and the part of it `elapsed`: scenarios cannot move to a later
+    date without new data or the risk of lacking it.
+    """
+
+    year: int
+    elapsed: float
+    projection: Any
+    options: dict[str, Any]
+    stress: NamedStress | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Position:
-    """All that the standard formula takes."""
+    """All that the standard formula takes, and the reported SCR if that is another."""
 
     portfolio: Portfolio
     table: LifeTable
@@ -43,19 +62,44 @@ class Position:
     terms: Terms
     regime: Regime | RegimeName
     shock: float
+    simulation: Simulation | None = None
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The further arguments of the standard formula."""
+        return {"year": self.year, "terms": self.terms, "regime": self.regime, "shock": self.shock}
+
+    @property
+    def draws(self) -> dict[str, Any]:
+        """The further arguments of a value-at-risk."""
+        assert self.simulation is not None
+        terms = replace(self.terms, elapsed=self.simulation.elapsed)
+        return {"year": self.simulation.year, "terms": terms, **self.simulation.options}
+
+    @property
+    def projection(self) -> Any:
+        """That of a value-at-risk."""
+        return self.simulation and self.simulation.projection
+
+    @property
+    def sound(self) -> bool:
+        """Whether the mortality covers the portfolio and the date."""
+        tables = [(self.table, self.year)]
+        if own := self.simulation:
+            tables.append(
+                (own.stress.table if own.stress else own.projection.best_estimate, own.year)
+            )
+        try:
+            for table, year in tables:
+                cohorts.horizon(self.portfolio, table, self.terms)
+                table.column(year)
+        except InputError:
+            return False
+        return True
 
     def value(self) -> Floats:
         """The `FIGURES` on this basis."""
-        formula = standard_formula(
-            replace(self.portfolio, aged_on=None),  # Old members keep their ages at a new date.
-            self.table,
-            self.curve,
-            year=self.year,
-            terms=self.terms,
-            regime=self.regime,
-            shock=self.shock,
-        )
-        return np.array([getattr(formula, name) for name in FIGURES])
+        return figures(standard_formula(self.portfolio, self.table, self.curve, **self.rules))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +120,38 @@ class Walk:
     basis: Position | None
     stages: tuple[Stage, ...]
 
+    def bases(self) -> dict[str, Position]:
+        """The old basis and that of each cause that changed, as far as they can be valued."""
+        every = {START: self.basis} | {s.cause: s.basis for s in self.stages if s.changed}
+        return {cause: basis for cause, basis in every.items() if basis and basis.sound}
+
+
+@dataclass(frozen=True)
+class Filed:
+    """One measure's figures in one run."""
+
+    bel: float
+    scr: Estimate
+    risk_margin: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two runs, and the mixtures between them.
+
+    `measure` is the key of the SCR that this run reports and `earlier_measure` the previous
+    run's; `old` is None if that run lacks this run's measure. `held` changes the date first and
+    for all inputs, as a step of its own. In `stages` the date moves with the population's data,
+    and the experience waits for its turn.
+    """
+
+    measure: str
+    earlier_measure: str
+    old: Filed | None
+    new: Filed
+    held: Walk
+    stages: tuple[Stage, ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
@@ -85,32 +161,31 @@ class Step:
     effect: Floats
 
 
-def attribute(walk: Walk) -> list[Step]:
+def figures(formula: Any) -> Floats:
+    """The `FIGURES` of a standard formula."""
+    return np.array([getattr(formula, name) for name in FIGURES])
+
+
+def attribute(walk: Walk, values: Mapping[str, Floats] | None = None) -> list[Step]:
     """Steps that add up to `walk.new - walk.old`. The last is what is left for code.
 
-    A mixture of old and new that cannot be valued, such as new policies on an old table that
-    lacks their ages, joins the next cause that changed.
+    `values` are those of `walk.bases()`, by default the standard formula's. A mixture of old and
+    new that cannot be valued, such as new policies on an old table that lacks their ages, joins
+    the next cause that changed.
     """
-    start = _value(walk.basis)
-    waiting = [CODE] if start is None else []
-    before = walk.old if start is None else start
+    if values is None:
+        values = {cause: basis.value() for cause, basis in walk.bases().items()}
+    waiting, before = [] if START in values else [CODE], values.get(START, walk.old)
     left, steps = before - walk.old, []
     for stage in walk.stages:
         if not stage.changed:
-            steps.append(Step((stage.cause,), np.zeros(len(FIGURES))))
+            steps.append(Step((stage.cause,), np.zeros(len(walk.old))))
             continue
         waiting.append(stage.cause)
-        if (after := _value(stage.basis)) is not None:
+        if (after := values.get(stage.cause)) is not None:
             steps.append(Step(tuple(waiting), after - before))
             before, waiting = after, []
     return [*steps, Step(_with_code(waiting), left + (walk.new - before))]
-
-
-def _value(basis: Position | None) -> Floats | None:
-    try:
-        return basis.value() if basis else None
-    except InputError:
-        return None
 
 
 def _with_code(causes: Sequence[str]) -> tuple[str, ...]:

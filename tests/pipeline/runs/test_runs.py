@@ -4,13 +4,17 @@ import csv
 import json
 import re
 import shutil
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
+from longevity import InputError
 from longevity.pipeline import manifest
 from longevity.pipeline.hashes import folder_hashes
+from longevity.pipeline.notebook import open_chapter
 from tests.support.commands import longevity, results
 from tests.support.studies import PORTFOLIO, edit_a_death_count, small_study
 
@@ -124,6 +128,22 @@ def test_the_steps_of_two_causes_are_told_apart_and_add_up(first, new_data, figu
     assert old + data + portfolio == pytest.approx(new[HEADLINE[figure]], rel=1e-10)
 
 
+def test_a_filed_notebook_reruns_from_its_moved_folder_under_plain_papermill(new_curve, tmp_path):
+    moved = shutil.copytree(new_curve.folder, tmp_path / "far away")
+    command = [sys.executable, "-m", "papermill", "change.ipynb", tmp_path / "again.ipynb"]
+    process = subprocess.run(command, cwd=moved / "notebooks", capture_output=True, text=True)
+    assert process.returncode == 0, process.stderr
+    again = (tmp_path / "again.ipynb").read_text(encoding="utf-8")
+    assert "results of this chapter are as filed" in again
+    assert "change.walk.bel.curve" in again
+    assert folder_hashes(moved) == folder_hashes(new_curve.folder)
+
+
+def test_a_filed_notebook_away_from_its_run_says_where_to_start_it(tmp_path):
+    with pytest.raises(InputError, match="papermill --cwd RUN"):
+        open_chapter("data", None, tmp_path / "elsewhere")
+
+
 def test_a_changed_or_unfit_previous_run_is_refused(first, tmp_path):
     copy = shutil.copytree(first.folder, tmp_path / "earlier")
     study = small_study(tmp_path, review={"previous_run": "earlier"})
@@ -148,7 +168,15 @@ def test_diff_lists_inputs_settings_and_results_with_the_largest_first(first, ne
     (bel,) = (each for each in found["results"] if each["name"] == "capital.bel")
     assert bel["new"] == results(new_curve.folder)["capital.bel"]
     assert bel["relative"] == pytest.approx(bel["new"] / bel["old"] - 1)
-    assert re.search(r"capital\.bel .*->.*%", longevity("diff", first.folder, new_curve.folder).out)
+    lines = longevity("diff", first.folder, new_curve.folder).out.splitlines()
+    assert lines[0] == "Standard formula, as reported"
+    for line, title, key in zip(
+        lines[1:], ("BEL", "SCR", "Risk margin"), HEADLINE.values(), strict=False
+    ):
+        old, new = (results(run.folder)[key] for run in (first, new_curve))
+        words = f"{title} {old:,.0f} -> {new:,.0f} {new - old:+,.0f} {new / old - 1:+.2%}"
+        assert line.split() == words.split()
+    assert any(re.search(r"capital\.bel .*->.*%", line) for line in lines)
     nothing = {"inputs": [], "settings": [], "results": []}
     assert longevity("diff", first.folder, first.folder, "--json").json == nothing
 

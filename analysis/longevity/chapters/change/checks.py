@@ -1,7 +1,7 @@
 """What can be told of the analysis of change ahead of a run."""
 
 from longevity.chapters.ahead import Ahead
-from longevity.chapters.change.walk import earlier_run
+from longevity.chapters.change.circumstances import earlier_run
 
 
 def check(chapter: Ahead) -> None:

@@ -20,8 +20,8 @@ CHAPTER = Chapter(
     "Analysis of change",
     order=90,
     requires=CAPITAL.requires,
-    inputs=("previous_run", "walk"),
-    settings=("currency",),
+    inputs=("previous_run", "walk", "experience"),
+    settings=("currency", "valuation_date"),
     needs=(CAPITAL.name,),
     unless=_unless,
 )

@@ -2,108 +2,208 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from longevity.capital.change import CODE, FIGURES, EarlierRun, Step, Walk
+from longevity.capital.change import CODE, FIGURES, START, Comparison, Step, Walk
+from longevity.capital.passing_time import EXPECTED, PARTS
+from longevity.core.arrays import Floats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import TEXT, amount_text, listing, long_date, money
+from longevity.exhibits.formats import TEXT, Format, amounts, listing, long_date, money, percent
 from longevity.exhibits.tables import Cell, Table, Value
 
-_TITLES = ("BEL", "SCR", "Risk margin")
 _ROUNDING = 1e-9
 """A step below this share of its figure is no movement."""
+_MOST_LEFT = (0.001, 0.02)
+"""What may stay unexplained, as a share of the best estimate and of the SCR."""
+_TIME = "time"
+_LABELS = {
+    START: "Previous run",
+    EXPECTED: "Expected run-off",
+    "payments": "Payments and release",
+    "deaths": "Actual against expected deaths",
+    CODE: "Unexplained",
+}
+_WORDS = {
+    _TIME: "the passing of time",
+    "population_data": "the population data",
+    "experience": "the portfolio's experience",
+    "portfolio": "changes in the portfolio",
+    "curve": "the discount curve",
+    "settings": "changes of method and settings",
+    CODE: "changes in the calculation itself",
+}
+_MEASURES = {
+    "standard": ("Standard formula", "the standard formula"),
+    "one_year": ("One-year VaR", "the one-year value-at-risk"),
+    "run_off": ("Run-off quantile", "the run-off quantile"),
+}
 
 
-def earlier_run(run: EarlierRun) -> Findings:
-    """Which run the walk starts from."""
+def stages(runs: Comparison, values: Mapping[str, Floats], currency: str) -> Findings:
+    """The figures on each basis."""
     found = Findings()
-    found.result("previous_run", run.id)
-    found.phrase("previous_version", run.version)
-    found.phrase("previous_date", long_date(run.valuation_date))
-    if run.draft:
-        found.warn("The analysis of change starts from a draft, whose simulations were cut short.")
-    if run.synthetic:
-        found.phrase("previous_synthetic", listing(run.synthetic))
-    found.flag("previous_synthetic", run.synthetic)
+    if values:
+        size = len(next(iter(values.values())))
+        style = _level(currency, np.ravel(list(values.values())))
+        columns = [("Basis", TEXT), *((title, style) for title in _titles(runs, size))]
+        rows = [[_label([cause]), *own] for cause, own in values.items()]
+        found.show("stages", Table("The figures once each cause is new.", columns, rows))
     return found
 
 
-def movements(walk: Walk, steps: Sequence[Step], currency: str) -> Findings:
-    """The steps as results, as a table and as a waterfall."""
-    found = Findings()
+def movements(
+    runs: Comparison, walk: Walk, steps: Sequence[Step], since: datetime.date | None, currency: str
+) -> Findings:
+    """The steps as results, in words, as a table and as a waterfall."""
+    found, scr = Findings(), 3 if len(walk.old) > len(FIGURES) else 1
     least = _ROUNDING * np.maximum(abs(walk.old), abs(walk.new))
+    moving = [step for step in steps if np.any(abs(step.effect) > least)]
+    grouped = _time_as_one(steps)
+    names = {f"walk.{figure}": n for n, figure in enumerate(FIGURES)}
+    for name, n in (names | ({"reported.scr": scr} if runs.old else {})).items():
+        for step in (*steps, *grouped[:1]):
+            found.amount(f"{name}.{'_and_'.join(step.causes)}", step.effect[n], currency)
+    _reported(found, runs, currency)
+    when = f"Since {long_date(since) if since else 'the previous run'}"
+    subject = "the SCR" if runs.old else "the standard formula's SCR"
+    found.phrase("headline", _story(f"{when} {subject}", walk, grouped, scr, currency))
+    found.phrase("bel_story", _story("The best estimate", walk, grouped, 0, currency))
+    for name, n in (("bel", 0), ("scr", scr)):
+        style = amounts(currency, [walk.old[n], walk.new[n]])
+        for end in ("old", "new"):
+            own = getattr(runs, end).scr if n == 3 else getattr(walk, end)[n]
+            found.phrase(f"ends.{name}.{end}", style(own))
+    left = abs(steps[-1].effect[[0, scr]]) / np.maximum(abs(walk.new[[0, scr]]), 1e-300)
+    found.test(
+        "explained",
+        "Analysis of change",
+        f"Unexplained: under {percent(1)(_MOST_LEFT[0])} of the BEL and "
+        f"{percent(0)(_MOST_LEFT[1])} of the SCR",
+        f"{percent(2)(left[0])} and {percent(1)(left[1])}",
+        passed=np.all(left < _MOST_LEFT),
+    )
+    found.flag("simulated", scr == 3)
+    found.flag("code", steps[-1] in moving)
+    found.flag("joined", any(len(step.causes) > 1 for step in steps))
+    found.flag("moved", moving)
+    found.show("steps", _table(runs, walk, moving, currency))
+    if moving:
+        found.show("waterfall", _waterfall(walk, moving, scr, currency))
+    return found
+
+
+def at_held_ages(walk: Walk, steps: Sequence[Step], currency: str) -> Findings:
+    """The results of the standard formula's walk in which the date moves no member's age."""
+    found = Findings()
     for n, figure in enumerate(FIGURES):
         values = {"old": walk.old[n], "new": walk.new[n], "total": walk.new[n] - walk.old[n]}
         values |= {"_and_".join(step.causes): step.effect[n] for step in steps}
         for name, value in values.items():
             found.amount(f"{figure}.{name}", value, currency)
-        size = abs(values["total"])
-        words = f"{'rises' if values['total'] > 0 else 'falls'} by {amount_text(currency, size)} to"
-        found.phrase(f"{figure}.moves", words if size > least[n] else "stays at")
-        largest = max(steps, key=lambda step: abs(step.effect[n]))
-        effect = abs(largest.effect[n])
-        found.flag(f"{figure}.moved", effect > least[n])
-        found.phrase(f"{figure}.cause", listing(f"the {_words(c)}" for c in largest.causes))
-        way = "adds" if largest.effect[n] > 0 else "takes off"
-        found.phrase(f"{figure}.effect", f"{way} {amount_text(currency, effect)}")
-    found.flag("code", np.any(abs(steps[-1].effect) > least))
-    found.flag("joined", any(len(step.causes) > 1 for step in steps))
-    found.flag("moved", any(np.any(abs(step.effect) > least) for step in steps))
-    found.show("steps", _table(walk, steps, currency))
-    found.show("waterfall", _waterfall(walk, steps, currency))
     return found
 
 
-def _table(walk: Walk, steps: Sequence[Step], currency: str) -> Table:
-    signed = money(currency, [*walk.old, *walk.new], signed=True)
-    level = money(currency, [*walk.old, *walk.new])
-    # A step is small beside the best estimate, and needs a decimal more.
-    signed, level = (replace(s, digits=max(s.digits, 1)) for s in (signed, level))
-    rows: list[list[Value | Cell]] = [["Previous run", *walk.old]]
-    rows += [[_label(step), *(Cell(value, signed) for value in step.effect)] for step in steps]
-    rows.append(["This run", *walk.new])
+def _reported(found: Findings, runs: Comparison, currency: str) -> None:
+    found.flag("reported", runs.old)
+    found.flag("other_measure", runs.measure != runs.earlier_measure)
+    found.phrase("measure", _named(runs.measure)[1])
+    found.phrase("earlier_measure", _named(runs.earlier_measure)[1])
+    found.flag("two_bases", abs(runs.new.bel - runs.held.new[0]) > 1e-4 * runs.new.bel)
+    for figure in FIGURES if runs.old else ():
+        ends = {"old": getattr(runs.old, figure), "new": getattr(runs.new, figure)}
+        style = amounts(currency, [getattr(each, "value", each) for each in ends.values()])
+        for end, value in ends.items():
+            found.result(f"reported.{figure}.{end}", value, style)
+
+
+def _time_as_one(steps: Sequence[Step]) -> list[Step]:
+    parts = [step for step in steps if len(step.causes) == 1 and step.causes[0] in PARTS]
+    if not parts:
+        return list(steps)
+    total = Step((_TIME,), np.sum([step.effect for step in parts], axis=0))
+    return [total, *(step for step in steps if step not in parts)]
+
+
+def _story(subject: str, walk: Walk, steps: Sequence[Step], n: int, currency: str) -> str:
+    """How figure `n` moved, and its two largest causes, as far as they print as more than 0."""
+    old, change = walk.old[n], walk.new[n] - walk.old[n]
+    least = _ROUNDING * max(abs(old), abs(walk.new[n]))
+    largest = sorted(steps, key=lambda step: -abs(step.effect[n]))[:2]
+    if (most := abs(largest[0].effect[n])) <= least:
+        return f"{subject} has not changed."
+    style = amounts(currency, [most])
+    way = f"has {'risen' if change > 0 else 'fallen'} by {style(abs(change))}"
+    share = f", or {percent(1)(abs(change / old))}" if old else ""
+    causes = listing(
+        f"{listing(_WORDS.get(c, 'the ' + c.replace('_', ' ')) for c in step.causes)} "
+        f"{'added' if step.effect[n] > 0 else 'took off'} {style(abs(step.effect[n]))}"
+        for step in largest
+        if step is largest[0] or style(abs(step.effect[n])) != style(0.0)
+    )
+    return f"{subject} {way}{share}. {causes[0].upper()}{causes[1:]}."
+
+
+def _table(runs: Comparison, walk: Walk, steps: Sequence[Step], currency: str) -> Table:
+    level = _level(currency, np.append(walk.old, walk.new))
+    signed, titles = replace(level, signed=True), _titles(runs, len(walk.old))
+    first: list[Value | Cell] = ["Previous run", *walk.old]
+    last: list[Value | Cell] = ["This run", *walk.new]
+    note = "The steps add up before rounding. A cause that moved nothing has no row."
+    if runs.old and len(walk.old) > len(FIGURES):
+        first[-1], last[-1] = runs.old.scr, runs.new.scr
+        note += " The risk margin is the standard formula's."
+    rows = [[_label(s.causes), *(Cell(value, signed) for value in s.effect)] for s in steps]
     return Table(
-        "The standard formula's figures from the previous run to this one.",
-        [("Step", TEXT), *((title, level) for title in _TITLES)],
-        rows,
-        note="The steps add up before rounding.",
+        "From the previous run's figures to this run's.",
+        [("Step", TEXT), *((title, level) for title in titles)],
+        [first, *rows, last],  # type: ignore[list-item]
+        note=note,
+        strong=[0, len(rows) + 1],
     )
 
 
-def _waterfall(walk: Walk, steps: Sequence[Step], currency: str) -> Chart:
-    effects = np.array([step.effect for step in steps])
-    ends = np.cumsum(effects, axis=0)
+def _waterfall(walk: Walk, steps: Sequence[Step], scr: int, currency: str) -> Chart:
+    ends = np.cumsum([step.effect for step in steps], axis=0)
     chart = Chart(
-        "The change since the previous run, step by step. Each bar starts where the one above "
-        "it ends; zero is the previous run's figure.",
-        "Waterfalls of the change in the best estimate, the SCR and the risk margin, by cause.",
+        "The change since the previous run, each bar starting where the one above it ends.",
+        "Waterfalls of the change in the best estimate and the SCR, by cause.",
         Axis("Change"),
         Axis(""),
-        columns=len(FIGURES),
-        height=0.9 + 0.24 * (len(steps) + 1),
+        height=0.8 + 0.16 * (len(steps) + 1),
         share_x=False,
     )
-    for n, title in enumerate(_TITLES):
+    for n, title in ((0, "BEL"), (scr, "SCR")):
         # A narrow panel has room for ticks of three digits, two fewer than a table's column.
         panel = chart.panel(title, x=Axis("Change", money(currency, 100 * ends[:, n])))
         for step, end in zip(steps, ends[:, n], strict=True):
             label, style = ("Rise", 1) if step.effect[n] > 0 else ("Fall", 0)
             named = label if step.effect[n] else ""
-            panel.bars([_label(step)], end, named, style, start=end - step.effect[n])
+            panel.bars([_label(step.causes)], end, named, style, start=end - step.effect[n])
         panel.bars(["Total"], walk.new[n] - walk.old[n], "Total", 3)
         panel.rule(x=0.0)
     return chart
 
 
-def _label(step: Step) -> str:
-    if step.causes == (CODE,):
-        return "Left for code"
-    return listing(map(_words, step.causes)).capitalize()
+def _level(currency: str, values: Floats) -> Format:
+    """A step is small beside the best estimate, and needs a decimal more."""
+    style = money(currency, values)
+    return replace(style, digits=max(style.digits, 1))
 
 
-def _words(cause: str) -> str:
-    return cause.replace("_", " ")
+def _named(measure: str) -> tuple[str, str]:
+    return _MEASURES.get(measure, ("Danish stress", "a Danish stress"))
+
+
+def _titles(runs: Comparison, size: int) -> list[str]:
+    if size == len(FIGURES):
+        return ["BEL", "SCR", "Risk margin"]
+    return ["BEL", "Standard SCR", "Risk margin", _named(runs.measure)[0]]
+
+
+def _label(causes: Sequence[str]) -> str:
+    return listing(_LABELS.get(cause, cause.replace("_", " ")) for cause in causes).capitalize()

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
 from longevity.capital.change import EarlierRun
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 from longevity.pipeline import manifest
+from longevity.pipeline.headline import Results, standard_figures
 from longevity.pipeline.sources import copy_files
 from longevity.study.inputs import Inputs, read_inputs
 from longevity.study.load import load_study
@@ -18,17 +17,17 @@ from longevity.study.schema import Study
 
 PREVIOUS, VALIDATION = "inputs/previous_run", "inputs/validation_data"
 """Where a run keeps what the two folders named under `review` gave it."""
-_RESULTS = ("capital.bel", "capital.standard.scr", "capital.standard.risk_margin")
 
 
 @dataclass(frozen=True, eq=False)
 class Previous:
-    """An earlier run's settings and inputs, and the figures that it reported."""
+    """An earlier run's settings, inputs and results, with the standard formula's `figures`."""
 
     run: EarlierRun
     study: Study
     inputs: Inputs
     figures: Floats
+    results: Results
 
 
 def take_previous(run: Path, copy: Path, currency: str) -> tuple[Previous, dict[str, str]]:
@@ -54,7 +53,7 @@ def _take(run: Path, copy: Path, currency: str) -> tuple[Previous, dict[str, str
     hashes = copy_files({name: run / name for name in [*names, manifest.NAME]}, copy)
     if changed := [name for name in names if hashes[name] != listed.get(name)]:
         raise InputError(f"In the previous run {run}, {changed[0]} was changed after the run.")
-    figures = headline(manifest.results(copy))
+    figures = standard_figures(results := manifest.results(copy))
     if figures is None:
         raise InputError(f"The previous run {run} has no chapter on capital to start from.")
     study = study_of(copy)
@@ -64,14 +63,7 @@ def _take(run: Path, copy: Path, currency: str) -> tuple[Previous, dict[str, str
     earlier = EarlierRun(
         content["id"], study.version, study.valuation_date, study.draft, inputs.synthetic
     )
-    return Previous(earlier, study, inputs, figures), hashes
-
-
-def headline(results: dict[str, float | str]) -> Floats | None:
-    """The BEL, SCR and risk margin among a run's results, if it has them."""
-    if not all(name in results for name in _RESULTS):
-        return None
-    return np.array([float(results[name]) for name in _RESULTS])
+    return Previous(earlier, study, inputs, figures, results), hashes
 
 
 def study_of(run: Path) -> Study:

@@ -14,6 +14,7 @@ from ruamel.yaml.error import YAMLError
 
 from longevity.pipeline import manifest
 from longevity.pipeline.hashes import folder_hashes, hash_of
+from longevity.pipeline.headline import STANDARD, keys_of, measure_of
 from longevity.study.schema import Study
 
 _FOLDERS = ("review.previous_run", "review.validation_data")
@@ -60,6 +61,20 @@ def diff_runs(first: Path, second: Path) -> Diff:
     ]
     results = _changes(manifest.results(first), manifest.results(second))
     return Diff(inputs, sorted(_changes(old, new), key=_rank), sorted(results, key=_rank))
+
+
+def headline(first: Path, second: Path) -> dict[str, list[Change]]:
+    """The BEL, SCR and risk margin of both runs, changed or not, by the key of their measure.
+
+    The measure that the later run reports comes first, then the earlier run's, then the standard
+    formula. A run that lacks the chapter on capital has None.
+    """
+    old, new = manifest.results(first), manifest.results(second)
+    return {
+        measure: [Change(key, old.get(key), new.get(key)) for key in keys_of(measure)]
+        for measure in (measure_of(new), measure_of(old), STANDARD)
+        if any(keys_of(measure)[1] in results for results in (old, new))
+    }
 
 
 def software_changes(first: Path, second: Path) -> list[Change]:
