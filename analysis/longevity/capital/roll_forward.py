@@ -16,7 +16,7 @@ from longevity.core.portfolio import UNKNOWN_SEX, Portfolio
 from longevity.core.table import LifeTable
 from longevity.core.terms import Terms
 from longevity.valuation import cohorts
-from longevity.valuation.claims import claims
+from longevity.valuation.claims import NEVER, claims
 from longevity.valuation.cohorts import Basis
 from longevity.valuation.schedule import Schedule
 from longevity.valuation.table_values import cash_flows, expected_payments
@@ -124,7 +124,7 @@ def rolled(
     members = _Lives(actual.forces, terms.elapsed, portfolio.sex, age)
     partners = _Lives(expected.forces, terms.elapsed, partner_sex, partner_age)
     start = np.maximum(portfolio.retirement_ages(terms) - age, 0.0)
-    rule = {"dutch": start, "joint-life": 0.0, "at-death": np.inf}[terms.partner]
+    rule = start if terms.partner == "dutch" else NEVER * (terms.partner == "at-death")
     specified, frequencies = np.where(known, 0.0, rule), terms.partner_frequencies()
 
     def present(death: float, found: float) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from longevity.capital.change import START, Comparison, Stage, attribute, figures
+from longevity.capital.change import START, Comparison, Position, Stage, Walk, attribute, figures
 from longevity.capital.passing_time import EXPECTED, Passage
 from longevity.chapters.change import circumstances, walk
 from longevity.chapters.chapter import AtWork
@@ -32,7 +32,8 @@ class Change:
         self.passage: Passage | None = None
         # Unless time passes, a new date has no basis of its own, and joins the next cause.
         stages = (Stage("valuation_date", True),) * self.dated + self.runs.stages
-        self.walk, self.measure = replace(self.runs.held, stages=stages), None
+        self.walk: Walk = replace(self.runs.held, stages=stages)
+        self.measure: str | None = None
         if self.runs.old and self.runs.measure != "standard":
             old = np.append(self.walk.old, self.runs.old.scr.value)
             new = np.append(self.walk.new, self.runs.new.scr.value)
@@ -49,7 +50,7 @@ class Change:
         self.chapter.report(circumstances.passing_time(self.passage, self.currency))
 
     @property
-    def bases(self) -> dict[str, Any]:
+    def bases(self) -> dict[str, Position]:
         """The old basis, and that after each cause that changed."""
         return self.walk.bases()
 
