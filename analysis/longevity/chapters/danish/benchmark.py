@@ -70,7 +70,7 @@ def basis(
     if built.sector_from is None:
         what = "the calibration of the Danish stress"
         found.warn(
-            "The study has no sector data, so national data stands in for it in "
+            "We have no sector data, so national data stands in for it in "
             + (f"{what}." if level is not None else f"the benchmark's level and in {what}.")
         )
     if year - benchmark.year > _STALE:
@@ -84,7 +84,7 @@ def basis(
         AGE,
         DEATH_RATE,
         share_y=False,
-        height=2.1,
+        height=1.9,
     )
     for part, axis in (("level", DEATH_RATE), ("trend", Axis("Yearly fall", percent()))):
         panel = chart.panel(part.capitalize(), y=axis)

@@ -26,7 +26,6 @@ def check(chapter: Ahead) -> None:
     chapter.warn(thin_tail_warning(settings.updates, level, "the Danish benchmark's update"))
     chapter.warn(readings.bias_warning(settings.sector_rates))
     if stress.company:
-        what = "the company's next benchmark test"
-        chapter.warn(thin_tail_warning(settings.company_updates, level, what))
+        chapter.warn(thin_tail_warning(settings.company_updates, level, unsystematic.NEXT_TEST))
     if (portfolio := chapter.input("portfolio")) and (curve := chapter.input("curve")):
         stress.value(portfolio, curve, terms=valuation.terms())

@@ -1,4 +1,4 @@
-"""The whole stress, in years of life and in capital: the paper's tables 1 and 3 and figure 2."""
+"""The whole stress, in years of life and in capital: Jarner and Møller's tables 1 and 3."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from longevity.chapters.danish.systematic import GAIN, STRESS, draw_gain, draw_uniform
 from longevity.core.arrays import Floats
+from longevity.core.quantiles import Estimate
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import PUBLISHED, Calibration
 from longevity.danish.stresses import OWN, PAPER, STANDARD, StressCost, expectancy_gains
@@ -16,7 +17,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import ERROR, PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, number, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import REGIMES, Regime
 from longevity.valuation.wording import rules_of
@@ -31,16 +32,18 @@ def whole_stress(
     """The parts of the stress, and what they add to life expectancy on the benchmark."""
     found = Findings()
     poisson = own.ratio.stress if own else None
-    names = [f"Own calibration, {PEOPLE[sex]}" for sex in benchmark.sexes]
-    parts = (
-        {"Own calibration": fitted.unisex}
-        if unisex
-        else dict(zip(names, fitted.stress, strict=True))
-    )
-    rows: list[list[Value]] = [[name, *part, poisson] for name, part in parts.items()]
+    people = [PEOPLE[sex] for sex in benchmark.sexes]
+    parts = {"": fitted.unisex} if unisex else dict(zip(people, fitted.stress, strict=True))
+    for n, key in enumerate(("level", "trend")):
+        texts = (STRESS(part[n]) + (whom and f" for {whom}") for whom, part in parts.items())
+        found.phrase(key, formats.listing(texts))
+    rows: list[list[Value]] = [
+        ["Our calibration" + (whom and f", {whom}"), *part, poisson] for whom, part in parts.items()
+    ]
     rows.append(["Published", PUBLISHED, PUBLISHED, poisson])
-    columns = [("Stress", TEXT), *((name, STRESS) for name in ("Level", "Trend", "Unsystematic"))]
-    found.show("parts", Table("The three parts of the stress.", columns, rows))
+    names = ("Fall in the level", "Rise in the trend", "Unsystematic fall")
+    columns = [("Stress", TEXT), *((name, STRESS) for name in names)]
+    found.show("parts", Table("The parts of the Danish stress.", columns, rows))
 
     systematic = fitted.unisex if unisex else fitted.stress.T
     found.show("gains", _table(benchmark, systematic, poisson, rule))
@@ -63,7 +66,7 @@ def _table(benchmark: Benchmark, systematic: Floats, poisson: float | None, rule
         ),
     }
     if poisson is not None:
-        figures["Own, this company"] = expectancy_gains(benchmark, level, trend, poisson)
+        figures["Own, at our size"] = expectancy_gains(benchmark, level, trend, poisson)
     rows = [
         [PEOPLE[sex].capitalize(), benchmark.ages[x], *(each[s, x] for each in figures.values())]
         for s, sex in enumerate(benchmark.sexes)
@@ -80,7 +83,7 @@ def _table(benchmark: Benchmark, systematic: Floats, poisson: float | None, rule
 
 def _chart(benchmark: Benchmark, systematic: Floats, rule: Rule) -> Chart:
     chart = Chart(
-        "The gain in cohort life expectancy under the study's own calibration, alone and with the "
+        "The gain in cohort life expectancy under our own calibration, alone and with the "
         "unsystematic stress of three portfolios.",
         "Gains in life expectancy against age for three sizes of portfolio, for each sex.",
         AGE,
@@ -105,20 +108,18 @@ def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findi
     found.phrase("best_estimate", costs[0].best_estimate)
     found.amount("bel", bel, currency)
     rows: list[list[Value]] = []
+    in_prose = formats.amounts(currency, [cost.scr for cost in costs])
     for cost in costs:
-        for name in ("scr", "risk_margin"):
-            value = getattr(cost, name)
-            found.amount(f"{_KEYS[cost.key]}.{name}", value, currency)
-        rows.append(
-            [cost.name, cost.scr, cost.error, formats.share(cost.scr, bel), cost.risk_margin]
-        )
+        scr = cost.scr if cost.error is None else Estimate(cost.scr, cost.error)
+        found.result(f"{_KEYS[cost.key]}.scr", scr, in_prose)
+        found.amount(f"{_KEYS[cost.key]}.risk_margin", cost.risk_margin, currency)
+        rows.append([cost.name, scr, formats.share(cost.scr, bel), cost.risk_margin])
     money = formats.money(currency, [value for c in costs for value in (c.scr, c.risk_margin)])
-    columns = [("Stress", TEXT), ("SCR", money), (ERROR, money)]
-    columns += [("SCR / BEL", percent(2)), ("Risk margin", money)]
-    rules = next((rules_of(n) for n in REGIMES if n == regime.name), "the study's own rules")
+    columns = [("Stress", TEXT), ("SCR", money), ("SCR / BEL", percent(1)), ("Risk margin", money)]
+    rules = next((rules_of(n) for n in REGIMES if n == regime.name), "our own rules")
     note = (
-        "The Monte Carlo error is that of the calibration, before rounding to its "
-        f"grid. The risk margin is longevity's contribution under {rules}."
+        "The error is that of the calibration, before its rounding. The risk margin is longevity's "
+        f"part under {rules}, with each stress starting anew at every future date, at today's size."
     )
     found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))
     return found

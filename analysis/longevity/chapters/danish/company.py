@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.core.arrays import runs
+from longevity.core.arrays import Floats, runs
 from longevity.danish.company import Company
 from longevity.danish.regression import SEQUENCE, steps_taken
 from longevity.exhibits import formats
@@ -24,6 +24,7 @@ _OUTCOMES = (
 )
 _BAND = 5
 _FEWEST_SHOWN = 5.0
+_FIT_LEVEL = 0.05
 
 
 def benchmark_test(company: Company) -> Findings:
@@ -34,12 +35,13 @@ def benchmark_test(company: Company) -> Findings:
     found.phrase("significance", formats.percent_text(company.significance))
     if len(years) < company.window:
         found.warn(
-            f"The benchmark test takes {company.window} years of experience, but the company has "
+            f"The benchmark test takes {company.window} years of experience, but we have "
             f"{len(years)}. The test uses those, and the unsystematic stress allows for it."
         )
     steps: list[list[Value]] = []
     estimates: list[list[Value]] = []
-    outcomes = []
+    outcomes: dict[str, list[str]] = {}
+    coefficients, ratios = {}, []
     for s, sex in enumerate(company.sexes):
         if not company.observed(s):
             found.warn(f"There is no experience for {PEOPLE[sex]}: they get the Danish benchmark.")
@@ -50,10 +52,16 @@ def benchmark_test(company: Company) -> Findings:
         found.result(f"free_coefficients.{sex}", free, COUNT)
         for n, value in enumerate(company.beta()[s], start=1):
             found.result(f"beta.{sex}.{n}", value, number(4))
-        outcomes.append(f"{_OUTCOMES[free]} for {PEOPLE[sex]}")
+        outcomes.setdefault(_OUTCOMES[free], []).append(PEOPLE[sex])
+        coefficients[s] = free
+        ratio = formats.share(company.deaths[s].sum(), _modelled(company, s).sum())
+        ratios.append(f"{percent(1)(ratio)} for {PEOPLE[sex]}")
         steps += _steps(company, s)
         estimates += _estimates(company, s)
-    found.phrase("test_outcome", formats.listing(outcomes))
+    said = (f"{outcome} for {formats.listing(people)}" for outcome, people in outcomes.items())
+    found.phrase("test_outcome", ", and to ".join(said))
+    found.phrase("actual_to_model", formats.listing(ratios))
+    _test_fit(found, company, coefficients)
     columns = [("Sex", TEXT), ("Step", COUNT), ("Hypothesis", TEXT), ("Against", TEXT)]
     columns += [("χ²", number(2)), ("Degrees of freedom", COUNT), ("p", P_VALUE), ("Result", TEXT)]
     found.show("tests", Table("The likelihood-ratio tests, in order.", columns, steps, grouped=1))
@@ -63,6 +71,36 @@ def benchmark_test(company: Company) -> Findings:
     found.show("coefficients", Table(caption, columns, estimates, grouped=1))
     found.show("factors", _factors(company))
     return found
+
+
+def _modelled(company: Company, s: int) -> Floats:
+    """The deaths [age] that the model mortality expects."""
+    return np.asarray(company.factors(company.ages)[s] * company.expected[s].sum(axis=1))
+
+
+def _test_fit(found: Findings, company: Company, coefficients: dict[int, int]) -> None:
+    """Pearson's test of the model mortality, which has so many `coefficients` for each sex."""
+    from scipy.special import chdtrc
+
+    statistic, degrees = 0.0, 0
+    for s, free in coefficients.items():
+        by_age = _modelled(company, s), company.deaths[s].sum(axis=1)
+        sums = np.array([np.bincount(company.ages // _BAND, each) for each in by_age])
+        expected, died = sums[:, sums[0] >= _FEWEST_SHOWN]
+        if len(expected) > free:
+            statistic += np.sum((died - expected) ** 2 / expected)
+            degrees += len(expected) - free
+    found.flag("fit_tested", degrees)
+    if not degrees:
+        return
+    p_value = float(chdtrc(degrees, statistic))
+    passed, text = p_value >= _FIT_LEVEL, P_VALUE(p_value)
+    text = f"p {text}" if text.startswith("<") else f"p = {text}"
+    found.result("fit.p_value", p_value, P_VALUE)
+    found.phrase("fit_p", text)
+    found.phrase("fit_verdict", "does not reject" if passed else "rejects")
+    criterion = "Our deaths by age agree with it: chi-squared test at 5%"
+    found.test("fit", "Mortality from the Danish test", criterion, text, passed=passed)
 
 
 def _doubt(company: Company, s: int, free: int) -> str | None:
@@ -101,7 +139,7 @@ def _estimates(company: Company, s: int) -> list[list[Value]]:
     rows: list[list[Value]] = [
         [people, "Benchmark", 0.0, 0.0, 0.0, deaths, by_age.sum(), deaths / by_age.sum()]
     ]
-    for name, tested in (("Full model", False), ("After the tests", True)):
+    for name, tested in (("Full model", False), ("Model mortality", True)):
         beta = company.beta(tested=tested)[s]
         expected = company.factors(company.ages, tested=tested)[s] @ by_age
         unbounded = company.vanishing(s, beta).size
@@ -112,12 +150,12 @@ def _estimates(company: Company, s: int) -> list[list[Value]]:
 
 def _factors(company: Company) -> Chart:
     chart = Chart(
-        "The company's mortality as a share of the benchmark's. Observations are bands of "
-        f"{_BAND} ages with at least {_FEWEST_SHOWN:g} expected deaths.",
+        f"Our mortality as a share of the benchmark's, observed in bands of {_BAND} ages with at "
+        f"least {_FEWEST_SHOWN:g} expected deaths.",
         "Observed and fitted ratios of company to benchmark mortality against age, by sex.",
         AGE,
         Axis("Share of the benchmark", percent()),
-        height=2.0,
+        height=1.8,
     )
     band = company.ages // _BAND
     for s, sex in enumerate(company.sexes):
@@ -132,6 +170,6 @@ def _factors(company: Company) -> Chart:
         if expected.size:
             panel.points(aged / expected, died / expected, "Observed", 3)
         ages = company.ages[due > 0]
-        panel.line(ages, company.factors(ages)[s], "After the tests", 0)
-        panel.line(ages, company.factors(ages, tested=False)[s], "Full model", 1)
+        panel.line(ages, company.factors(ages)[s], "Model mortality", 0)
+        panel.line(ages, company.factors(ages, tested=False)[s], "With all three coefficients", 1)
     return chart

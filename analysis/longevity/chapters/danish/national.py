@@ -1,4 +1,4 @@
-"""The national Poisson Lee-Carter model: the paper's table 7 and figures 3 and 4."""
+"""The national Poisson Lee-Carter model: table 7 and figures 3 and 4 of Jarner and Møller."""
 
 from __future__ import annotations
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from longevity.chapters.danish.systematic import STRESS
 from longevity.core.arrays import Floats
+from longevity.core.quantiles import Estimate
 from longevity.danish.stresses import Derivation, StressCost
 from longevity.danish.updates import SectorRates
 from longevity.exhibits import formats
@@ -16,14 +17,13 @@ from longevity.exhibits.tables import Table, Value
 _NAMES: dict[SectorRates, str] = {
     "centred": "Centred benchmark",
     "unsmoothed": "Level before smoothing (no bias)",
-    "exact-age": "Benchmark at exact ages (the paper)",
+    "exact-age": "Benchmark at exact ages (as published)",
 }
 _BIASES: dict[SectorRates, str] = {
     "centred": "The Danish stress draws the sector's next year from the centred benchmark, which "
     "smooths that year twice. That makes the level stress too low",
     "exact-age": "The Danish stress draws the sector's next year from the benchmark at exact ages, "
-    "as the paper does, which makes that year half a year of age too young. That makes the level "
-    "stress too high",
+    "which makes that year half a year of age too young. That makes the level stress too high",
 }
 _MATERIAL = 0.25
 
@@ -49,14 +49,14 @@ def side_by_side(
         rows.append([label, level, trend, _gains(each)[0].mean()])
         if costs:
             found.amount(f"reading.{name}.scr", costs[name].scr, currency)
-            rows[-1].append(costs[name].scr)
+            rows[-1].append(Estimate(costs[name].scr, costs[name].error or 0.0))
     columns = [("Sector's rates", TEXT), ("Level", STRESS), ("Trend", STRESS)]
     columns.append(("Mean gain", number(2, "years")))
     if costs:
         columns.append(("SCR", formats.money(currency, [cost.scr for cost in costs.values()])))
     note = "All rows share their steps of the index. The SCR is that of the whole stress."
     caption = "The unisex stress by the rates from which the sector's next year is drawn."
-    found.show("readings", Table(caption, columns, rows, note))
+    found.show("readings", Table(caption, columns, rows, note, strong=[0]))
     unbiased = readings["unsmoothed"]
     found.warn(bias_warning(own))
     for sex, mean, tail in zip(unbiased.benchmark.sexes, *_gains(unbiased), strict=True):
@@ -65,7 +65,7 @@ def side_by_side(
                 f"The Danish benchmark's next update is expected to shorten the lives of "
                 f"{PEOPLE[sex]} by {YEARS(-mean)} years, as happens when a light year leaves the "
                 f"window or heavy ones stay in it. That offsets the {YEARS(tail - mean)} years "
-                "that chance can add, so the own calibration understates the risk of an ordinary "
+                "that chance can add, so our own calibration understates the risk of an ordinary "
                 "year. Prefer the published stress."
             )
     return found

@@ -44,7 +44,7 @@ def report_systematic(chapter: AtWork, stress: Derivation) -> None:
 
 
 def _report_readings(chapter: AtWork, stress: Derivation) -> None:
-    """The stress without bias and in the paper's reading, beside the study's own."""
+    """The stress without bias and as Jarner and Møller read it, beside the study's own."""
     found = {chapter.setting("danish").sector_rates: stress}
     found |= {name: stress.under(name) for name in _COMPARED if name not in found}
     costs = {name: cost[0] for name, each in found.items() if (cost := _costs(chapter, each, 1))}

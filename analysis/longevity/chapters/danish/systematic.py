@@ -1,9 +1,9 @@
-"""The calibration of the systematic stress: the paper's table 4 and figure 1."""
+"""The calibration of the systematic stress: table 4 and figure 1 of Jarner and Møller."""
 
 from __future__ import annotations
 
 from longevity.core.arrays import Floats
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.calibration import LARGEST, PUBLISHED, Calibration
 from longevity.danish.stresses import expectancy_gains
@@ -12,7 +12,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart, Panel
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, PEOPLE, TEXT, YEARS, number, percent
+from longevity.exhibits.formats import COUNT, PEOPLE, TEXT, YEARS, number, percent
 from longevity.exhibits.tables import Table, Value
 
 GAIN = Axis("Gain", YEARS)
@@ -55,23 +55,22 @@ def calibration(
     inside = (gains.ages >= fitted.ages[0]) & (gains.ages <= fitted.ages[1])
     rows: list[list[Value]] = []
     for s, sex in enumerate(benchmark.sexes):
-        (level, trend), (level_error, trend_error) = fitted.stress[s], fitted.error[s]
+        level, trend = fitted.stress[s]
         found.result(f"level_stress.{sex}", level, percent(1))
         found.result(f"trend_stress.{sex}", trend, percent(1))
         mean, tail = gains.mean[s, inside].mean(), gains.quantile[s, inside].mean()
-        figures = [level, level_error, trend, trend_error, mean, tail, fitted.miss[s]]
+        figures = [*map(Estimate, fitted.stress[s], fitted.error[s]), mean, tail, fitted.miss[s]]
         rows.append([PEOPLE[sex].capitalize(), *figures])
         found.warn(_doubt(PEOPLE[sex], fitted.stress[s], tail, fitted.miss[s]))
-    (level, trend), (level_error, trend_error) = fitted.unisex, fitted.unisex_error
+    level, trend = fitted.unisex
     found.result("level_stress.unisex", level, STRESS)
     found.result("trend_stress.unisex", trend, STRESS)
-    rows.append(["Unisex", level, level_error, trend, trend_error, None, None, None])
-    rows.append(["Published", PUBLISHED, None, PUBLISHED, None, None, None, None])
-    columns = [("Stress", TEXT), ("Level", STRESS), (ERROR, STRESS)]
-    columns += [("Trend", STRESS), (ERROR, STRESS)]
+    rows.append(["Unisex", *map(Estimate, fitted.unisex, fitted.unisex_error), None, None, None])
+    rows.append(["Published", PUBLISHED, PUBLISHED, None, None, None])
+    columns = [("Stress", TEXT), ("Level", STRESS), ("Trend", STRESS)]
     columns += [(name, number(2, "years")) for name in ("Mean gain", "Quantile", "Miss")]
     note = (
-        "Monte Carlo errors are those before rounding to the grid. The mean and the "
+        "The errors are those before rounding to steps of 0.5%. The mean and the "
         f"quantile of the simulated gain are averaged over the ages {formats.span(fitted.ages)}; "
         "the miss is the root mean square gap between that quantile and the stress's gain."
     )
@@ -97,7 +96,7 @@ def _gains(benchmark: Benchmark, gains: Gains, fitted: Calibration) -> Chart:
         "calibrated stresses and under uniform falls in mortality, for each sex.",
         AGE,
         GAIN,
-        height=2.6,
+        height=2.1,
     )
     level = formats.percent_text(gains.confidence)
     own, unisex = (expectancy_gains(benchmark, *s) for s in (fitted.stress.T, fitted.unisex))

@@ -1,4 +1,4 @@
-"""The unsystematic stress: the paper's tables 2, 5 and 6, and the refinements of its section 6."""
+"""The unsystematic stress: tables 2, 5 and 6 of Jarner and Møller, and their section 6."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from longevity.danish.unsystematic import (
 )
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, TEXT, number, percent
+from longevity.exhibits.formats import COUNT, TEXT, number, percent
 from longevity.exhibits.tables import Cell, Table, Value
 
 _FORMULAS: dict[Formula, str] = {
@@ -29,6 +29,7 @@ _FORMULAS: dict[Formula, str] = {
     "conditional-constant": "given the deaths so far, at constant size",
 }
 _TINY = 50
+NEXT_TEST = "our next test against the Danish benchmark"
 
 
 def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
@@ -44,17 +45,17 @@ def by_size(own: Unsystematic | None, rule: Rule, wanted: Formula) -> Findings:
     chances = [(f"H = {h}", float(h)) for h in SIZES[:3]]
     if own is None:
         found.warn(
-            "The Danish stress has no unsystematic part: the study has neither experience nor a "
-            "portfolio with lives from which to tell the company's size."
+            "The Danish stress has no unsystematic part: we have neither experience nor a "
+            "portfolio with lives from which to tell our size."
         )
     else:
         size = COUNT if own.expected >= _TINY else number(1)
         found.result("expected_deaths", own.expected, size)
         _own(found, own, wanted)
-        columns.append(("This company", COUNT))
+        columns.append(("Ours", COUNT))
         yearly.append(Cell(own.expected / own.years, size))
         stress.append(Cell(rule.stress(own.expected, own.years), percent(1)))
-        chances.append(("This company", own.expected))
+        chances.append(("Ours", own.expected))
     caption = "The unsystematic stress from expected deaths, for portfolios of different size."
     found.show("sizes", Table(caption, columns, [yearly, stress]))
     found.show(
@@ -84,7 +85,7 @@ def _own(found: Findings, own: Unsystematic, wanted: Formula) -> None:
         )
     elif own.expected < _TINY:
         found.warn(
-            f"The company expects only {own.expected:.1f} deaths, so the unsystematic stress of "
+            f"We expect only {own.expected:.1f} deaths, so the unsystematic stress of "
             f"{STRESS(own.ratio.stress)} is a rough figure."
         )
 
@@ -99,30 +100,25 @@ def refinements(
     """The formulas beside the simulations. Without a `currency`, these valued stand-in pensions."""
     found = Findings()
     found.result("company_updates", updates, COUNT)
-    found.warn(thin_tail_warning(updates, rule.confidence, "the company's next benchmark test"))
+    found.warn(thin_tail_warning(updates, rule.confidence, NEXT_TEST))
     rows: list[list[Value]] = [
-        [_FORMULAS[name].capitalize(), ratio.stress, None, None, None, None, None]
+        [_FORMULAS[name].capitalize(), ratio.stress, None, None]
         for name, ratio in formulas(company, rule).items()
     ]
     for risk in simulated:
         how = "with" if risk.tested else "without"
-        stress = [risk.stress.value, risk.stress.error] if risk.stress else [None, None]
-        deaths, loss = risk.deaths_stress, risk.loss
-        figures = [deaths.value, deaths.error, *stress, loss.value, loss.error]
-        rows.append([f"Simulated {how} the tests", *figures])
-        found.result(f"simulated.{how}_tests.by_deaths", deaths.value, STRESS)
+        rows.append([f"Simulated {how} the tests", risk.deaths_stress, risk.stress, risk.loss])
+        found.result(f"simulated.{how}_tests.by_deaths", risk.deaths_stress, STRESS)
         if risk.stress:
-            found.result(f"simulated.{how}_tests.by_value", risk.stress.value, STRESS)
+            found.result(f"simulated.{how}_tests.by_value", risk.stress, STRESS)
         if currency is not None:
-            style = formats.amount(currency, loss.value)
-            found.result(f"simulated.{how}_tests.loss", loss.value, style)
+            found.amount(f"simulated.{how}_tests.loss", risk.loss, currency)
         if risk.tested:
             found.result("switched", risk.switched, percent(0))
-    columns = [("Method", TEXT), ("By deaths", STRESS), (ERROR, STRESS)]
-    columns += [("By value", STRESS), (ERROR, STRESS)]
+            found.flag("checked", risk.stress)
+    columns = [("Method", TEXT), ("By deaths", STRESS), ("By value", STRESS)]
     if currency is not None:
-        money = formats.money(currency, [risk.loss.value for risk in simulated])
-        columns += [("Loss", money), (ERROR, money)]
-    caption = "The company's unsystematic stress, by formula and by simulation."
+        columns.append(("Loss", formats.money(currency, [risk.loss.value for risk in simulated])))
+    caption = "Our unsystematic stress, by formula and by simulation."
     found.show("refinements", Table(caption, columns, [r[: len(columns)] for r in rows]))
     return found

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from longevity.core.portfolio import Portfolio
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, PLAIN, TEXT, percent, share
+from longevity.exhibits.formats import COUNT, PLAIN, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 from longevity.learning.cohort import CohortCapital
 from longevity.learning.lives import Lives
@@ -61,32 +61,26 @@ def portfolio(
         columns=1,
     )
     panel = chart.panel()
+    sizes = [formulas[0].scr + formulas[0].risk_margin, *(m.at(horizon).value for m in margins)]
+    in_prose = formats.amounts(currency, sizes)
     for (key, belief), formula, margin in zip(_BELIEFS.items(), formulas, margins, strict=False):
         standard, rule = formula.scr + formula.risk_margin, margin.at(horizon)
-        figures = {"scr": formula.scr, "standard": standard, "margin": rule.value}
-        for name, value in (figures | {"error": rule.error}).items():
-            found.amount(f"{key}.{name}", value, currency)
+        for name, value in {"scr": formula.scr, "standard": standard, "error": rule.error}.items():
+            found.result(f"{key}.{name}", value, in_prose)
+        found.result(f"{key}.margin", rule, in_prose)
         found.phrase(f"{key}.ratio", percent(1)(share(rule.value, bel)))
-        rows.append([belief, "Standard formula: SCR", formula.scr, None, share(formula.scr, bel)])
-        rows.append([belief, "SCR plus risk margin", standard, None, share(standard, bel)])
+        rows.append([belief, "Standard formula: SCR", formula.scr, share(formula.scr, bel)])
+        rows.append([belief, "SCR plus risk margin", standard, share(standard, bel)])
         for years in dict.fromkeys((1, horizon, None)):
             at = margin.at(years)
-            rows.append(
-                [
-                    belief,
-                    f"Rule R1 over {_horizon(years)}",
-                    at.value,
-                    at.error,
-                    share(at.value, bel),
-                ]
-            )
+            rows.append([belief, f"Rule R1 over {_horizon(years)}", at, share(at.value, bel)])
         panel.line(np.arange(1, len(margin.margins) + 1), margin.margins * share(1, bel), belief)
     standard = share(formulas[0].scr + formulas[0].risk_margin, bel)
     panel.line([1, len(margins[0].margins)], standard, "Standard formula plus risk margin", 3)
-    money = formats.money(currency, [v for row in rows if isinstance(v := row[2], float)])
+    money = formats.money(currency, [*sizes, *(m.at(None).value for m in margins)])
     columns = [("Belief", TEXT), ("Measure", TEXT), ("Assets above BEL", money)]
-    columns += [(ERROR, money), ("Share of BEL", percent(2))]
-    caption = "What the portfolio needs above its best estimate."
+    columns += [("Share of BEL", percent(1))]
+    caption = "The assets that we need above our best estimate."
     note = f"The best estimate is {formats.amount_text(currency, bel)}."
     found.show("portfolio", Table(caption, columns, rows, note, grouped=1))
     found.show("horizons", chart)
@@ -103,7 +97,8 @@ def cohort(capital: CohortCapital, confidence: float) -> Findings:
     found.phrase(
         "cohort_start",
         formats.listing(
-            f"{percent(1)(capital.rule[0, n, 0])} for {_lives(size)}"
+            f"{percent(1)(Estimate(capital.rule[0, n, 0], capital.error[0, n, 0]))} "
+            f"for {_lives(size)}"
             for n, size in enumerate(capital.sizes)
         ),
     )
@@ -162,15 +157,14 @@ def _cohort_table(capital: CohortCapital) -> Table:
             COUNT(size),
             capital.standard[k],
             capital.updated[0, n, k],
-            *(part[e, n, k] for e in range(2) for part in (capital.rule, capital.error)),
+            *map(Estimate, capital.rule[:, n, k], capital.error[:, n, k]),
         ]
         for k, time in enumerate(capital.times)
         for n, size in enumerate(capital.sizes)
     ]
     columns = [("Years on", TEXT), ("First size", TEXT), ("Standard formula", percent(1))]
     columns += [("Updated shock (a)", percent(1))]
-    for case in "ab":
-        columns += [(f"Rule R1 ({case})", percent(1)), (ERROR, percent(2))]
+    columns += [(f"Rule R1 ({case})", percent(2)) for case in "ab"]
     note = (
         "So far deaths have followed (a) the best estimate or (b) the shock. Both forms of the "
         "standard formula include the risk margin; under (b) they are equal."

@@ -22,9 +22,7 @@ def first_belief(
     found.result("prior.variation", prior.variation, percent(2))
     found.phrase("prior.weight", COUNT(prior.beta))
     found.phrase("cohort_name", f"{PEOPLE[cohort.sex]} aged {cohort.age}")
-    found.phrase(
-        "table", "the study's own life table" if own_table else "the projected best estimate"
-    )
+    found.phrase("table", "our own life table" if own_table else "our projected best estimate")
     rows: list[list[Value]] = [
         [COUNT(size), name, deaths.mean, deaths.deviation, deaths.lower, deaths.upper]
         for size in sorted(set(sizes))
@@ -57,7 +55,7 @@ def history(past: History | None, laws: list[GammaLaw], *, has_experience: bool)
     names = ("Expected", "Predicted", "Lower 95%", "Upper 95%", "Actual")
     columns = [("Year", PLAIN), *((name, COUNT) for name in names)]
     columns += [("Updated shock", percent(1)), ("Variation of Z", percent(1))]
-    caption = "The portfolio's deaths against their prediction, and the belief after each year."
+    caption = "Our deaths against their prediction, and the belief after each year."
     note = "Expected deaths have no shock; predicted ones follow the belief of the year before."
     found.show("history", Table(caption, columns, rows, note))
     found.phrase("period", formats.span(past.years))

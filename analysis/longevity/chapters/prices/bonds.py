@@ -8,11 +8,11 @@ import numpy as np
 
 from longevity.chapters.groups.fit import class_labels
 from longevity.core.arrays import Floats
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import CHANGE, COUNT, ERROR, PEOPLE, PLAIN, TEXT, Format, percent
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, PLAIN, TEXT, Format, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.pricing.bonds import BondPrices, cross_subsidy, margins, margins_apart
 from longevity.pricing.cost_of_capital import PRICES
@@ -38,16 +38,18 @@ def whole(priced: BondPrices) -> Findings:
     )
     prices, error = priced.prices[:, -1], priced.error(margins)[:, -1]
     margin = margins(priced.prices)[:, -1]
-    for name, price in zip(PRICES, prices[:, -1], strict=True):
+    price_error = priced.error()[:, -1]
+    for name, price in zip(PRICES, map(Estimate, prices[:, -1], price_error[:, -1]), strict=True):
         found.result(f"bond.{name}", price, _PRICE)
+    for name, extra in zip(PRICES[1:], map(Estimate, margin[:, -1], error[:, -1]), strict=True):
+        found.result(f"margin.{name}", extra, _SMALL)
     found.phrase("loading", percent(1)(margin[1, -1] / prices[0, -1]))
-    figures = [prices[0], priced.error()[0, -1], *prices[1:]]
-    figures += [margin[0], error[0], margin[1], error[1]]
-    columns = [("Maturity", TEXT), (_NAMES[0], _PRICE), (ERROR, _SMALL)]
-    columns += [(name, _PRICE) for name in _NAMES[1:]]
-    columns += [("Margin, EIOPA", _SMALL), (ERROR, _SMALL)]
-    columns += [("Margin, time-consistent", _SMALL), (ERROR, _SMALL)]
-    rows = [[str(term), *row] for term, *row in zip(bonds.maturities, *figures, strict=True)]
+    columns = [("Maturity (years)", TEXT), *((name, _PRICE) for name in _NAMES)]
+    columns += [("Margin, EIOPA", _SMALL), ("Margin, time-consistent", _SMALL)]
+    values, errors = np.vstack([prices, margin]).T, np.vstack([price_error, error]).T
+    rows: list[list[Value]] = [
+        [str(term), *map(Estimate, values[k], errors[k])] for k, term in enumerate(bonds.maturities)
+    ]
     caption = f"Prices of a survivor bond on {PEOPLE[bonds.sex]} aged {bonds.age}, per 1,000 lives."
     found.show("bonds", Table(caption, columns, rows))
     found.show("margins", _margins(priced))
@@ -70,17 +72,16 @@ def by_class(priced: BondPrices) -> Findings:
     saving = partial(_saving, priced.shares)
     saved, error = saving(priced.prices), priced.error(saving)
     rows: list[list[Value]] = [
-        [name, str(term), apart[n, k], together[n, k], saved[n, k], error[n, k]]
+        [name, str(term), apart[n, k], together[n, k], Estimate(saved[n, k], error[n, k])]
         for n, name in enumerate(_NAMES[1:])
         for k, term in enumerate(priced.bonds.maturities)
     ]
     columns = [("Margin", TEXT), ("Maturity", TEXT), ("Classes apart", _SMALL)]
     columns += [("All together", _SMALL), ("Saved by pooling", percent(2))]
-    columns += [(ERROR, percent(2))]
     caption = "The classes' margins together against that of the whole cohort, per 1,000 lives."
     found.show("pooling", Table(caption, columns, rows, grouped=1))
-    found.phrase("saving", percent(2)(abs(saved[1, -1])))
-    found.flag("covered", saved[1, -1] >= 0)
+    gap = percent(2)(Estimate(abs(saved[1, -1]), error[1, -1]))
+    found.phrase("saving", f"{gap} {'below' if saved[1, -1] >= 0 else 'above'}")
     return found
 
 

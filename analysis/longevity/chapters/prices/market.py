@@ -6,9 +6,10 @@ import numpy as np
 
 from longevity.chapters.models.names import in_words
 from longevity.core.arrays import Sex
+from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import ERROR, PEOPLE, TEXT, number, percent, share
+from longevity.exhibits.formats import PEOPLE, TEXT, number, percent, share
 from longevity.exhibits.tables import Table, Value
 from longevity.models.likelihood_fit import ModelFit
 from longevity.pricing.calibration import METHODS, Calibration, Method
@@ -42,12 +43,12 @@ def quotes(
     found, counts = Findings(), fit.counts
     found.flag("made_up", illustrative)
     found.flag("by_formula", sharpe_ratio is not None)
-    found.phrase("source", "illustrative" if illustrative else "the study's")
+    found.phrase("source", "illustrative" if illustrative else "our")
     found.result("quotes", "illustrative" if illustrative else "given")
     found.phrase("sharpe_ratio", f"{sharpe_ratio or 0:g}")
     found.phrase("fitted_ages", formats.span(counts.ages))
     found.phrase("fitted_years", formats.span(counts.years))
-    lead = "Illustrative" if illustrative else "The study's"
+    lead = "Illustrative" if illustrative else "Our"
     rows: list[list[Value]] = [
         [
             PEOPLE[quote.sex].capitalize(),
@@ -56,15 +57,19 @@ def quotes(
             calibration.expected[n],
             quote.rate,
             calibration.h[n],
-            *(calibration.repriced[method][n] / quote.rate - 1.0 for method in METHODS),
-            calibration.errors["least_squares"][n] / quote.rate,
+            *(
+                Estimate(
+                    calibration.repriced[method][n] / quote.rate - 1.0,
+                    calibration.errors[method][n] / quote.rate,
+                )
+                for method in METHODS
+            ),
         ]
         for n, quote in enumerate(calibration.quotes)
     ]
     columns = [("Sex", TEXT), ("Maturity", TEXT), ("Age", TEXT), ("Expected", percent(3))]
     columns += [("Forward", percent(3)), ("Loading h", number(3))]
     columns += [(f"Gap, {name.lower()}", percent(2, signed=True)) for name in _METHODS.values()]
-    columns += [(ERROR, percent(2))]
     note = (
         "A gap is the mean simulated risk-neutral rate over the forward rate, less one. The exact "
         "solution rests on the quotes marked †."
@@ -103,17 +108,17 @@ def annuities(values: MarketValues, currency: str, *, illustrative: bool) -> Fin
     found, real = Findings(), values.real_world
     neutral, premium = values.risk_neutral["least_squares"], values.premium["least_squares"]
     for name, figure in (("real_world", real), ("risk_neutral", neutral), ("premium", premium)):
-        found.amount(f"annuities.{name}", figure.value, currency)
+        found.amount(f"annuities.{name}", figure, currency)
     found.phrase("premium_share", percent(1)(share(premium.value, real.value)))
-    rows: list[list[Value]] = [["Real world", real.value, real.error, None, None, None]]
+    rows: list[list[Value]] = [["Real world", real, None, None]]
     for method, name in _METHODS.items():
         value, excess = values.risk_neutral[method], values.premium[method]
-        figures = [value.value, value.error, excess.value, excess.error]
-        rows.append([f"Risk-neutral, {name.lower()}", *figures, share(excess.value, real.value)])
+        part = share(excess.value, real.value)
+        rows.append([f"Risk-neutral, {name.lower()}", value, excess, part])
     money = formats.money(currency, [premium.value, real.value / 20])
-    columns = [("Scenarios", TEXT), ("Value", money), (ERROR, money), ("Premium", money)]
-    columns += [(ERROR, money), ("Share of value", percent(2))]
-    source = "illustrative" if illustrative else "the study's"
-    caption = f"The portfolio's pensions on Plat's model, priced from {source} quotes."
+    columns = [("Scenarios", TEXT), ("Value", money), ("Premium", money)]
+    columns += [("Share of value", percent(1))]
+    source = "illustrative" if illustrative else "our"
+    caption = f"Our pensions on Plat's model, priced from {source} quotes."
     found.show("annuities", Table(caption, columns, rows))
     return found
