@@ -10,6 +10,7 @@ from longevity.assessment.comparison import Fit, LikelihoodRatio, rank, residual
 from longevity.assessment.plausibility import FASTEST_KNOWN, YEARS_AHEAD, Plausibility
 from longevity.assessment.stand_ins import Design, StandIn
 from longevity.chapters.models.names import formula, some_of, title
+from longevity.chapters.models.pace import PACE
 from longevity.core.arrays import Span
 from longevity.core.counts import MortalityCounts
 from longevity.exhibits import formats
@@ -19,7 +20,6 @@ from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, P_VALUE, PEOPLE, TEXT, number
 from longevity.exhibits.tables import Table, Value
 
-_PACE = formats.percent(1)
 _EQUATIONS = {"lee-carter": "ln m = a + b₁ κ₁", "li-lee": "ln m = a + b₁ κ₁ + b₂ κ₂"}
 _OUTSIDE = "Not of this family"
 
@@ -50,16 +50,16 @@ def field(
         paces = judged.paces.get(each.name, [None] * len(counts.sexes))
         rows.append([title(each.name), equation, ages, *paces])
     columns = [("Model", TEXT), ("Equation", TEXT), ("Ages", TEXT)]
-    columns += [(f"Pace, {PEOPLE[sex]}", _PACE) for sex in counts.sexes]
+    columns += [(f"Pace, {PEOPLE[sex]}", PACE) for sex in counts.sexes]
     note = (
         "x̄ and σ² are the mean and variance of the ages fitted, and each b is a response by age. "
         f"The pace is the projected yearly fall in mortality over {YEARS_AHEAD} years."
     )
     ranges = zip(counts.sexes, judged.bounds.slowest, judged.bounds.fastest, strict=True)
-    spans = (f"{formats.interval(low, high, _PACE)} for {PEOPLE[sex]}" for sex, low, high in ranges)
+    spans = (f"{formats.interval(low, high, PACE)} for {PEOPLE[sex]}" for sex, low, high in ranges)
     found.phrase("plausible_paces", " and ".join(spans))
     found.phrase("stretch", str(judged.bounds.stretch))
-    found.phrase("fastest_known", _PACE(FASTEST_KNOWN))
+    found.phrase("fastest_known", PACE(FASTEST_KNOWN))
     found.show(
         "field", Table("The models, and the ages each is projected from.", columns, rows, note)
     )

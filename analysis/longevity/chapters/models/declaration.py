@@ -1,10 +1,10 @@
-"""Model risk."""
+"""Validation: backtests and model risk."""
 
 from longevity.chapters.chapter import Chapter
 
 CHAPTER = Chapter(
     "models",
-    "Model risk",
+    "Validation",
     order=50,
     requires=(("population",),),
     inputs=("population", "references", "ag_parameters", "comparators", "portfolio", "curve"),

@@ -18,7 +18,7 @@ _SHARED = ("ages", "closure", "closure_ages", "pandemic")
 
 
 def trials(chapter: AtWork) -> list[dict[str, Any]]:
-    """The arguments of `backtest` for the study's projection, then for the thesis's model.
+    """The arguments of `backtest` for the study's projection, then for least-squares Lee-Carter.
 
     There are none if the settings or the data leave nothing to test.
     """

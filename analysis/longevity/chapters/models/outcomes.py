@@ -8,7 +8,8 @@ from statistics import NormalDist
 
 from longevity.assessment.backtest import Backtest
 from longevity.capital.by_model import Book, ModelValuer, Outcome
-from longevity.chapters.models.names import title
+from longevity.chapters.models.criteria import judge
+from longevity.chapters.models.names import some_of, title
 from longevity.chapters.models.validation import by_error
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
@@ -45,7 +46,9 @@ def answer(
     found.flag("set_aside", 0 < len(plausible) < len(sound))
     found.phrase("set_aside", str(len(sound) - len(plausible)))
     if not plausible:
-        found.warn("Every model compared is marked, so the ranges cover all of them.")
+        found.warn(
+            "No model compared is both plausible and fitted like ours, so the ranges cover all."
+        )
         plausible = sound
     ranked = [each.name for each in by_error(backtests) if each.name in {p.name for p in plausible}]
     better = [each for each in sound if each.name in ranked[: (len(ranked) + 1) // 2]]
@@ -59,7 +62,9 @@ def answer(
         own = [each.expectancy[sex] for each in plausible if each.expectancy]
         spans.append(f"{formats.interval(min(own), max(own), YEARS_IN_PROSE)} for {PEOPLE[sex]}")
     found.phrase("all_expectancies", " and ".join(spans))
+    others = [each for each in plausible if each is not study]
     if book is None:
+        _judge_expectancies(found, study, others)
         return found
     found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
     found.phrase("capital_paths", COUNT(book.paths))
@@ -69,11 +74,13 @@ def answer(
         "standard_scr": lambda each: each.standard_scr or 0.0,
         "run_off_scr": lambda each: each.run_off_scr.value if each.run_off_scr else 0.0,
     }
+    in_prose = formats.amounts(currency, [measure(study) for measure in measures.values()])
     for name, measure in measures.items():
         for each in sound:
             value = measure(each)
             found.amount(f"model.{each.name}.{name}", value, currency)
-        found.phrase(f"own_{name}", formats.amount_text(currency, measure(study)))
+        own_value = study.run_off_scr if name == "run_off_scr" else measure(study)
+        found.phrase(f"own_{name}", in_prose(own_value))
         for end, pick in (("lowest", min), ("highest", max)):
             value = pick(map(measure, plausible))
             found.amount(f"{end}.{name}", value, currency)
@@ -84,8 +91,32 @@ def answer(
     spread = max(measures["run_off_scr"](each) / (each.bel or math.inf) for each in sound)
     error = spread / NormalDist().inv_cdf(book.confidence) / math.sqrt(basis.paths)
     found.phrase("bel_error", percent(2)(error))
-    highest = max(plausible, key=measures["bel"])
-    excess = measures["bel"](highest) - measures["bel"](study)
-    found.flag("beyond_capital", excess > measures["standard_scr"](study))
-    found.phrase("dearest", title(highest.name))
+    if others and study.bel and study.run_off_scr:
+        highest = max(others, key=measures["bel"])
+        excess, room = measures["bel"](highest) - study.bel, study.run_off_scr.value
+        found.flag("judged", True)
+        found.flag("beyond_capital", excess > measures["standard_scr"](study))
+        found.phrase("dearest", title(highest.name))
+        seen, limit = CHANGE(excess / study.bel), CHANGE(room / study.bel)
+        found.phrase("dearest_change", seen)
+        found.phrase("room", limit)
+        criterion = f"No plausible model's BEL above our run-off quantile ({limit})"
+        judge(
+            found, "model_risk", "Other models", criterion, f"Up to {seen}", passed=excess <= room
+        )
     return found
+
+
+def _judge_expectancies(found: Findings, study: Outcome, others: Sequence[Outcome]) -> None:
+    """Without a portfolio, other models' life expectancies are held against our interval."""
+    if not (others and study.intervals):
+        return
+    above = sum(
+        any(years > study.intervals[sex].upper for sex, years in (each.expectancy or {}).items())
+        for each in others
+    )
+    found.flag("judged", True)
+    found.phrase("above_interval", some_of(above, len(others)))
+    criterion = "No plausible model's life expectancy above our 95% interval"
+    seen = f"{above} of {len(others)} above"
+    judge(found, "model_risk", "Other models", criterion, seen, passed=not above)

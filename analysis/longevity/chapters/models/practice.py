@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from longevity.chapters.models.names import some_of
 from longevity.core.arrays import Sex
 from longevity.core.errors import InputError
+from longevity.core.quantiles import Estimate
 from longevity.core.table import Kind, LifeTable
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, YEARS, number
@@ -21,9 +22,9 @@ def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -
     cells = [(sex, age) for sex in own.sexes for age in study.ages]
     intervals = [study.life_expectancy(sex, age=age, year=target) for sex, age in cells]
     rows: list[list[Value]] = [
-        ["This study", target, *(each.best for each in intervals)],
-        ["its 2.5% quantile", target, *(each.lower for each in intervals)],
-        ["its 97.5% quantile", target, *(each.upper for each in intervals)],
+        ["Our population model", target, *(each.best for each in intervals)],
+        ["Its 2.5% quantile", target, *(Estimate(each.lower, each.error) for each in intervals)],
+        ["Its 97.5% quantile", target, *(Estimate(each.upper, each.error) for each in intervals)],
     ]
     inside = []
     for name, table in others.items():
@@ -42,11 +43,8 @@ def tables(study: Outlook, others: Mapping[str, LifeTable | str], target: int) -
     found.phrase("practice_inside", some_of(sum(inside), len(inside)))
     columns = [("Projection", TEXT), ("Year", PLAIN)]
     columns += [(f"{PEOPLE[sex].capitalize()} at {age}", YEARS) for sex, age in cells]
-    caption = "Period life expectancy of the population, in the study and in practice."
-    note = (
-        "A table that ends earlier is shown in its last year. The quantiles' Monte Carlo error is "
-        f"at most {number(3)(max(each.error for each in intervals))} years."
-    )
+    caption = "Period life expectancy of the population, by our model and in practice."
+    note = "A table that ends earlier is shown in its last year."
     if len(rows) > 3:
         found.show("practice", Table(caption, columns, rows, note))
     return found
@@ -70,11 +68,11 @@ def published(own: LifeTable, figures: Sequence[Published]) -> Findings:
         ("Sex", TEXT),
         ("Age", PLAIN),
         ("Published", YEARS),
-        ("This study", YEARS),
+        ("Our population model", YEARS),
         ("Difference", number(2, "years", signed=True)),
     ]
     if rows:
-        note = "The study has no figure for a sex, an age or a year that it does not project."
+        note = "We have no figure for a sex, an age or a year that we do not project."
         found.show("published", Table("Published life expectancies.", columns, rows, note, 4))
     return found
 

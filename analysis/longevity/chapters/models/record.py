@@ -1,4 +1,4 @@
-"""The record of the very projection that sets the capital, beside that of the thesis's model."""
+"""The record of the very projection that sets the capital, beside least-squares Lee-Carter's."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ import numpy as np
 from longevity.assessment import revisions, scores
 from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Scorecard, Scored
+from longevity.chapters.models.criteria import judge, most_misses, widest_spread
 from longevity.chapters.models.names import in_words, some_of, title
 from longevity.core.arrays import runs
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import CONFIDENCE, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, TEXT, number, percent
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, PLAIN, TEXT, number, percent
 from longevity.exhibits.tables import Table, Value
 
-_SHARE, _SCORE, _BIAS = percent(0), number(3, "years"), number(2, "years", signed=True)
-_LEAST_COVERAGE, _MOST_SPREAD, _FEWEST_YEARS = 0.75, 1.4, 10
+_SHARE, _SCORE, _BIAS = percent(0), number(2, "years"), number(2, "years", signed=True)
 _KEYS = ("own", "thesis")
 
 
@@ -39,7 +39,7 @@ class Record(Protocol):
 
 
 def failures(records: Sequence[Record], *, published: bool = False) -> Findings:
-    """The years from which the study's projection, or the thesis's, could not be made.
+    """The years from which the study's projection, or the comparison, could not be made.
 
     `published` parameters have seen the later years, so the records rest on our own fit.
     """
@@ -55,7 +55,7 @@ def failures(records: Sequence[Record], *, published: bool = False) -> Findings:
     found.flag("record_failed", texts)
     found.phrase("record_failures", " ".join(texts))
     if records and records[0].failed:
-        found.warn(f"The study's projection is not fully backtested. {texts[0]}")
+        found.warn(f"Our projection is not fully backtested. {texts[0]}")
     return found
 
 
@@ -74,6 +74,7 @@ def forecasts(records: Sequence[Record], paths: int) -> Findings:
     size = len(own.forecasts)
     found.warn(thin_tail_warning(paths, 0.975, "each backtest"))
     found.phrase("scored_origins", formats.listing(own.by("origin")))
+    found.phrase("scored_horizon", formats.counted(max(f.horizon for f in own.forecasts), "year"))
     found.phrase("scored_paths", COUNT(paths))
     rows: list[list[Value]] = []
     for key, (model, card) in zip(_KEYS, cards, strict=False):
@@ -92,16 +93,37 @@ def forecasts(records: Sequence[Record], paths: int) -> Findings:
     columns += [("CRPS", _SCORE), ("Bias", _BIAS)]
     columns += [("Inside 50%", _SHARE), ("Inside 95%", _SHARE), ("Above 99.5%", _SHARE)]
     caption = "Forecasts of the years lived between 65 and 90, against what followed."
-    note = "A lower CRPS is better. A positive bias means that people lived longer than forecast."
+    note = (
+        "A lower CRPS is better. A positive bias means that people lived longer than forecast. "
+        f"Each forecast has {COUNT(paths)} scenarios."
+    )
     found.show("scores", Table(caption, columns, rows, note, grouped=1))
+    # The page has room for the comparison's total only.
+    short = rows[: len(rows) // len(cards) + 1]
+    found.show("record", Table(caption, columns, short, note, grouped=1, strong=[0]))
     found.show("forecasts", _forecast_chart(cards))
-    if own.inside_95 < _LEAST_COVERAGE or round(own.above * size) > 1:
-        found.warn(
-            f"The projection that sets the capital ({title(records[0].model)}) forecasts this "
-            f"population's past badly. Its 95% interval held {found.phrases['own_inside_95']} "
-            f"outcomes tested, and {found.phrases['own_above']} lay above its 99.5% quantile."
-        )
+    _judge_forecasts(found, own)
     return found
+
+
+def _judge_forecasts(found: Findings, own: Scorecard) -> None:
+    size = len(own.forecasts)
+    inside, above = round(own.inside_95 * size), round(own.above * size)
+    least, most = size - most_misses(size, 0.05), most_misses(size, 1.0 - CONFIDENCE)
+    found.phrase("least_inside", str(least))
+    found.phrase("most_above", _at_most(most))
+    criterion = f"95% intervals hold at least {least} of {size} outcomes"
+    seen = f"{inside} of {size}"
+    judge(found, "coverage", "Backtest of intervals", criterion, seen, passed=inside >= least)
+    criterion = f"{_at_most(most).capitalize()} of {size} outcomes above the 99.5% quantile"
+    seen = f"{above} of {size}"
+    judge(found, "tail", "Backtest of the costly tail", criterion, seen, passed=above <= most)
+    if inside < least or above > most:
+        found.warn(
+            "Our projection fails a backtest on this population's past. Its 95% interval held "
+            f"{some_of(inside, size)} outcomes tested, and {some_of(above, size)} lay above its "
+            "99.5% quantile."
+        )
 
 
 def one_year(records: Sequence[Record], *, portfolio: bool) -> Findings:
@@ -125,8 +147,9 @@ def one_year(records: Sequence[Record], *, portfolio: bool) -> Findings:
         "By year, the real loss as points, within a band of two modelled standard deviations and "
         "under a line for the modelled 99.5% quantile.",
         YEAR,
-        Axis("Loss over BEL", CHANGE),
+        Axis("Share of the BEL", CHANGE),
         columns=len(shown),
+        height=1.8,
     )
     for key, (model, each) in zip(_KEYS, shown, strict=False):
         figures = np.array([(r.loss, r.standard_deviation, r.scr, r.bel) for r in each]).T
@@ -141,14 +164,31 @@ def one_year(records: Sequence[Record], *, portfolio: bool) -> Findings:
         panel.line(years, scr, "99.5% quantile", 1)
         panel.points(years, loss, "Real revision", 3)
     found.show("revisions", chart)
-    spread, exceeded = (found.results[f"revisions.own.{name}"] for name in ("spread", "exceeded"))
-    if exceeded.value or (len(own) >= _FEWEST_YEARS and float(spread.value) > _MOST_SPREAD):
-        found.warn(
-            f"The one-year value-at-risk may be too low. Real revisions of the best estimate in "
-            f"{formats.span(years)} had {spread.text} times the modelled spread, and passed the "
-            f"99.5% quantile in {found.phrases['own_exceeded']} years."
-        )
+    _judge_revisions(found, own)
     return found
+
+
+def _judge_revisions(found: Findings, own: Sequence[Revision]) -> None:
+    size, spread, ratio = len(own), revisions.spread(own), number(2)
+    above = sum(each.loss > each.scr for each in own)
+    widest, most = widest_spread(size), most_misses(size, 1.0 - CONFIDENCE)
+    found.phrase("widest_spread", ratio(widest))
+    found.phrase("most_exceeded", _at_most(most))
+    criterion = (
+        f"Spread ratio at most {ratio(widest)}; {_at_most(most)} of {size} years above 99.5%"
+    )
+    seen, passed = f"{ratio(spread)}; {above} of {size}", spread <= widest and above <= most
+    judge(found, "one_year", "Backtest of the one-year loss", criterion, seen, passed=passed)
+    if above or not passed:
+        found.warn(
+            "The one-year value-at-risk may be too low. Real revisions of the best estimate in "
+            f"{found.phrases['revised_years']} had {ratio(spread)} times the modelled spread, and "
+            f"passed the 99.5% quantile in {some_of(above, size)} years."
+        )
+
+
+def _at_most(count: int) -> str:
+    return f"at most {count}" if count else "none"
 
 
 def _ahead(horizon: int) -> str:
@@ -156,25 +196,30 @@ def _ahead(horizon: int) -> str:
 
 
 def _forecast_chart(cards: Sequence[tuple[str, Scorecard]]) -> Chart:
-    sexes = list(dict.fromkeys(each.sex for each in cards[0][1].forecasts))
-    cases = [each for each in cards[0][1].forecasts if each.sex == sexes[0]]
+    own = cards[0][1]
+    sexes, horizons = dict.fromkeys(each.sex for each in own.forecasts), own.by("horizon")
+    origins = [each.origin for each in own.forecasts]
     chart = Chart(
-        "Years lived between 65 and 90: each forecast's median and 95% interval, less the "
-        "outcome. An interval that misses the line missed what happened.",
-        "A row for each origin and year forecast, with an interval for each model around a line "
-        "at zero.",
-        Axis("Forecast less outcome", number(1, "years", signed=True)),
-        Axis(""),
-        columns=len(sexes),
-        height=0.8 + (0.1 + 0.05 * len(cards)) * len(cases),
+        "Each past forecast's median and 95% interval, less the outcome: a bar wholly below the "
+        "line means that people lived longer than it allowed for.",
+        "By the year of the forecast, an interval for each model around a line at zero, in a panel "
+        "for each sex and horizon.",
+        Axis("Made in", PLAIN, limits=(min(origins) - 3, max(origins) + 3)),
+        Axis("Years lived", number(1, signed=True)),
+        columns=len(horizons),
+        height=1.25 if len(sexes) > 1 else 1.6,
     )
     for sex in sexes:
-        panel = chart.panel_for(sex)
-        panel.rule(x=0.0)
-        for style, (model, card) in enumerate(cards):
-            own = sorted(card.by("sex")[sex].forecasts, key=lambda f: (f.horizon, f.origin))
-            names = [f"{each.origin + each.horizon} from {each.origin}" for each in own]
-            gaps = ([f.quantile(q) - f.outcome for f in own] for q in (0.5, 0.025, 0.975))
-            median, lower, upper = gaps
-            panel.ranges(names, median, lower, upper, title(model), style)
+        for horizon in horizons:
+            panel = chart.panel(f"{PEOPLE[sex].capitalize()}, {_ahead(int(horizon))} ahead")
+            panel.rule(y=0.0)
+            for n, (model, card) in enumerate(cards):
+                made = [f for f in card.forecasts if (f.sex, f.horizon) == (sex, horizon)]
+                # Side by side, and each bar ends in a gap.
+                x = np.array([f.origin for f in made]) + 1.4 * (n - (len(cards) - 1) / 2)
+                bars = [
+                    [f.quantile(q) - f.outcome for q in (0.025, 0.975)] + [np.nan] for f in made
+                ]
+                panel.line(np.repeat(x, 3), np.ravel(bars), title(model), n)
+                panel.points(x, [f.quantile(0.5) - f.outcome for f in made], title(model), n)
     return chart

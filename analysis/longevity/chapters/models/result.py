@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,10 +15,8 @@ from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import CHANGE, ERROR, PEOPLE, TEXT, YEARS, Format, number
+from longevity.exhibits.formats import CHANGE, PEOPLE, TEXT, YEARS, Format, number
 from longevity.exhibits.tables import Table, Value
-
-STUDY = "This study"
 
 
 def by_model(
@@ -38,15 +37,23 @@ def by_model(
         marks = "†" * (name in doubtful) + "‡" * (name in unlike)
         return f"{title(name)}\N{NO-BREAK SPACE}{marks}" if marks else title(name)
 
-    rows = [(f"{STUDY}: {label(study.name)}" if study in models else STUDY, study)]
+    rows = [(f"Ours: {label(study.name)}" if study in models else "Our table", study)]
     rows += [(label(each.name), each) for each in models if each is not study]
     rows += [(each.name, each) for each in tables]
     caption = f"Cohort life expectancy at {basis.age}"
     caption += ", best estimate and capital, by model." if study.bel is not None else ", by model."
-    found.show("result", outcome_table(caption, "Model", rows, basis, currency))
-    found.show("spread", _chart(caption, [row for row in rows if row[1].expectancy], currency))
+    shown = [row for row in rows if row[1].expectancy]
+    notes = ["† An implausible projection."] * bool(doubtful)
+    notes += ["‡ Could not be fitted like the others."] * bool(unlike)
+    notes += ["Methods from practice and tables have no scenarios."] * any(
+        each.expectancy for each in tables
+    )
+    table = outcome_table(caption, "Model", shown, basis, currency, digits=1)
+    found.show("result", replace(table, note=" ".join([*notes, table.note]).strip(), strong=[0]))
+    found.show("spread", _chart(caption, shown, currency))
     failures = [[label, in_words(each.failure)] for label, each in rows if each.failure]
     found.flag("failures", failures)
+    found.phrase("without_figure", formats.listing(name for name, _ in failures))
     if failures:
         columns = [("Model", TEXT), ("Why it gives no figure", TEXT)]
         found.show("failures", Table("Models and tables that failed.", columns, failures))
@@ -59,23 +66,27 @@ def outcome_table(
     rows: Sequence[tuple[str, Outcome]],
     basis: ModelValuer,
     currency: str,
+    *,
+    digits: int = 2,
 ) -> Table:
-    """Life expectancies with money where there is any, else with their intervals.
+    """Life expectancies to so many `digits`, with money if there is any, else with intervals.
 
     Changes are from the first row.
     """
     sexes, first = basis.sexes, rows[0][1]
     columns: list[tuple[str, Format]] = [(heading, TEXT)]
-    columns += [(PEOPLE[sex].capitalize(), YEARS) for sex in sexes]
+    columns += [(PEOPLE[sex].capitalize(), number(digits, "years")) for sex in sexes]
     if first.bel is None:
         columns += [(f"95% interval, {PEOPLE[sex]}", number(1, "years")) for sex in sexes]
-        columns.append((ERROR, number(2, "years")))
-        note = "The Monte Carlo error is the largest of the bounds' standard errors."
+        errors = [i.error for _, each in rows for i in (each.intervals or {}).values()]
+        note = (
+            f"The bounds have a Monte Carlo error of up to {YEARS(max(errors, default=0))} years."
+        )
     else:
         money = formats.money(currency, [each.bel or 0.0 for _, each in rows])
         columns += [("BEL", money), ("Change", CHANGE), ("Standard SCR", money)]
-        columns += [("Run-off quantile", money), (ERROR, money)]
-        note = "The change in BEL is from the first row. The error is that of the run-off quantile."
+        columns.append(("Run-off quantile", money))
+        note = "The change in BEL is from the first row."
     body = []
     for label, each in rows:
         cells: list[Value] = [label]
@@ -89,17 +100,15 @@ def outcome_table(
 
 
 def _bounds(outcome: Outcome) -> list[Value]:
-    intervals = list((outcome.intervals or {}).values())
-    texts = [formats.interval(each.lower, each.upper, number(1)) for each in intervals]
-    return [*texts, max(each.error for each in intervals)] if intervals else []
+    intervals = (outcome.intervals or {}).values()
+    return [formats.interval(each.lower, each.upper, number(1)) for each in intervals]
 
 
 def _money(outcome: Outcome, base: float) -> list[Value]:
     if outcome.bel is None:
         return ["failed"]
-    cells: list[Value] = [outcome.bel, formats.share(outcome.bel, base) - 1.0, outcome.standard_scr]
-    scr = outcome.run_off_scr
-    return [*cells, scr.value, scr.error] if scr else cells
+    change = formats.share(outcome.bel, base) - 1.0
+    return [outcome.bel, change, outcome.standard_scr, outcome.run_off_scr]
 
 
 def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> Chart:
@@ -108,17 +117,13 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
         rows = [row for row in rows if row[1].bel is not None]
     labels = [label for label, _ in rows]
     chart = Chart(
-        f"{caption} Lines through life expectancies are 95% intervals"
-        + (
-            "."
-            if study.bel is None
-            else ", and those through the run-off quantile two standard errors."
-        ),
+        f"{caption.removesuffix('.')}, with 95% intervals of life expectancy"
+        + ("." if study.bel is None else " and two Monte Carlo errors of the run-off quantile."),
         "A row for each model, with its life expectancy and, where valued, its BEL and SCR.",
         Axis("Life expectancy", YEARS),
         Axis(""),
         columns=3,
-        height=0.7 + 0.2 * len(rows),
+        height=0.6 + 0.17 * len(rows),
         share_x=False,
     )
     panel = chart.panel()
@@ -129,7 +134,7 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
         return chart
     bel = [each.bel or 0.0 for _, each in rows]
     change = [formats.share(value, study.bel) - 1.0 for value in bel]
-    panel = chart.panel(x=Axis("BEL against the study's", CHANGE))
+    panel = chart.panel(x=Axis("BEL against ours", CHANGE))
     panel.rule(x=0.0)
     panel.ranges(labels, change, change, change, "BEL", 3)
     standard = [each.standard_scr or 0.0 for _, each in rows]

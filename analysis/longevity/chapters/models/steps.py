@@ -15,6 +15,7 @@ from longevity.assessment.stand_ins import Design, StandIn, stand_in, variations
 from longevity.capital import by_model
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import choices, comparison, outcomes, practice, result, validation
+from longevity.chapters.models.pace import own_pace
 from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.exhibits.findings import Findings
@@ -76,6 +77,8 @@ class Field:
         """Which models fit, how well, and what they leave."""
         fits, models, ages = self.candidates, list(self.models.values()), (self.adult, self.old)
         self.report(comparison.field(fits, models, self.judged, self.counts, *ages))
+        old = self.counts.select(ages=self.old)
+        self.report(own_pace(self.judged, self.population.recipe.name, self.basis, old))
         self.report(comparison.design(self.design))
         self.report(comparison.goodness(fits, *ages))
         self.report(comparison.nested(cached(nested_tests, fits)))

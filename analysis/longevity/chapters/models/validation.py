@@ -102,6 +102,9 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
     medians = [trial.rates[1, ..., -1] for trial in trials.values()]
     inside = [(base.rates[0, ..., -1] <= m) & (m <= base.rates[2, ..., -1]) for m in medians]
     found.phrase("medians_inside", some_of(int(np.sum(inside)), np.size(inside)))
+    found.flag("tried", trials)
+    found.phrase("base_pace", _pace(base))
+    found.phrase("trial_paces", formats.listing(map(_pace, trials.values())))
     found.phrase("robust_ages", formats.listing(tests.ages))
     found.phrase("robust_until", PLAIN(base.years[-1]))
     found.phrase("bound_error", percent(0)(np.max(base.errors / base.rates)))
@@ -113,7 +116,7 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
         YEAR,
         _RATE,
         columns=len(sexes),
-        height=1.8,
+        height=1.6,
         share_y=False,
     )
     for a, age in list(enumerate(tests.ages))[-_AGES_DRAWN:]:
@@ -129,6 +132,12 @@ def robustness(tests: Robustness, sexes: Sequence[Sex], name: str) -> Findings:
                     panel.line(trial.years, line, label, style)
     found.show("robustness", chart)
     return found
+
+
+def _pace(trial: Trial) -> str:
+    """The yearly fall of the trial's medians, on average over the sexes and ages."""
+    first, last = np.log(trial.rates[1][..., [0, -1]]).mean(axis=(0, 1))
+    return percent(1)((first - last) / max(len(trial.years) - 1, 1))
 
 
 def _fan(panel: Panel, trial: Trial, s: int, a: int, label: str, style: int) -> None:
