@@ -68,7 +68,9 @@ def test_real_pensioners_outlive_the_population(england):
 
 
 def test_the_misfit_that_early_retirements_cause_is_reported(england):
-    assert "misses the deaths of men aged 60–69" in england[1]
+    results, report = england
+    assert "misses the deaths of men aged 60–69" in report
+    assert results["portfolio.test.ages"] == "failed"
 
 
 def test_stochastic_factors_on_real_pensioners_and_classes_that_cannot_be_fitted(tmp_path):
@@ -77,6 +79,6 @@ def test_stochastic_factors_on_real_pensioners_and_classes_that_cannot_be_fitted
     )
     assert results["portfolio.stochastic.male.mean"] < 0
     assert results["portfolio.width.male.relation"] > 0
-    assert "includes basis risk" in report
+    assert "our scenarios include basis risk" in report
     assert "cannot carry the model" in report
     assert "needs 4 years" in report

@@ -48,7 +48,7 @@ class TableBasis:
     def name(self) -> str:
         """What the best estimate is, for a sentence."""
         if self.own:
-            return "the given life table with the firm's own factors"
+            return "the given life table with our own factors"
         return "the given life table" + " with the portfolio's factors" * bool(self.fitted)
 
     def centre(self, population: Projection) -> Projection:

@@ -47,7 +47,7 @@ def directory(data: Directory) -> Findings:
     """Where each input comes from, what it is and what it is for."""
     found, entries = Findings(), data.entries
     synthetic = [_uncapitalised(title(entry)) for entry in entries if entry.synthetic]
-    unsourced = [_uncapitalised(title(e)) for e in entries if e.files and not e.source]
+    unsourced = [entry.key for entry in entries if entry.files and not entry.source]
     files = sum(len(entry.files) for entry in entries)
     found.phrase("extent", f"{counted(len(entries), 'input')}, read from {counted(files, 'file')}")
     found.phrase("made_up", listing(synthetic))

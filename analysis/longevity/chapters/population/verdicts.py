@@ -28,17 +28,19 @@ def is_missed(lower: float, upper: float) -> bool:
     return lower > 1 + TOLERATED or upper < 1 - TOLERATED
 
 
-def missed_in_words(missed: Sequence[str], tested: int, what: str) -> str:
-    """How many groups are missed, and the first few by name.
+def missed_in_words(missed: Sequence[tuple[str, float]], tested: int, what: str) -> str:
+    """How many groups are `missed`, and the worst few with their actual over expected deaths.
 
-    >>> missed_in_words(["men aged 60–69 (112%)"], 8, "bands")
-    '1 of the 8 bands, where actual over expected deaths are out for men aged 60–69 (112%)'
+    >>> missed_in_words([("men aged 60–69", 1.12)], 8, "bands")
+    '1 of the 8 bands, with actual deaths at 112% of those expected for men aged 60–69'
     """
-    named = [*missed[:_MOST_NAMED], *["others"] * (len(missed) > _MOST_NAMED)]
-    return (
-        f"{len(missed)} of the {tested} {what}, where actual over expected deaths are out for "
-        f"{formats.listing(named)}"
+    worst = sorted(missed, key=lambda each: -abs(each[1] - 1))[:_MOST_NAMED]
+    named = (
+        f"{percent(0)(ratio)}{' of those expected' * (n == 0)} for {who}"
+        for n, (who, ratio) in enumerate(worst)
     )
+    lead = "the worst with" if len(missed) > _MOST_NAMED else "with"
+    return f"{len(missed)} of the {tested} {what}, {lead} actual deaths at {formats.listing(named)}"
 
 
 def fit_test(counts: MortalityCounts, log_rates: Floats, counted: Bools) -> Findings:
@@ -48,7 +50,7 @@ def fit_test(counts: MortalityCounts, log_rates: Floats, counted: Bools) -> Find
     counted = counted & counts.observed & (counts.ages >= first)[:, None]
     fitted = counts.exposure * np.exp(log_rates)
     rows: list[list[Value]] = []
-    missed: list[tuple[float, str]] = []
+    missed: list[tuple[str, float]] = []
     for s, sex in enumerate(counts.sexes):
         for name, cells in _groups(counts, counted[s]):
             deaths, expected = float(counts.deaths[s, cells].sum()), float(fitted[s, cells].sum())
@@ -56,13 +58,12 @@ def fit_test(counts: MortalityCounts, log_rates: Floats, counted: Bools) -> Find
             ratio, upper = deaths / expected, float(gammaincinv(deaths + 1, 0.975)) / expected
             rows.append([PEOPLE[sex].capitalize(), name.capitalize(), deaths, ratio, lower, upper])
             if is_missed(lower, upper):
-                missed.append((-abs(ratio - 1), f"{PEOPLE[sex]} {name} ({percent(0)(ratio)})"))
+                missed.append((f"{PEOPLE[sex]} {name}", ratio))
     tolerated = formats.percent_text(TOLERATED)
     found.phrase("tested_from", str(first))
     found.phrase("tolerated", tolerated)
     found.phrase("groups_tested", COUNT(len(rows)))
-    worst_first = [name for _, name in sorted(missed)]
-    found.phrase("groups_missed", missed_in_words(worst_first, len(rows), "groups"))
+    found.phrase("groups_missed", missed_in_words(missed, len(rows), "groups"))
     found.test(
         "fit",
         "Fit to national deaths",

@@ -25,14 +25,14 @@ def age_bands(factors: PortfolioFactors) -> Findings:
     """The chosen relation in bands of ten years; under fifty, where few die, in one band."""
     found = Findings()
     rows: list[list[Value]] = []
-    missed: dict[Sex, list[str]] = {}
+    missed: dict[Sex, dict[str, float]] = {}
     for sex, fits in factors.sexes.items():
         own, missed[sex] = _rows(fits.observed, fits.forms[factors.form].rates)
         rows += own
         if missed[sex]:
             found.warn(
                 f"The portfolio's relation misses the deaths of {PEOPLE[sex]} aged "
-                f"{formats.listing(missed[sex])}, as actual over fitted. Compare the other "
+                f"{_listed(missed[sex])}, as actual over fitted. Compare the other "
                 "choices of experience.relation and experience.weights."
             )
     ratios = (f"Actual / {factors.against}", "Actual / fitted", *_BOUNDS)
@@ -63,7 +63,7 @@ def as_it_stands(
     found.phrase("period", formats.span(years))
     found.result("basis", basis)
     rows: list[list[Value]] = []
-    missed: dict[Sex, list[str]] = {}
+    missed: dict[Sex, dict[str, float]] = {}
     ratios, off = {}, []
     for data in compared:
         own, missed[data.sex] = _rows(data, lambda band: band.population_rates)
@@ -76,7 +76,7 @@ def as_it_stands(
         if missed[data.sex]:
             found.warn(
                 f"The best estimate misses the deaths of {PEOPLE[data.sex]} aged "
-                f"{formats.listing(missed[data.sex])}, as actual over expected."
+                f"{_listed(missed[data.sex])}, as actual over expected."
             )
     found.phrase("ratios", formats.listing(f"{ratio} for {who}" for who, ratio in ratios.items()))
     found.phrase("level_missed", formats.listing(off))
@@ -94,8 +94,12 @@ def as_it_stands(
     return found
 
 
-def _test_ages(found: Findings, missed: dict[Sex, list[str]], tested: int) -> None:
-    named = [f"{PEOPLE[sex]} aged {band}" for sex, bands in missed.items() for band in bands]
+def _test_ages(found: Findings, missed: dict[Sex, dict[str, float]], tested: int) -> None:
+    named = [
+        (f"{PEOPLE[sex]} aged {ages}", ratio)
+        for sex, bands in missed.items()
+        for ages, ratio in bands.items()
+    ]
     tolerated = formats.percent_text(TOLERATED)
     found.phrase("tolerated", tolerated)
     found.phrase("bands_tested", COUNT(tested))
@@ -109,19 +113,23 @@ def _test_ages(found: Findings, missed: dict[Sex, list[str]], tested: int) -> No
     )
 
 
+def _listed(missed: dict[str, float]) -> str:
+    return formats.listing(f"{ages} ({percent(0)(ratio)})" for ages, ratio in missed.items())
+
+
 def _rows(
     whole: Comparison, rates: Callable[[Comparison], Floats]
-) -> tuple[list[list[Value]], list[str]]:
-    """A row for each band, and the bands whose deaths the `rates` miss."""
+) -> tuple[list[list[Value]], dict[str, float]]:
+    """A row for each band, and actual over expected deaths in those that the `rates` miss."""
     rows: list[list[Value]] = []
-    missed = []
+    missed = {}
     for data in _bands(whole):
         ratio, lower, upper = data.actual_to_expected(rates(data) * data.exposure)
         ages, deaths = formats.span(data.ages), data.lives_lost.sum()
         lead = [PEOPLE[data.sex].capitalize(), ages, deaths, data.actual_to_expected()[0]]
         rows.append([*lead, ratio, lower, upper])
         if is_missed(lower, upper):
-            missed.append(f"{ages} ({percent(0)(ratio)})")
+            missed[ages] = ratio
     return rows, missed
 
 

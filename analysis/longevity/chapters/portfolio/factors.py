@@ -28,7 +28,6 @@ _SYMBOLS: dict[Form, str] = {
     "polynomial": "φ",
     "stochastic": "β",
 }
-_STYLES = dict(zip(FORM_NAMES, (0, 1, 2, 4), strict=True))
 _INTERVAL = Format()
 _FEW_DEATHS = 1000
 _EXAMPLE_AGES = (65, 85)
@@ -85,13 +84,13 @@ def years_left_out(factors: PortfolioFactors, years: Ints, valued: int) -> Findi
     early, late = years[years < min(first, valued)], years[(last < years) & (years < valued)]
     if factors.against == "population" and late.size:
         found.warn(
-            f"The experience of {runs(late)} lies after the population data's last year, and is "
-            "left out of the factors."
+            f"The experience of {in_prose(runs(late))} lies after the population data's last year, "
+            "and is left out of the factors."
         )
     if factors.against == "table" and early.size:
         found.warn(
-            f"The experience of {runs(early)} lies before the life table's first year, and is "
-            "left out. For a national table, experience.against: population would use it."
+            f"The experience of {in_prose(runs(early))} lies before the life table's first year, "
+            "and is left out. For a national table, experience.against: population would use it."
         )
     return found
 
@@ -228,15 +227,17 @@ def _factors(factors: PortfolioFactors) -> Chart:
         AGE,
         Axis("Portfolio factor", percent()),
     )
+    chosen_first = sorted(FORM_NAMES, key=lambda form: form != factors.form)
+    styles = dict(zip(chosen_first, (0, 1, 2, 4), strict=True))
     for sex, fits in factors.sexes.items():
         panel, data = chart.panel_for(sex), fits.credible
         panel.rule(y=1.0)
         panel.points(data.ages, data.factors, "Observed", 3)
-        for form, fit in fits.forms.items():
-            panel.line(data.ages, fit.factors(data)[0], FORM_NAMES[form], _STYLES[form])
+        for form in (form for form in chosen_first if form in fits.forms):
+            label = FORM_NAMES[form] + ", which we use" * (form == factors.form)
+            panel.line(data.ages, fits.forms[form].factors(data)[0], label, styles[form])
         _, lower, upper = fits.forms[factors.form].factors(data)
-        label = f"95% band, {FORM_NAMES[factors.form].lower()}"
-        panel.band(data.ages, lower, upper, label, _STYLES[factors.form])
+        panel.band(data.ages, lower, upper, "95% band of the relation used")
     return chart
 
 
