@@ -24,8 +24,10 @@ _NO_DECIMAL = 0.3
 
 def bounds_of(fan: Fan, *cell: int) -> tuple[Estimate, Estimate]:
     """The 95% interval of one `cell` of a fan."""
-    values, errors = fan.quantiles[:, *cell].tolist(), fan.errors[:, *cell].tolist()
-    return Estimate(values[0], errors[0]), Estimate(values[-1], errors[-1])
+    lower, upper = (
+        Estimate(float(fan.quantiles[end][cell]), float(fan.errors[end][cell])) for end in (0, -1)
+    )
+    return lower, upper
 
 
 def bounds(
