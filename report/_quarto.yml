@@ -1,15 +1,16 @@
-# `longevity run` copies this project and adds _study.yml, _variables.yml, _chapters.qmd,
-# _warnings.qmd, exhibits/, passages/ and figures/ from the run.
+# Both engines read this file. To render with Quarto yourself, see README.md.
 project:
   type: default
   render: [index.qmd]
 
+engine: markdown
 metadata-files: [_study.yml]
 lang: en-GB
 bibliography: references.bib
 link-citations: true
 filters:
   - {at: pre-ast, path: theme/report.lua}
+  - {at: pre-ast, path: theme/word.lua}
 
 format:
   html:
@@ -24,5 +25,7 @@ format:
   typst:
     template: theme/report.typ
     citeproc: true
-    keep-typ: true
     syntax-highlighting: idiomatic
+  docx:
+    template: theme/report.openxml
+    reference-doc: theme/reference.docx

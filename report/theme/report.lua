@@ -47,6 +47,10 @@ end
 local function refer(cite)
   local citation = cite.citations[1]
   local label = citation.id
+  if typst and (label:match("^fig%-") or label:match("^tbl%-") or label:match("^eq%-")) then
+    -- Under Quarto 1.7 the reference would swallow a semicolon or bracket after it.
+    return { cite, pandoc.RawInline("typst", "/**/") }
+  end
   if not label:match("^sec%-") then return nil end
   local word = #citation.prefix > 0 and pandoc.utils.stringify(citation.prefix) or "Section"
   if not numbers[label] or #cite.citations > 1 then
@@ -106,6 +110,14 @@ local function key_figures(grid)
   return between("#grid(columns: (1fr,) * " .. #grid.colspecs .. ",", blocks, ")<key-figures>")
 end
 
+local function for_this_format(element)
+  local when, unless = element.attributes["when-format"], element.attributes["unless-format"]
+  if not (when or unless) then return nil end
+  local format = html and "html" or FORMAT
+  local met = (not when or when == format) and unless ~= format
+  return met ~= element.classes:includes("content-hidden") and element.content or {}
+end
+
 local function block(div)
   if div.classes:includes("source") and not html then return {} end
   if not typst then return nil end
@@ -134,6 +146,7 @@ local function unit(span)
 end
 
 return {
-  { Header = heading, Div = block, Span = typst and unit or nil, Table = set_errors },
+  { Div = for_this_format, Span = for_this_format },
+  { Header = heading, Div = block, Span = typst and unit or nil, Table = (html or typst) and set_errors or nil },
   { Cite = refer, Pandoc = typst and keep_notes or nil },
 }

@@ -1,53 +1,78 @@
-"""The two engines. Each turns a staged project into `index.html` and `index.typ`."""
+"""The two engines. Each turns a staged project into `index.html`, `index.typ` and `index.docx`."""
 
 from __future__ import annotations
 
 import os
 import shutil
-import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Protocol, TypeAlias
-
-from ruamel.yaml import YAML
+from typing import ClassVar, Literal, Protocol, TypeAlias
 
 from longevity.core.errors import ComputationError, InputError
+from longevity.publish import options
+from longevity.publish.programs import call, pandoc
 
 EngineName: TypeAlias = Literal["auto", "quarto", "builtin"]
+Batches: TypeAlias = tuple[tuple[str, ...], ...]
 
+SUFFIXES = {"html": "html", "typst": "typ", "docx": "docx"}
 _OLDEST_QUARTO = (1, 7)
+_FILTERS = Path(__file__).with_name("filters")
 
 
 class Engine(Protocol):
     """Something that assembles the report's sources."""
+
+    batches: ClassVar[Batches]
+    """The formats that each call makes. The calls run side by side."""
 
     @property
     def name(self) -> str:
         """The engine and its version, for the manifest."""
         ...
 
-    def assemble(self, project: Path) -> None:
-        """Write `index.html` and `index.typ` in `project`."""
+    def prepare(self, project: Path) -> None:
+        """Do what all formats need."""
+        ...
+
+    def assemble(self, project: Path, formats: Sequence[str], variables: Mapping[str, str]) -> None:
+        """Write `formats` in `project`, with these environment `variables`."""
         ...
 
 
 @dataclass(frozen=True)
 class Quarto:
-    """An installed Quarto."""
+    """An installed Quarto. It is slow to start, so it starts only twice."""
 
     program: str
     name: str
+    batches: ClassVar[Batches] = (("html", "docx"), ("typst",))
 
-    def assemble(self, project: Path) -> None:
-        # Pandoc's default style of citation changes between its versions, so take ours.
-        style = _call([_pandoc(), "--print-default-data-file=default.csl"], project)
-        (project / "citations.csl").write_text(style, encoding="utf-8")
-        render = [self.program, "render", "index.qmd", "-M", "csl:citations.csl"]
-        _call([*render, "--to", "html"], project)
-        # Our own Typst sets the PDF, so Quarto is told to stop at its source.
-        _call([*render, "--to", "typst", "-M", "output-ext:typ"], project)
+    def prepare(self, project: Path) -> None:
+        options.write_citation_style(project)
+        shutil.copytree(_FILTERS, project / "filters", dirs_exist_ok=True)
+        # Two Quartos cannot share a project.
+        shutil.copytree(project, _twin(project), ignore=shutil.ignore_patterns("*.png"))
+
+    def assemble(self, project: Path, formats: Sequence[str], variables: Mapping[str, str]) -> None:
+        own = _twin(project) if "typst" in formats else project
+        settings = options.read(own) | {"csl": options.CITATION_STYLE}
+        # Our own Typst sets the PDF, and the page gets its files afterwards.
+        settings["format"]["typst"]["output-ext"] = "typ"
+        settings["format"]["html"]["embed-resources"] = False
+        settings["format"] = {name: settings["format"][name] for name in formats}
+        settings["filters"] = [
+            {"at": "pre-ast", "path": "filters/phrases.lua"},
+            *settings["filters"],
+            {"at": "pre-ast", "path": "filters/rows.lua"},
+            {"at": "post-render", "path": "filters/rows.lua"},
+        ]
+        options.write(own, settings)
+        call([self.program, "render", "index.qmd"], own, variables)
+        if own != project and (own / "index.typ").is_file():
+            (own / "index.typ").rename(project / "index.typ")
 
 
 @dataclass(frozen=True)
@@ -55,38 +80,38 @@ class Builtin:
     """Pandoc and a Lua filter, for just the part of Quarto's syntax that the report uses."""
 
     name: str = "builtin"
+    batches: ClassVar[Batches] = (("html",), ("typst",), ("docx",))
 
-    def assemble(self, project: Path) -> None:
-        options = _read_yaml(project / "_quarto.yml")
-        html, typst = options["format"]["html"], options["format"]["typst"]
-        pandoc = [
-            _pandoc(),
-            "index.qmd",
-            "--from=markdown",
-            "--metadata-file=_study.yml",
-            f"--metadata=lang:{options['lang']}",
-            "--metadata=link-citations",
-            "--lua-filter=theme/report.lua",
-            f"--lua-filter={Path(__file__).with_name('quarto.lua')}",
-            "--citeproc",
-            f"--bibliography={options['bibliography']}",
-            "--wrap=none",
-            "--eol=lf",
-        ]
-        to_html = [f"--template={html['template']}", f"--css={html['css']}", "--mathml"]
-        to_html += [
-            "--embed-resources",
-            "--section-divs",
-            "--toc",
-            f"--toc-depth={html['toc-depth']}",
-        ]
-        to_typst = [f"--template={typst['template']}", "--to=typst-citations"]
-        commands = (
-            [*pandoc, *to_html, "-o", "index.html"],
-            [*pandoc, *to_typst, "-o", "index.typ"],
-        )
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(_call, commands, (project, project)))
+    def prepare(self, project: Path) -> None:
+        reading = ["index.qmd", "--from=markdown", "--metadata-file=_study.yml"]
+        joining = f"--lua-filter={_FILTERS / 'phrases.lua'}"
+        call([pandoc(), *reading, joining, "--output=index.json"], project)
+
+    def assemble(self, project: Path, formats: Sequence[str], variables: Mapping[str, str]) -> None:
+        settings = options.read(project)
+        filters = [each["path"] if isinstance(each, dict) else each for each in settings["filters"]]
+        for name in formats:
+            own = settings["format"][name]
+            command = [
+                pandoc(),
+                "index.json",
+                "--to=typst-citations" if name == "typst" else f"--to={name}",
+                f"--output=index.{SUFFIXES[name]}",
+                f"--metadata=lang:{settings['lang']}",
+                "--metadata=link-citations",
+                *(f"--lua-filter={path}" for path in (*filters, _FILTERS / "numbers.lua")),
+                "--citeproc",
+                f"--bibliography={settings['bibliography']}",
+                "--wrap=none",
+                "--eol=lf",
+                *(
+                    f"--{key}={own[key]}"
+                    for key in ("template", "css", "toc-depth", "reference-doc")
+                    if key in own
+                ),
+                *(("--mathml", "--section-divs", "--toc") if name == "html" else ()),
+            ]
+            call(command, project, variables)
 
 
 def choose_engines(name: EngineName) -> list[Engine]:
@@ -96,7 +121,7 @@ def choose_engines(name: EngineName) -> list[Engine]:
     places = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     program = shutil.which("quarto", path=places)
     try:
-        version = _call([program, "--version"], Path.cwd()).strip() if program else ""
+        version = call([program, "--version"], Path.cwd()).decode().strip() if program else ""
         recent = tuple(int(part) for part in version.split(".")[:2]) >= _OLDEST_QUARTO
     except (ComputationError, ValueError):
         recent = False
@@ -110,32 +135,5 @@ def choose_engines(name: EngineName) -> list[Engine]:
     return [Builtin()]
 
 
-def _pandoc() -> str:
-    """The packaged pandoc, not whichever the system has: its output must suit our Typst."""
-    import pypandoc
-
-    packaged = shutil.which("pandoc", path=Path(pypandoc.__file__).parent / "files")
-    return packaged or str(pypandoc.get_pandoc_path())
-
-
-def _read_yaml(path: Path) -> Any:
-    return YAML(typ="safe").load(path.read_text(encoding="utf-8"))
-
-
-def _call(command: list[str], folder: Path) -> str:
-    program = Path(command[0]).stem
-    try:
-        process = subprocess.run(
-            command,
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            check=False,
-        )
-    except OSError as error:
-        raise ComputationError(f"{program} could not be started: {error}") from None
-    if process.returncode:
-        raise ComputationError(f"{program} failed:\n{process.stderr[-2000:]}")
-    return process.stdout
+def _twin(project: Path) -> Path:
+    return project.with_name(f"{project.name}-typst")

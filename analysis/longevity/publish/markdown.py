@@ -8,7 +8,14 @@ from collections.abc import Sequence
 from longevity.core.errors import InputError
 from longevity.publish.content import Figure, Part, PrintedTable
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_MARKUP = re.compile(
+    r"""
+    ^[!-/:-@] | ^\w+[.):](?=\s|$)  # What could open a block, or join on to the source's own markup.
+    | \.(?=\.) | (?<=\.)\. | (?<!\w)- | -(?!\w) | (?<![\w)]): | :(?!\s|\Z)
+    | [!"\#$&'*<>@\[-`{-~]
+    """,
+    re.VERBOSE,
+)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 20
 
@@ -23,7 +30,7 @@ def escape(text: str) -> str:
     quoting = re.search(r"(?<!\w)'", text)
     text = re.sub(r"(?<=\w)'(?=\w)" if quoting else "'", "’", text)
     # Character references, since Quarto looks for braces, colons and bars before it unescapes.
-    return _PUNCTUATION.sub(lambda match: f"&#{ord(match[0])};", text)
+    return _MARKUP.sub(lambda match: f"{match[0][:-1]}&#{ord(match[0][-1])};", text)
 
 
 def paragraphs(text: str) -> str:

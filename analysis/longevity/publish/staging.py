@@ -10,8 +10,12 @@ from typing import Any
 
 from longevity.publish import markdown
 from longevity.publish.content import Document, Figure, Part
-from longevity.publish.flattening import unambiguous
+from longevity.publish.quirks import unambiguous
 from longevity.publish.resolving import Resolver
+from longevity.publish.word import write_styles
+
+TEXT = ("index.qmd", "_study.yml", "references.bib")
+"""The files of a staged project that hold its words."""
 
 
 def stage(document: Document, sources: Path, run: Path, project: Path) -> None:
@@ -28,6 +32,7 @@ def stage(document: Document, sources: Path, run: Path, project: Path) -> None:
     }
     for name, content in generated.items():
         (project / name).write_text(content, encoding="utf-8", newline="\n")
+    write_styles(project / "theme", metadata["study"])
 
 
 def _text(document: Document, sources: Path) -> str:

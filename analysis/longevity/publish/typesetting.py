@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from longevity.core.errors import ComputationError
 
@@ -46,14 +47,35 @@ def _refused(characters: Sequence[str], folder: Path) -> list[str]:
     return _refused(characters[:half], folder) + _refused(characters[half:], folder)
 
 
-def _refusal(source: Path, pdf: Path) -> str | None:
-    import font_source_sans_pro
+def pictures(source: str, folder: Path, dots_per_inch: int) -> list[bytes]:
+    """Each page of `source`, whose files are in `folder`, as a PNG picture."""
     import typst
 
-    fonts = Path(font_source_sans_pro.__file__).parent / "files"
-    options = {"font_paths": [str(fonts)], "ignore_system_fonts": True, "pdf_standards": "a-2b"}
     try:
-        typst.compile(str(source), str(pdf), **options)  # type: ignore[call-overload]
+        pages = typst.compile(
+            source.encode(), root=str(folder), format="png", ppi=dots_per_inch, **_fonts()
+        )
+    except typst.TypstError as error:
+        raise ComputationError(f"Typst could not draw the figures: {error}") from None
+    return pages if isinstance(pages, list) else [pages]
+
+
+def font_folder() -> Path:
+    """Where the report's sans-serif font is. Typst carries the others itself."""
+    import font_source_sans_pro
+
+    return Path(font_source_sans_pro.__file__).parent / "files"
+
+
+def _fonts() -> dict[str, Any]:
+    return {"font_paths": [str(font_folder())], "ignore_system_fonts": True}
+
+
+def _refusal(source: Path, pdf: Path) -> str | None:
+    import typst
+
+    try:
+        typst.compile(str(source), str(pdf), pdf_standards="a-2b", **_fonts())
     except typst.TypstError as error:
         return str(error)
     return None

@@ -1,5 +1,7 @@
--- What Quarto would do, for plain pandoc: blocks for one format, and numbers and references for
--- figures, tables and equations.
+-- What Quarto would do in HTML and Typst, for plain pandoc: numbers and references for figures,
+-- tables and equations.
+
+if FORMAT == "docx" then return {} end
 
 local typst = FORMAT == "typst"
 local words = { fig = "Figure", tbl = "Table", eq = "Equation" }
@@ -9,13 +11,6 @@ local function count(kind, label)
   counts[kind] = counts[kind] + 1
   numbers[label] = tostring(counts[kind])
   return numbers[label]
-end
-
-local function for_this_format(element)
-  local when, unless = element.attributes["when-format"], element.attributes["unless-format"]
-  if not (when or unless) then return nil end
-  local met = (not when or when == FORMAT) and unless ~= FORMAT
-  return met ~= element.classes:includes("content-hidden") and element.content or {}
 end
 
 local function number_caption(element, kind)
@@ -33,7 +28,9 @@ local function describe_image(image)
 end
 
 -- A displayed formula followed by {#eq-name}.
-local function number_equations(inlines)
+local function number_equations(block)
+  if not pandoc.utils.stringify(block):find("{#eq-", 1, true) then return nil end
+  local inlines = block.content
   for i = #inlines - 2, 1, -1 do
     local formula, tag = inlines[i], inlines[i + 2]
     local label = formula.t == "Math" and tag.t == "Str" and tag.text:match("^{#(eq%-[%w-]+)}$")
@@ -43,7 +40,7 @@ local function number_equations(inlines)
       inlines:remove(i + 1)
     end
   end
-  return inlines
+  return block
 end
 
 local function set_equation(span)
@@ -69,14 +66,13 @@ local function refer(cite)
   if not numbers[label] or #cite.citations > 1 then
     return pandoc.Span("?@" .. label, { class = "quarto-unresolved-ref" })
   elseif typst then
-    return pandoc.RawInline("typst", "#ref(<" .. label .. ">, supplement: [" .. word .. "]);")
+    return pandoc.RawInline("typst", "#ref(<" .. label .. ">, supplement: [" .. word .. "])")
   end
   return pandoc.Link(word .. "\u{a0}" .. numbers[label], "#" .. label)
 end
 
 return {
-  { Div = for_this_format, Span = for_this_format },
-  { Inlines = number_equations, Image = describe_image },
+  { Para = number_equations, Plain = number_equations, Image = describe_image },
   {
     Span = set_equation,
     Figure = function(figure) return number_caption(figure, "fig") end,
