@@ -14,7 +14,7 @@ from longevity.pipeline.resources import REPORT
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.publish.engines import Builtin, choose_engines
 from longevity.publish.render import render
-from tests.support.reports import faults, html_text, pdf_text
+from tests.support.reports import faults, html_text, pdf_text, word_text
 
 AWKWARD = (
     "<script>alert(1)</script> #x @x $y$ a|b c\\d _e_ *f* =1+1 \"q\" 'r' Ærø é {g} [h](i) `j` ~k "
@@ -94,7 +94,7 @@ def squeezed(text):
 
 def test_references_conditions_and_long_tables(tmp_path, engine):
     run = build(tmp_path, document("plain", rows=120), engine)
-    for text in (html_text(run), pdf_text(run)):
+    for text in (html_text(run), pdf_text(run), word_text(run)):
         words = squeezed(text)
         assert (
             "Valueplainend.SeeFigure1,Table1,Equation1andChapter2.AsinvanWijk(2012).Shown." in words
@@ -121,7 +121,7 @@ def test_nothing_that_follows_a_reference_is_lost(tmp_path, engine):
         "{{< include exhibits/one-b.md >}}\n"
     )
     run = build(tmp_path, document("plain"), engine, chapter)
-    for text in (html_text(run), pdf_text(run)):
+    for text in (html_text(run), pdf_text(run), word_text(run)):
         assert (
             "In Table 1 plain, in Table 1 one, in Table 1 Chapter 2, by van Wijk (2012) two, "
             "by van Wijk (2012, 3)," in " ".join(text.split())
@@ -140,7 +140,7 @@ def test_a_character_that_no_font_has_is_shown_by_its_number(tmp_path):
 def test_users_text_stays_text(tmp_path, engine):
     run = build(tmp_path, document(AWKWARD), engine)
     places = ("Value", "Drawn", "Listed", "Warning.", "Preparedby", "Version")
-    for text in (html_text(run), pdf_text(run)):
+    for text in (html_text(run), pdf_text(run), word_text(run)):
         words = squeezed(text)
         assert [place for place in places if place + squeezed(AWKWARD) not in words] == []
         assert f"{squeezed(AWKWARD)}Heading{squeezed(AWKWARD)}1.5" in words

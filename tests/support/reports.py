@@ -1,8 +1,10 @@
 """Reading a finished report as its reader would."""
 
 import re
+import zipfile
 from difflib import SequenceMatcher
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import pypdf
 
@@ -42,6 +44,27 @@ def html_text(folder):
 
 def pdf_text(folder):
     return "\n".join(page.extract_text() for page in pypdf.PdfReader(folder / "report.pdf").pages)
+
+
+W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+
+
+def word_xml(folder, part="document"):
+    with zipfile.ZipFile(folder / "report.docx") as archive:
+        return ElementTree.fromstring(archive.read(f"word/{part}.xml"))
+
+
+def word_text(folder):
+    """The words of the Word file's body, with the letters of its formulas."""
+    return "\n".join(
+        "".join(
+            (node.text or "")
+            if node.tag.endswith("}t")
+            else " " * (node.tag in (f"{W}tab", f"{W}br"))
+            for node in paragraph.iter()
+        )
+        for paragraph in word_xml(folder).iter(f"{W}p")
+    )
 
 
 def faults(text):

@@ -45,6 +45,7 @@ def run(
 
     from longevity.pipeline import resources
     from longevity.pipeline.runs.run import run_study
+    from longevity.publish.render import REPORTS
     from longevity.study.load import load_study
 
     if own_sources and study is None:
@@ -69,7 +70,7 @@ def run(
         print_notes("Note", [f"This run replaces the earlier one in {finished.folder}."])
     print_notes("Left out", (f"{name}. {why}" for name, why in finished.left_out.items()))
     print_notes("Warning", finished.warnings)
-    print(finished.folder / "report.pdf", finished.folder / "report.html", sep="\n")
+    print(*(finished.folder / name for name in REPORTS), sep="\n")
 
 
 def sources(folder: Annotated[Path, typer.Argument(help="The folder of your study.")]) -> None:

@@ -65,9 +65,9 @@ def _recompute(run: Path, tolerance: float, own_sources: bool, jobs: int | None)
         )
     print(f"All {outcome.compared} results come back within a relative tolerance of {tolerance:g}.")
     if outcome.identical:
-        print("The PDF, the HTML and the workbook are the same to the byte.")
+        print("The reports and the workbook are the same to the byte.")
     else:
-        print("The PDF, the HTML and the workbook were not confirmed: their bytes differ.")
+        print("The reports and the workbook were not confirmed: their bytes differ.")
 
 
 COMMANDS = (verify,)

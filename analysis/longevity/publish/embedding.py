@@ -19,7 +19,10 @@ _URL = re.compile(r"""url\(\s*["']?([^"')]+)["']?\s*\)""")
 def embedded(page: str, folder: Path) -> str:
     """`page` with the pictures, style sheets, fonts and scripts that it takes from `folder`."""
     # Python's own table, since the system's differs between machines.
-    types = mimetypes.MimeTypes().types_map[True] | {".woff2": "font/woff2", ".js": "text/javascript"}
+    types = mimetypes.MimeTypes().types_map[True] | {
+        ".woff2": "font/woff2",
+        ".js": "text/javascript",
+    }
 
     def content(path: Path) -> bytes:
         if not path.is_file():
@@ -43,7 +46,9 @@ def embedded(page: str, folder: Path) -> str:
         if given.get("rel") != "stylesheet" or not _is_local(given["href"]):
             return _ATTRIBUTE.sub(attribute, found[0])
         sheet = folder / unquote(given["href"])
-        rules = _URL.sub(lambda url: f'url("{data(url[1], sheet.parent)}")', content(sheet).decode())
+        rules = _URL.sub(
+            lambda url: f'url("{data(url[1], sheet.parent)}")', content(sheet).decode()
+        )
         return f"<style>\n{rules}</style>"
 
     return _TAG.sub(tag, page)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from longevity.core.errors import InputError
 from longevity.publish.content import Figure, Part, PrintedTable
@@ -18,6 +18,9 @@ _MARKUP = re.compile(
 )
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 20
+_PAGE_LETTERS = 100
+_QUARTO_MARK = re.compile(r"(?<=b58fc729)(?=-690b-)")
+"""Within the number by which Quarto knows a command that it has encoded."""
 
 
 def escape(text: str) -> str:
@@ -26,11 +29,16 @@ def escape(text: str) -> str:
         raise InputError(
             f"The report cannot print {text!r}: Quarto would run '{{{{<' as a command."
         )
-    text = _UNPRINTABLE.sub(" ", text).strip()
+    text = unmarked(_UNPRINTABLE.sub(" ", text).strip())
     quoting = re.search(r"(?<!\w)'", text)
     text = re.sub(r"(?<=\w)'(?=\w)" if quoting else "'", "’", text)
     # Character references, since Quarto looks for braces, colons and bars before it unescapes.
     return _MARKUP.sub(lambda match: f"{match[0][:-1]}&#{ord(match[0][-1])};", text)
+
+
+def unmarked(text: str) -> str:
+    """`text` with nothing that Quarto would decode into a command."""
+    return _QUARTO_MARK.sub("\N{ZERO WIDTH SPACE}", text)
 
 
 def paragraphs(text: str) -> str:
@@ -68,27 +76,34 @@ def figure(label: str, item: Figure) -> str:
 
 def table(label: str, item: PrintedTable) -> str:
     """A table with its caption, and in the HTML the way to its data."""
-    columns = zip(item.headers, *item.rows, strict=True)
-    widths = [
-        _width(header, cells, right)
-        for (header, *cells), right in zip(columns, item.numeric, strict=True)
-    ]
-    # Pandoc takes column widths from the dashes only if a line is longer than its page.
-    dashes = 1 + 100 // sum(widths)
-    rule = (
-        "-" * dashes * width + ":" if right else ":" + "-" * dashes * width
-        for width, right in zip(widths, item.numeric, strict=True)
-    )
     rows = (
         [f"**{cell}**" if cell and place in item.strong else cell for cell in map(_cell, row)]
         for place, row in enumerate(item.rows)
     )
-    lines = [map(_header, item.headers), rule, *rows]
-    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    body = grid([map(_header, item.headers), *rows], [item.headers, *item.rows], item.numeric)
     source = _note(item.note) + _source(item.chapter, item.data)
     # Quarto takes a word that starts with a brace for the caption's attributes, escaped or not.
     caption = escape(item.caption).replace("&#123;", "\N{ZERO WIDTH SPACE}&#123;")
     return f"{body}\n: {caption} {{#tbl-{label}}}\n\n{source}"
+
+
+def grid(
+    lines: Sequence[Iterable[str]], plain: Sequence[Sequence[str]], numeric: Sequence[bool]
+) -> str:
+    """A table of `lines`, the header first, with columns that suit their `plain` text."""
+    columns = zip(zip(*plain, strict=True), numeric, strict=True)
+    needs = [_width(header, cells, right) for (header, *cells), right in columns]
+    # On a full page only text that can wrap gives way.
+    least, wanted = map(sum, zip(*needs, strict=True))
+    share = min(1, max(0.1, (_PAGE_LETTERS - least) / max(wanted - least, 1)))
+    widths = [round(low + share * (high - low)) for low, high in needs]
+    # Pandoc takes column widths from the dashes only if a line is longer than its page.
+    dashes = 1 + 80 // sum(widths)
+    rule = (
+        "-" * (dashes * width - 1) + ":" if right else ":" + "-" * (dashes * width - 1)
+        for width, right in zip(widths, numeric, strict=True)
+    )
+    return "".join(f"| {' | '.join(line)} |\n" for line in (lines[0], rule, *lines[1:]))
 
 
 def _header(text: str) -> str:
@@ -113,16 +128,17 @@ def _cell(text: str) -> str:
     return escape("".join(pieces))
 
 
-def _width(header: str, cells: Sequence[str], numeric: bool) -> int:
-    """A column's share of the page: numbers on one line, text and headers wrapped."""
+def _width(header: str, cells: Sequence[str], numeric: bool) -> tuple[int, int]:
+    """The letters that a column needs, and that it would like: numbers stay on one line."""
     longest = max(map(len, cells), default=0)
     header, unit = _split_unit(header)
     words = [
         round(0.7 * len(unit)),
-        *(len(word) for text in (header, *cells) for word in text.split()),
+        *(len(word) for text in (header, *cells) for word in text.split(" ")),
     ]
-    wrapped = longest if numeric or longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
-    return max(wrapped, min(max(words), _LONG_WORD) + 1, len(header) // 3) + 3
+    least = max(min(max(words), _LONG_WORD) + 1, longest * numeric)
+    wrapped = longest if longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
+    return least + 2, max(least, wrapped, len(header) // 3) + 3
 
 
 def _note(text: str) -> str:

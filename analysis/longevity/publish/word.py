@@ -50,8 +50,8 @@ def write_styles(theme: Path, study: Mapping[str, Any]) -> None:
 
 def write_bitmaps(project: Path) -> None:
     """Write a PNG file beside each drawing of `project`, and beside a logo that is one."""
-    drawings = {path: "" for path in sorted(project.glob("figures/*.svg"))}
-    drawings |= {path: ", height: 4cm" for path in project.glob("logo.svg")}
+    drawings = dict.fromkeys(sorted(project.glob("figures/*.svg")), "")
+    drawings |= dict.fromkeys(project.glob("logo.svg"), ", height: 4cm")
     if not drawings:
         return
     names = (json.dumps(path.relative_to(project).as_posix()) for path in drawings)

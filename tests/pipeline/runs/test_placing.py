@@ -14,6 +14,7 @@ from longevity.pipeline.execution import snapshot
 from longevity.pipeline.execution.previous_run import study_of
 from longevity.pipeline.hashes import file_hash, folder_hashes
 from longevity.pipeline.runs import placing
+from longevity.pipeline.runs.outputs import PRESENTATION
 from longevity.pipeline.runs.verify import compare
 from longevity.pipeline.workspace import write_json, write_text
 from longevity.study.load import load_study
@@ -26,7 +27,7 @@ def made_up_run(folder, value=100.0, cell="2.5", page="A report", code="a" * 64)
     write_json(folder / "results.json", {"format": 1, "results": {"capital.bel": value}})
     write_text(folder / "tables" / "one.csv", f"name,value\nsome,{cell}\n")
     write_text(folder / "inputs" / "curve.csv", "maturity,rate\n")
-    for name in ("report.html", "report.pdf", "results.xlsx"):
+    for name in PRESENTATION:
         write_text(folder / name, page)
     manifest.write(
         folder, run_id="0" * 12, seed=1, only=[], code=code, own_sources=None, engine="builtin"
@@ -67,7 +68,7 @@ def test_a_damaged_manifest_fails_and_no_run_is_a_wrong_call(tmp_path):
         ({"value": 100.00001}, []),
         ({"value": 100.001}, ["capital.bel"]),
         ({"cell": "2.6"}, ["tables/one.csv, row 2, column 2"]),
-        ({"page": "Other words"}, ["report.html", "report.pdf", "results.xlsx"]),
+        ({"page": "Other words"}, list(PRESENTATION)),
         ({"page": "Other words", "code": "b" * 64}, []),
     ],
 )

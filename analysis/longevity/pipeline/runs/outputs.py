@@ -19,9 +19,9 @@ from longevity.pipeline.sources import copy_files
 from longevity.pipeline.workspace import Workspace, write_json
 from longevity.publish.content import Document
 from longevity.publish.engines import Engine
-from longevity.publish.render import render
+from longevity.publish.render import KEPT_TEXT, REPORTS, render
 
-PRESENTATION = ("report.html", "report.pdf", "results.xlsx")
+PRESENTATION = (*REPORTS, "results.xlsx", *KEPT_TEXT)
 
 
 def collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> None:

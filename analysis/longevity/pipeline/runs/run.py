@@ -28,6 +28,7 @@ from longevity.pipeline.sources import Sources, copy_files
 from longevity.pipeline.space import naming_full_disk
 from longevity.pipeline.workspace import Workspace, write_text
 from longevity.publish.engines import EngineName, choose_engines
+from longevity.publish.render import REPORTS
 from longevity.study.inputs import Inputs
 from longevity.study.schema import Study
 from longevity.study.yaml_text import to_yaml
@@ -153,7 +154,7 @@ def _keeping_results(folder: Path, out: Path) -> Iterator[None]:
         yield
     except Exception as failure:
         with suppress(OSError):
-            for name in ("report.html", "report.pdf", manifest.NAME):
+            for name in (*REPORTS, manifest.NAME):
                 (folder / name).unlink(missing_ok=True)
             kept = placing.keep_beside(folder, out, "unrendered")
             failure.add_note(f"The results, tables, figures and notebooks are kept in {kept}.")

@@ -28,7 +28,7 @@ class Recomputation:
     """How a run differs from its recomputation.
 
     `differences` fail the check. `added` names results that only the recomputation has.
-    `identical` is whether both reports and the workbook came back to the byte.
+    `identical` is whether the reports and the workbook came back to the byte.
     """
 
     compared: int
