@@ -117,7 +117,9 @@ end
 
 local function figure(item)
   local text = caption("fig", item.identifier, pandoc.utils.blocks_to_inlines(item.caption.long))
-  return { paragraph("Figure", pandoc.utils.blocks_to_inlines(item.content)), paragraph("Caption", text) }
+  local shown = pandoc.utils.blocks_to_inlines(item.content)
+  shown:insert(inline("")) -- Quarto would make a picture on its own a figure again.
+  return { paragraph("Figure", shown), paragraph("Caption", text) }
 end
 
 local function number_table(grid)

@@ -18,7 +18,7 @@ _MARKUP = re.compile(
 )
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 _LONG_WORD = 20
-_PAGE_LETTERS = 100
+_PAGE_LETTERS = 106
 _QUARTO_MARK = re.compile(r"(?<=b58fc729)(?=-690b-)")
 """Within the number by which Quarto knows a command that it has encoded."""
 
@@ -128,17 +128,18 @@ def _cell(text: str) -> str:
     return escape("".join(pieces))
 
 
-def _width(header: str, cells: Sequence[str], numeric: bool) -> tuple[int, int]:
+def _width(header: str, cells: list[str], numeric: bool) -> tuple[int, int]:
     """The letters that a column needs, and that it would like: numbers stay on one line."""
-    longest = max(map(len, cells), default=0)
+    longest = max((len(cell) - 2 * ("±" in cell) for cell in cells), default=0)
     header, unit = _split_unit(header)
     words = [
         round(0.7 * len(unit)),
-        *(len(word) for text in (header, *cells) for word in text.split(" ")),
+        *(len(word) for text in (header, *cells * (not numeric)) for word in text.split(" ")),
     ]
-    least = max(min(max(words), _LONG_WORD) + 1, longest * numeric)
+    unbroken = max(size if size < _LONG_WORD else 14 for size in words)
+    least = max(unbroken, longest * numeric)
     wrapped = longest if longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
-    return least + 2, max(least, wrapped, len(header) // 3) + 3
+    return least + 3, max(least, wrapped, len(header) // 3) + 3
 
 
 def _note(text: str) -> str:
