@@ -44,7 +44,10 @@ def test_a_later_scr_of_own_pensions_is_the_loss_on_a_table_shocked_from_then(se
 @pytest.mark.parametrize("seed", range(4))
 def test_a_level_stress_costs_the_same_whether_or_not_it_restarts(seed):
     policies, terms = mixture(seed, 30)
-    valued = policies, TABLE, TABLE.shocked(0.1), CURVE, 2020, terms
+    # A stress that is level everywhere is not restarted, so this one moves where nobody is.
+    q = TABLE.shocked(0.1).q.copy()
+    q[:, 0, 5] /= 2
+    valued = policies, TABLE, replace(TABLE, q=q), CURVE, 2020, terms
     anew, once = (stress_run_off(*valued, dates=15, restart=each).scr for each in (True, False))
     assert anew == pytest.approx(once, rel=1e-9)
 

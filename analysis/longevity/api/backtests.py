@@ -23,7 +23,7 @@ from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.reuse import cached
 from longevity.core.shown import Shown, frame
 from longevity.projection.stack.years_lived import AGES, FEWEST_FITTED_YEARS, has_outcome, up_to
-from longevity.valuation.standard import standard_formula
+from longevity.valuation.cash_flows import best_estimate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -232,11 +232,8 @@ class _Past:
                 real = revisions.in_hindsight(
                     before.best_estimate, after.best_estimate, self.counts, self.ages
                 )
-                bel, revised = (
-                    standard_formula(portfolio, table, curve, terms=terms).bel
-                    for table in (before.best_estimate, real)
-                )
-                loss = revised - bel
+                bel = risk.bel
+                loss = best_estimate(portfolio, real, curve, int(real.years[0]), terms) - bel
                 yield Revision(self.label, origin, bel, loss, risk.standard_deviation, risk.scr)
             except LongevityError as error:
                 failed.append(Failure(self.label, origin, str(error)))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.core.table import LifeTable
 from longevity.valuation.scenario_values import Liabilities
-from longevity.valuation.table_values import stress_run_off
+from longevity.valuation.table_values import loss_today
 
 _AGES = np.arange(25, 96, 5)
 _SHOCKS = np.linspace(0.0, 1.0, 201)
@@ -25,12 +26,11 @@ def equivalent_shock(
     """The shock under which the standard formula gives `scr`; None if no shock costs that much."""
     from scipy.optimize import brentq
 
-    curve = replace(curve, basic=None)
+    loss = loss_today(portfolio, table, curve, year, terms)
 
+    @cache
     def excess(shock: float) -> float:
-        stressed = table.shocked(shock)
-        loss = stress_run_off(portfolio, table, stressed, curve, year, terms, dates=1).scr[0]
-        return float(loss - scr.value)
+        return loss(shock) - scr.value
 
     if excess(1.0) <= 0:
         return None

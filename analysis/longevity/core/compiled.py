@@ -21,7 +21,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def loop(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and its arithmetic keeps its order."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    return _compiled(function)
+
+
+def borrowing_loop(function: Function) -> Function:
+    """A `loop` that makes and returns no array, and so need not count references to any.
+
+    Counting costs more than the arithmetic where tuples of arrays go to `inline` functions.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = Stored(function)  # Numba has no public way to choose a cache's key.
     return cast(Function, dispatcher)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ BY_TERMS = -1.0
 """In place of a rate of indexation: that of the terms."""
 
 _YEARS, _COUPLE_YEARS, _RATES = 0.25, 0.5, 0.001
-_AT_A_TIME = 2000
+_AT_A_TIME = 512
 _SEGMENTED_ROWS = 100_000
 """Up to this size no kind spans two segments, so that they add up to the last digit."""
 
@@ -68,8 +68,15 @@ class Claims:
         """The amount of each kind."""
         return np.asarray(np.bincount(self.kind, self.amounts), np.float64)
 
-    def parts(self) -> Iterator[Claims]:
+    def parts(self) -> tuple[Claims, ...]:
         """The same claims, so few kinds at a time that their years take little memory."""
+        return self._parts
+
+    @cached_property
+    def _parts(self) -> tuple[Claims, ...]:
+        return tuple(self._split())
+
+    def _split(self) -> Iterator[Claims]:
         for first in range(0, len(self.kinds.age), _AT_A_TIME):
             held = slice(*np.searchsorted(self.kind, [first, first + _AT_A_TIME]))
             yield replace(

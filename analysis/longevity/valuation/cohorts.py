@@ -5,7 +5,7 @@ Year 0 starts at the valuation date, and every later one at an anniversary of it
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,12 @@ def age_grid(table: LifeTable, year: int, years: int) -> Floats:
     return q
 
 
+def forces_of(q: Floats) -> Floats:
+    """The forces of mortality that give the death probabilities `q`."""
+    closed = q >= 1.0
+    return np.where(closed, CLOSED, -np.log1p(-np.where(closed, 0.0, q)))
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
     """Death probabilities `q` from `age_grid`, with the curve and terms of a valuation."""
@@ -74,6 +80,7 @@ class Basis:
     last_age: int
     curve: Curve
     terms: Terms
+    _to_year_end: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, table: LifeTable, curve: Curve, year: int, terms: Terms, years: int) -> Basis:
@@ -88,8 +95,12 @@ class Basis:
     @cached_property
     def forces(self) -> Floats:
         """The force of mortality in each square of `q`."""
-        closed = self.q >= 1.0
-        return np.where(closed, CLOSED, -np.log1p(-np.where(closed, 0.0, self.q)))
+        return forces_of(self.q)
+
+    @cached_property
+    def partner_frequencies(self) -> Floats:
+        """Those of the terms."""
+        return self.terms.partner_frequencies()
 
     @cached_property
     def growth(self) -> Floats:
@@ -104,8 +115,11 @@ class Basis:
 
     def to_year_end(self, steps: int) -> Floats:
         """Interest factors [year, step] to the year's end, from `steps` + 1 even times in it."""
-        factors = self.curve.discount(np.arange(self.years)[:, None] + np.linspace(0, 1, steps + 1))
-        return np.asarray(factors / factors[:, -1:])
+        if steps not in self._to_year_end:
+            times = np.arange(self.years)[:, None] + np.linspace(0, 1, steps + 1)
+            factors = self.curve.discount(times)
+            self._to_year_end[steps] = factors / factors[:, -1:]
+        return self._to_year_end[steps]
 
     @cached_property
     def prices(self) -> Floats:

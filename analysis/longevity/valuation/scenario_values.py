@@ -111,8 +111,11 @@ class Liabilities:
             self.hazards,
         )
         prices = np.pad(basis.prices, ((0, 0), (0, 1)))
-        changes = _changes(scenarios, self.weights, prices, len(self.bel), (first, end, step))
-        return self.bel[:, first:end:step, None] + changes[:, :, : forces.shape[3]]
+        best, paths = self.bel[:, first:end:step], forces.shape[3]
+        changes = np.zeros((*best.shape, -(-paths // _LANES) * _LANES))
+        room = np.zeros(len(prices) * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * len(best))
+        _add_changes(scenarios, self.weights, prices, (first, end, step), room, changes)
+        return best[:, :, None] + changes[:, :, :paths]
 
 
 class _Scenarios(NamedTuple):
@@ -133,15 +136,16 @@ _LANES = 64
 _BEFORE, _AFTER, _STEP, _STOCKS = (2 * _LANES * n for n in range(4))
 
 
-@compiled.loop
-def _changes(
+@compiled.borrowing_loop
+def _add_changes(
     scenarios: _Scenarios,
     weights: sw.Weights,
     prices: Floats,
-    count: int,
     dates: tuple[int, int, int],
-) -> Floats:
-    """The changes in value [portfolio, date, path], running each line off from each date.
+    room: tuple[Floats, Floats],
+    changes: Floats,
+) -> None:
+    """Add up the changes in value [portfolio, date, path], running each line off from each date.
 
     Couples of one age meet the same diagonal of the forces whatever the date, so it is gathered
     once and stays in the cache. `dates` are the first, the end and the step.
@@ -149,8 +153,7 @@ def _changes(
     first, end, step = dates
     paths, years, lines = scenarios.forces.shape[3], len(prices), len(weights.ends)
     bounds, stocks = weights.bounds, weights.stocks
-    changes = np.zeros((count, -((first - end) // step), -(-paths // _LANES) * _LANES))
-    diagonal, state = np.zeros(years * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * count)
+    diagonal, state = room
     for lane in range(0, paths, _LANES):
         for age in range(first, lines):
             needed = 0
@@ -161,11 +164,13 @@ def _changes(
                 line, column = age - date, (date - first) // step
                 if date >= weights.ends[line]:
                     continue
-                state[_AFTER:_STEP] = 1.0
+                for i in range(_AFTER, _STEP):
+                    state[i] = 1.0
                 for entry in range(bounds[1, line], bounds[1, line + 1]):
                     at = _STOCKS + 2 * _LANES * (entry - bounds[1, line])
-                    state[at : at + _LANES] = stocks[entry, date, sw.PARTNERS]
-                    state[at + _LANES : at + 2 * _LANES] = stocks[entry, date, sw.COUPLES]
+                    for i in range(at, at + _LANES):
+                        state[i] = stocks[entry, date, sw.PARTNERS]
+                        state[i + _LANES] = stocks[entry, date, sw.COUPLES]
                 for year in range(date, weights.ends[line]):
                     _step(scenarios, diagonal, line, year, year - date, state)
                     price = prices[date, year], prices[date, year + 1]
@@ -176,7 +181,6 @@ def _changes(
                         to = weights.stock_portfolio[entry], column, lane
                         place = weights.stock_sex[entry], entry - bounds[1, line]
                         _add_stocks(stocks, entry, year, price, place, state, changes, to)
-    return changes
 
 
 @compiled.inline

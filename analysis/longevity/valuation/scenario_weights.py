@@ -17,9 +17,10 @@ import numpy as np
 
 from longevity.core.arrays import LAST_AGE, Bools, Floats, Ints
 from longevity.core.portfolio import Portfolio
-from longevity.valuation.chains import SAME_TIME, Chains, ratio
+from longevity.valuation.chains import Chains, ratio
 from longevity.valuation.claims import Claims, claims
 from longevity.valuation.cohorts import Basis
+from longevity.valuation.within_year import SAME_TIME
 
 MEN, WOMEN, TWO_MEN, MIXED, TWO_WOMEN = range(5)
 """Weights on each sex's ratio less 1, and on the products of two of those."""

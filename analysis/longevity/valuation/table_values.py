@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from longevity.core.arrays import Floats, Ints
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.valuation import cohorts
 from longevity.valuation.chains import Chains, ratio, survivors
@@ -97,39 +99,120 @@ def stress_run_off(
     """
     if not np.array_equal(table.ages, stressed.ages) or table.sexes != stressed.sexes:
         raise InputError("The stressed table must have the sexes and ages of the best estimate.")
+    if restart:
+        return cached(restarted_run_off, portfolio, table, stressed, curve, year, terms, dates)
+    return _run_off(_permanent, portfolio, table, stressed, curve, year, terms, dates)
+
+
+def restarted_run_off(
+    portfolio: Portfolio,
+    table: LifeTable,
+    stressed: LifeTable,
+    curve: Curve,
+    year: int,
+    terms: Terms,
+    dates: int | None,
+) -> RunOff:
+    """`stress_run_off` with `restart`. It values each date apart, so chapters share it."""
+    return _run_off(_restarted, portfolio, table, stressed, curve, year, terms, dates)
+
+
+def loss_today(
+    portfolio: Portfolio, table: LifeTable, curve: Curve, year: int, terms: Terms
+) -> Callable[[float], float]:
+    """Today's loss by the size of a permanent shock. The best estimate is valued only once."""
+    years, today = cohorts.horizon(portfolio, table, terms), range(1)
+    benefits, best = claims(portfolio, terms), Basis.of(table, curve, year, terms, years)
+    expected = cache(partial(_Expected.of, best, today))
+
+    def loss(shock: float) -> float:
+        shocked = Basis.of(table.shocked(shock), curve, year, terms, years)
+        values = _permanent(best, shocked, today)
+        return float(_losses(benefits, portfolio.rows, best, expected, values, today)[1][0])
+
+    return loss
+
+
+_Values: TypeAlias = Callable[[Claims], Floats]
+"""The values [state, date, kind] of some claims under a stress."""
+
+
+def _run_off(
+    stress: Callable[[Basis, Basis, range], _Values],
+    portfolio: Portfolio,
+    table: LifeTable,
+    stressed: LifeTable,
+    curve: Curve,
+    year: int,
+    terms: Terms,
+    dates: int | None,
+) -> RunOff:
     years = cohorts.horizon(portfolio, table, terms)
     benefits, valued = claims(portfolio, terms), range(years)[:dates]
 
     def on(rates: Curve) -> RunOff:
         best, shocked = (Basis.of(each, rates, year, terms, years) for each in (table, stressed))
-        values = partial(_restarted, best) if restart else _permanent
-        return RunOff(
-            year, *_losses(benefits, portfolio.rows, best, partial(values, shocked, valued), valued)
-        )
+        both = partial(_Expected.of, best, valued), stress(best, shocked, valued)
+        return RunOff(year, *_losses(benefits, portfolio.rows, best, *both, valued))
 
     return replace(on(curve), basic=on(curve.basic) if curve.basic else None)
 
 
-def _permanent(shocked: Basis, dates: range, part: Claims) -> Floats:
-    return np.stack(Chains.of(part, shocked).values(dates))
+def _permanent(best: Basis, shocked: Basis, dates: range) -> _Values:
+    return lambda part: np.stack(Chains.of(part, shocked).values(dates))
 
 
-def _restarted(best: Basis, shocked: Basis, dates: range, part: Claims) -> Floats:
+def _restarted(best: Basis, shocked: Basis, dates: range) -> _Values:
     factor = ratio(shocked.q, best.q, 1.0)
-    values = []
+    if np.allclose(factor, factor[:, :, :1], rtol=1e-15, atol=0.0):
+        return _permanent(best, shocked, dates)  # It is the same whenever it begins.
+    forces = []
     for date in dates:
         q = best.q.copy()
         q[:, :, date:] *= factor[:, :, : q.shape[2] - date]
-        chains = Chains.of(part, replace(best, q=q), first_year=date)
-        values.append(np.stack(chains.values(range(date, date + 1))))
-    return np.concatenate(values, axis=1)
+        forces.append(cohorts.forces_of(q))
+
+    def values(part: Claims) -> Floats:
+        by_date = (
+            Chains.of(part, best, later=(date, own)).values(range(date, date + 1))
+            for date, own in zip(dates, forces, strict=True)
+        )
+        return np.concatenate([np.stack(each) for each in by_date], axis=1)
+
+    return values
+
+
+class _Expected(NamedTuple):
+    """Some claims on the best estimate.
+
+    `payments` are by year, and `values` and `held` [state, date, kind]. `share` [kind, date] is
+    the first state's share of the members.
+    """
+
+    payments: Floats
+    values: Floats
+    held: Floats
+    share: Floats
+
+    @classmethod
+    def of(cls, best: Basis, dates: range, part: Claims) -> _Expected:
+        chains = Chains.of(part, best)
+        held, count = chains.held(), len(dates)
+        share = ratio(held[0][:count], survivors(chains.steps.survive[:count])[:-1], 1.0)
+        return cls(
+            chains.payments(held) @ part.totals,
+            np.stack(chains.values(dates)),
+            np.stack([state[:count] for state in held]),
+            share.T.copy(),
+        )
 
 
 def _losses(
     benefits: Sequence[Claims],
     rows: int,
     best: Basis,
-    shocked: Callable[[Claims], Floats],
+    expected: Callable[[Claims], _Expected],
+    shocked: _Values,
     dates: range,
 ) -> tuple[Floats, Floats]:
     """The best estimate and the loss at each date, floored for each policy and each of its states.
@@ -141,14 +224,11 @@ def _losses(
     def changes(part: Claims) -> tuple[Floats, Floats]:
         """[kind, date]: the expected change in the first state, and its share of the members."""
         nonlocal payments, loss
-        chains = Chains.of(part, best)
-        held = chains.held()
-        payments += chains.payments(held) @ part.totals
-        first, second = (shocked(part) - chains.values(dates)) * np.stack(held)[:, : len(dates)]
+        known = expected(part)
+        payments += known.payments
+        first, second = (shocked(part) - known.values) * known.held
         loss += np.maximum(second, 0.0) @ part.totals
-        alive = survivors(chains.steps.survive)[: len(dates)]
-        share = ratio(held[0][: len(dates)], alive, 1.0)
-        return first.T.copy(), share.T.copy()
+        return first.T.copy(), known.share
 
     # Each row has two places for claims of the member's own: the pension, and the costs.
     own = [benefit for benefit in benefits if not benefit.of_partner]
