@@ -74,4 +74,4 @@ def test_experience_after_the_population_data_is_not_dropped_in_silence(study, t
         population={"model": "lee-carter"},
         experience={"against": "population"},
     )
-    assert "The experience of 2023-2024 lies after" in said(path)[1]
+    assert "The experience of 2023–2024 lies after" in said(path)[1]
