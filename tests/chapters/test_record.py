@@ -2,11 +2,12 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Failure, Scored
-from longevity.chapters.models import record
+from longevity.chapters.models import criteria, record
 
 QUANTILES = (17.0, 17.6, 18.0, 18.4, 19.0, 19.3)
 
@@ -39,6 +40,39 @@ def test_a_revision_beyond_the_quantile_is_counted_and_warned_of():
     found = record.one_year([made("apc", losses=[-3, 0, 3])], portfolio=True)
     assert [found.results[f"revisions.own.{n}"].value for n in ("spread", "exceeded")] == [3, 1]
     assert "in 1 of the 3 years" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "coverage", "tail"),
+    [(4, 0, True, True), (5, 0, False, True), (3, 1, True, True), (0, 2, True, False)],
+)
+def test_forty_forecasts_may_miss_four_times_and_once_on_the_costly_side(low, high, coverage, tail):
+    found = record.forecasts(
+        [made("apc", [16] * low + [20] * high + [18] * (40 - low - high))], 500
+    )
+    assert [found.tests[name].passed for name in ("coverage", "tail")] == [coverage, tail]
+    assert bool(found.warnings) == (not (coverage and tail))
+
+
+@pytest.mark.parametrize("cases", [2, 10, 20, 40])
+def test_each_limit_is_the_tightest_that_a_true_model_breaks_once_in_twenty(cases):
+    draws = np.random.default_rng(cases).standard_normal((40_000, cases))
+    wide = draws.std(axis=1, ddof=1) > criteria.widest_spread(cases)
+    assert wide.mean() == pytest.approx(0.05, abs=0.005)
+    misses, most = (np.abs(draws) > 1.96).sum(axis=1), criteria.most_misses(cases, 0.05)
+    assert (misses > most).mean() <= 0.05 < (misses >= most).mean()
+
+
+def test_revisions_fail_by_their_spread_or_by_their_tail():
+    def passed(losses):
+        return (
+            record.one_year([made("apc", losses=losses)], portfolio=True).tests["one_year"].passed
+        )
+
+    assert passed([-1.2, 1.2] * 10)
+    assert not passed([-1.3, 1.3] * 10)
+    assert passed([0] * 19 + [3])
+    assert not passed([0] * 18 + [3, 3])
 
 
 def test_an_origin_that_fails_is_no_secret():

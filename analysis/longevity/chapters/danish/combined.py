@@ -114,7 +114,7 @@ def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findi
         found.result(f"{_KEYS[cost.key]}.scr", scr, in_prose)
         found.amount(f"{_KEYS[cost.key]}.risk_margin", cost.risk_margin, currency)
         rows.append([cost.name, scr, formats.share(cost.scr, bel), cost.risk_margin])
-    money = formats.money(currency, [value for c in costs for value in (c.scr, c.risk_margin)])
+    money = formats.money(currency, [bel])
     columns = [("Stress", TEXT), ("SCR", money), ("SCR / BEL", percent(1)), ("Risk margin", money)]
     rules = next((rules_of(n) for n in REGIMES if n == regime.name), "our own rules")
     note = (

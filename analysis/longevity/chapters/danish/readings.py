@@ -53,7 +53,7 @@ def side_by_side(
     columns = [("Sector's rates", TEXT), ("Level", STRESS), ("Trend", STRESS)]
     columns.append(("Mean gain", number(2, "years")))
     if costs:
-        columns.append(("SCR", formats.money(currency, [cost.scr for cost in costs.values()])))
+        columns.append(("SCR", formats.money(currency, [costs[own].bel])))
     note = "All rows share their steps of the index. The SCR is that of the whole stress."
     caption = "The unisex stress by the rates from which the sector's next year is drawn."
     found.show("readings", Table(caption, columns, rows, note, strong=[0]))

@@ -118,7 +118,7 @@ def refinements(
             found.flag("checked", risk.stress)
     columns = [("Method", TEXT), ("By deaths", STRESS), ("By value", STRESS)]
     if currency is not None:
-        columns.append(("Loss", formats.money(currency, [risk.loss.value for risk in simulated])))
+        columns.append(("Loss", formats.money(currency, [simulated[0].value])))
     caption = "Our unsystematic stress, by formula and by simulation."
     found.show("refinements", Table(caption, columns, [r[: len(columns)] for r in rows]))
     return found

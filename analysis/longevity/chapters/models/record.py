@@ -200,14 +200,14 @@ def _forecast_chart(cards: Sequence[tuple[str, Scorecard]]) -> Chart:
     sexes, horizons = dict.fromkeys(each.sex for each in own.forecasts), own.by("horizon")
     origins = [each.origin for each in own.forecasts]
     chart = Chart(
-        "Each past forecast's median and 95% interval, less the outcome: a bar wholly below the "
-        "line means that people lived longer than it allowed for.",
+        "The median and 95% interval of each past forecast, less the outcome: below the line, "
+        "people lived longer than forecast.",
         "By the year of the forecast, an interval for each model around a line at zero, in a panel "
         "for each sex and horizon.",
         Axis("Made in", PLAIN, limits=(min(origins) - 3, max(origins) + 3)),
-        Axis("Years lived", number(1, signed=True)),
+        Axis("Gap", number(1, "years", signed=True)),
         columns=len(horizons),
-        height=1.25 if len(sexes) > 1 else 1.6,
+        height=1.35 if len(sexes) > 1 else 1.6,
     )
     for sex in sexes:
         for horizon in horizons:

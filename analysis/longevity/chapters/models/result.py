@@ -37,7 +37,7 @@ def by_model(
         marks = "†" * (name in doubtful) + "‡" * (name in unlike)
         return f"{title(name)}\N{NO-BREAK SPACE}{marks}" if marks else title(name)
 
-    rows = [(f"Ours: {label(study.name)}" if study in models else "Our table", study)]
+    rows = [("Our table" if basis.given_table else f"Ours: {label(study.name)}", study)]
     rows += [(label(each.name), each) for each in models if each is not study]
     rows += [(each.name, each) for each in tables]
     caption = f"Cohort life expectancy at {basis.age}"
@@ -53,7 +53,7 @@ def by_model(
     found.show("spread", _chart(caption, shown, currency))
     failures = [[label, in_words(each.failure)] for label, each in rows if each.failure]
     found.flag("failures", failures)
-    found.phrase("without_figure", formats.listing(name for name, _ in failures))
+    found.phrase("without_figure", f"{len(failures)} of the {len(rows)}")
     if failures:
         columns = [("Model", TEXT), ("Why it gives no figure", TEXT)]
         found.show("failures", Table("Models and tables that failed.", columns, failures))
@@ -117,8 +117,12 @@ def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> 
         rows = [row for row in rows if row[1].bel is not None]
     labels = [label for label, _ in rows]
     chart = Chart(
-        f"{caption.removesuffix('.')}, with 95% intervals of life expectancy"
-        + ("." if study.bel is None else " and two Monte Carlo errors of the run-off quantile."),
+        f"{caption.removesuffix('.')}, with 95% intervals"
+        + (
+            "."
+            if study.bel is None
+            else " of life expectancy and two Monte Carlo errors of the run-off quantile."
+        ),
         "A row for each model, with its life expectancy and, where valued, its BEL and SCR.",
         Axis("Life expectancy", YEARS),
         Axis(""),
