@@ -9,7 +9,9 @@ import longevity
 from longevity import Curve, Portfolio
 from longevity.capital.sources import PERCENTILES
 from longevity.chapters.ahead import Ahead
-from longevity.chapters.capital import steps
+from longevity.chapters.capital import reported, steps
+from longevity.chapters.capital.money import Money
+from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
 from longevity.experience.basis import TableBasis
 from longevity.experience.combined import for_portfolio
@@ -131,6 +133,40 @@ def test_years_without_weight_are_revealed_today_and_not_at_every_future_date(pl
         assert future(hidden, method) == pytest.approx(future(usual, method), rel=0.1)
 
 
+def test_the_reported_measure_leads_and_the_others_keep_their_figures(plain_run):
+    usual, results = plain_run[0], run(reported="one-year")[0]
+    for own, key, name in ((usual, "standard", "Standard"), (results, "one_year", "One-year")):
+        assert own["reported.measure"] == key
+        assert own["exhibit.methods"].rows[0][1].startswith(name)
+        for figure in ("scr", "risk_margin"):
+            assert own[f"reported.{figure}"] == usual[f"{key}.{figure}"]
+    assert results["reported.scr_error"] == usual["one_year.scr_error"] > 0
+    assert "reported.scr_error" not in usual
+    drawn = {row[2] for row in results["exhibit.alternatives"].data()[1]}
+    assert drawn == {"One-year VaR (reported)", "Standard formula", "Run-off quantile"}
+
+
+def test_prudence_is_judged_with_the_members_own_deaths_whatever_is_reported(plain_run):
+    joint, apart = plain_run[0], run(own_deaths=False)[0]
+    surplus = joint["standard.scr"] - joint["one_year.scr"]
+    assert joint["prudence.surplus"] == pytest.approx(surplus)
+    assert apart["prudence.surplus"] == pytest.approx(surplus)
+
+
+@pytest.mark.parametrize(
+    ("standard", "verdict"),
+    [(111.0, "prudent"), (109.0, "level"), (91.0, "level"), (89.0, "short")],
+)
+def test_a_gap_within_two_errors_is_no_verdict(standard, verdict):
+    found = reported.prudence("one_year", Estimate(100.0, 5.0), standard, None, Money.of("", 1e3))
+    assert found.results["prudence.verdict"].value == verdict
+
+
+def test_a_stress_that_the_run_lacks_cannot_be_reported():
+    with pytest.raises(longevity.InputError, match=r"danish-own, which this run lacks\. Too old"):
+        reported.chosen("danish-own", {}, ["Too old."])
+
+
 def test_a_book_of_unknown_size_has_no_volatility():
     results, risk = run(rows_are_policies=False, fund=replace(FUND, lives=None))
     assert list(risk.parts) == ["trend", "level"]
@@ -143,7 +179,7 @@ def test_on_a_given_table_every_figure_lies_around_its_best_estimate():
     bel = plain.present_value(FUND, table, BASIC, 2020, longevity.Terms())
     for figure in (results["bel"], results["one_year.bel"], results["run_off.bel"], risk.bel):
         assert figure == pytest.approx(bel)
-    assert [row[2] for row in results["exhibit.methods"].rows] == pytest.approx([bel] * 3)
+    assert [row[2] for row in results["exhibit.methods"].rows[:3]] == pytest.approx([bel] * 3)
     assert abs(results["run_off.mean_loss_to_bel"]) < 1e-3
     for assumption in ("fitted_ages", "closure"):
         ends = [f"sensitivity.{assumption}.{{}}_{end}" for end in ("lowest", "highest")]

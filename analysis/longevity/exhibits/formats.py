@@ -76,7 +76,7 @@ YEARS = Format(2, unit="years", shown_unit="years")
 YEARS_IN_PROSE = Format(1)
 CHANGE = Format(1, scale=0.01, suffix="%", unit="fraction", signed=True)
 ERROR = "Monte Carlo error"
-"""The header of a column with the standard error of the simulated figure before it."""
+"""In a data file, what heads the standard errors of the simulated figures before them."""
 
 
 def number(digits: int, unit: str = "", *, signed: bool = False) -> Format:
@@ -105,7 +105,7 @@ def money(currency: str, values: Iterable[float], *, signed: bool = False) -> Fo
     '616.0'
     """
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-    scale, word = next(((s, w) for s, w in _SCALES if largest >= 100 * s), (1.0, ""))
+    scale, word = _unit(largest) if largest >= 1e7 or largest < 1e5 else _SCALES[2]
     digits = 0 if largest >= 1e4 * scale else 1 if largest >= 100 * scale else 2
     return Format(
         digits, scale, unit=currency, shown_unit=f"{currency} {word}".strip(), signed=signed
@@ -128,18 +128,24 @@ def amount(currency: str, value: float) -> Format:
 
 
 def amounts(currency: str, values: Iterable[float], *, signed: bool = False) -> Format:
-    """For a sentence with several amounts: one unit, and three digits for the smallest.
+    """For a sentence with several amounts: one unit, and three digits for the smallest
+    as far as the largest keeps to five.
 
     >>> style = amounts("EUR", [9.0512e9, 6.16e8])
     >>> [style(value).split()[1:] for value in (9.0512e9, 6.16e8)]
     [['9,051', 'million'], ['616', 'million']]
     """
     sizes = [abs(value) for value in values if math.isfinite(value) and value] or [1.0]
-    largest = max(sizes)
-    scale, word = _SCALES[0] if largest >= 1e11 else _SCALES[1] if largest >= 1e6 else (1.0, "")
-    digits = max(0, min(2, 2 - math.floor(math.log10(min(sizes) / scale))))
+    scale, word = _unit(max(sizes))
+    smallest, largest = (math.floor(math.log10(size / scale)) for size in (min(sizes), max(sizes)))
+    digits = max(0, min(2 - smallest, 4 - largest, 3 if word else 2))
     suffix = f"\N{NO-BREAK SPACE}{word}" if word else ""
     return Format(digits, scale, f"{currency}\N{NO-BREAK SPACE}", suffix, currency, signed=signed)
+
+
+def _unit(largest: float) -> tuple[float, str]:
+    """Millions are what a reader expects, so they serve from ten to a hundred thousand."""
+    return _SCALES[0] if largest >= 1e11 else _SCALES[1] if largest >= 1e7 else (1.0, "")
 
 
 def amount_text(currency: str, value: float) -> str:

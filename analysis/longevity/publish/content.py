@@ -52,6 +52,7 @@ class Document:
     """Variables and flags have dotted names; exhibits go by their labels.
 
     `passages` are texts of the firm's own, in paragraphs; `logo` is a file in the run's folder.
+    The `unprinted_warnings` only spell out one of the `warnings`.
     """
 
     date: datetime.date
@@ -62,3 +63,4 @@ class Document:
     warnings: tuple[str, ...]
     passages: Mapping[str, str] = field(default_factory=dict)
     logo: str | None = None
+    unprinted_warnings: tuple[str, ...] = ()

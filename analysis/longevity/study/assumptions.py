@@ -27,7 +27,7 @@ def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
     if "table" in inputs and study.experience.table_use == "basis":
         found += _on_table(study, inputs)
     elif "table" in inputs:
-        reason = "It is the firm's best estimate; this report does not test it."
+        reason = "It is our best estimate; this report does not test it."
         found.append(("Own life table", "The standard formula rests on it.", reason))
     own_projection = "table" not in inputs or study.experience.table_use != "basis"
     if own_projection and "population" in inputs and {"experience", "portfolio"} & set(inputs):
@@ -39,9 +39,7 @@ def assumptions(study: Study, inputs: Collection[str]) -> list[Assumption]:
 
 def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     settings = study.population
-    tested = (
-        "Extrapolation can be tested on the past, and gives a distribution as well as a forecast."
-    )
+    tested = "It can be tested on the past, and gives a distribution."
     if settings.model == STATE_SPACE:
         yield (
             "Trend",
@@ -104,7 +102,7 @@ def _on_table(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     yield (
         "Given life table",
         "The best estimate rests on it at every age and in every year, under any factors.",
-        "It is the basis on which the firm reports.",
+        "It is the basis on which we report.",
     )
     if "population" in inputs:
         yield (
@@ -114,18 +112,22 @@ def _on_table(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
         )
     subject = "Portfolio mortality"
     if "factors" in inputs:
-        yield subject, "It is the table's times the firm's own factors.", "The firm supplies them."
+        yield (
+            subject,
+            "It is the table's times our own factors.",
+            "We set them outside this report.",
+        )
     elif "experience" in inputs and study.experience.relation != "none":
         reason = "A portfolio has too few deaths and years for a trend of its own."
         yield subject, "It differs from the table as its past deaths suggest.", reason
     else:
-        yield subject, "It equals the table's.", "The study applies no factors."
+        yield subject, "It equals the table's.", "We apply no factors."
 
 
 def _experience(study: Study, known: bool) -> Assumption:
     subject = "Portfolio mortality"
     if not known:
-        return subject, "It equals the population's.", "The study has no experience data."
+        return subject, "It equals the population's.", "We have no experience data."
     if study.experience.relation == "stochastic":
         assumed = "Its ratio to the population's varies around a lasting mean."
     else:
@@ -139,12 +141,12 @@ def _valuation(study: Study) -> Iterator[Assumption]:
     yield (
         "Payments",
         payment_terms(terms),
-        "The study sets these terms, and the firm checks them against its contracts.",
+        "They must agree with our contracts.",
     )
     yield (
         "Partners",
         partner_terms(terms),
-        "A rule stands in where the portfolio's data does not name the partner.",
+        "A rule stands in where our data names no partner.",
     )
     yield (
         "Run-off",
@@ -158,7 +160,7 @@ def _valuation(study: Study) -> Iterator[Assumption]:
         f"Future dates use {'the forward rates' if forward else 'the same curve again'}.",
         "Interest risk belongs to another module of the SCR.",
     )
-    chosen = "The study chooses them." if settings.regime else "The valuation date selects them."
+    chosen = "We chose them." if settings.regime else "The valuation date selects them."
     regime = settings.regime_on(study.valuation_date)
-    own = ", with values of the study's own" if regime in settings.margin_rules else ""
+    own = ", with values of our own" if regime in settings.margin_rules else ""
     yield "Risk margin", f"It follows {rules_of(regime)}{own}.", chosen

@@ -69,11 +69,33 @@ def cross_check(study: Study, values: Mapping[str, Any], entries: Sequence[Entry
         if "table" in values:
             with verdict.about(f"{subjects['portfolio']} on {subjects['table']}"):
                 _check_lives(study, values["portfolio"], values["table"])
+    verdict.problems += _unreportable(study)
     if "curve" in values and (warning := date_warning(values["curve"], study.valuation_date)):
         verdict.warnings.append(warning)
     for entry in entries:
         _check_words(study, entry, values.get(entry.name), verdict)
     return verdict
+
+
+def _unreportable(study: Study) -> list[str]:
+    """Why the study cannot give the measure that it says the firm reports."""
+    measure, given = study.capital.reported, study.inputs
+    if measure == "standard-formula" or "capital" in study.leave_out:
+        return []
+    needs = {
+        "inputs.portfolio": given.portfolio,
+        "inputs.curve": given.curve,
+        "inputs.population": given.population or given.deaths,
+    }
+    if measure == "one-year":
+        needs["capital.refits of 2 or more"] = study.capital.refits > 1
+    if measure.startswith("danish"):
+        asked = given.sector or given.benchmark_level or given.benchmark_trend
+        needs["inputs.sector or danish.include"] = asked or study.danish.include
+        needs["the chapter danish, which leave_out names"] = "danish" not in study.leave_out
+    lacking = " and ".join(name for name, there in needs.items() if not there)
+    advice = "Supply that, or set capital.reported to standard-formula."
+    return [f"capital.reported is {measure}, which needs {lacking}. {advice}"] * bool(lacking)
 
 
 def _check_words(study: Study, entry: Entry, value: object, verdict: Verdict) -> None:

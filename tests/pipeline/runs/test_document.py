@@ -1,11 +1,15 @@
 """The frame around the chapters speaks only of what the report holds."""
 
 import re
-from dataclasses import replace
+
+import pytest
 
 from longevity.chapters.plan import Plan, declared
+from longevity.core.quantiles import thin_tail_warning
+from longevity.exhibits.findings import Findings
+from longevity.pipeline.record import Record
 from longevity.pipeline.resources import REPORT
-from longevity.pipeline.runs.document import assemble
+from longevity.pipeline.runs.document import DRAFT_WARNING, assemble
 from longevity.publish.engines import Builtin
 from longevity.publish.render import render
 from longevity.study.inputs import Inputs
@@ -14,36 +18,66 @@ from tests.support.reports import faults, html_text
 from tests.support.studies import small_study
 
 
-def test_no_chapter_that_is_left_out_is_described(tmp_path):
-    study = load_study(small_study(tmp_path / "study"))
-    plan = Plan((), dict.fromkeys(declared(), "No input."))
-    document = assemble(study, "0" * 12, Inputs({}, (), ()), plan, [])
-    render(document, REPORT, tmp_path, tmp_path / "project", Builtin())
-    body = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<main>")[2]
-    assert set(re.findall(r'href="#sec-([\w-]+)"', body)) & set(declared()) == set()
+@pytest.fixture
+def study(tmp_path):
+    return load_study(small_study(tmp_path / "study"))
+
+
+def document_of(study, folder, **findings):
+    """The report's content if the chapters named had these findings, and no other ran."""
+    records = [Record(name) for name in findings]
+    for record in records:
+        record.add(findings[record.chapter], folder, None)
+    left_out = {name: "No input." for name in declared() if name not in findings}
+    plan = Plan(tuple(declared()[name] for name in findings), left_out)
+    return assemble(study, "0" * 12, Inputs({}, (), ()), plan, records)
+
+
+def test_a_chapter_that_is_left_out_is_one_line_in_the_scope(study, tmp_path):
+    render(document_of(study, tmp_path), REPORT, tmp_path, tmp_path / "project", Builtin())
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert set(re.findall(r'"#?sec-([\w-]+)"', page)) & set(declared()) == set()
     text = html_text(tmp_path)
     assert faults(text) == []
-    assert "Backtests. This report has none." in text
+    assert all(f"{chapter.title}. No input." in text for chapter in declared().values())
+    assert "This report has no backtest." in text
+    assert "hold no validation test" in text
 
 
-def test_the_scores_of_the_study_s_projection_count_as_a_backtest(tmp_path):
-    study = load_study(small_study(tmp_path / "study"))
-    plan = Plan((), dict.fromkeys(declared(), "No input."))
-    document = assemble(study, "0" * 12, Inputs({}, (), ()), plan, [])
-    document = replace(document, flags={**document.flags, "models.scored": True})
-    render(document, REPORT, tmp_path, tmp_path / "project", Builtin())
-    text = html_text(tmp_path)
-    assert "scores the study’s projection" in text
-    assert "This report has none" not in text
+@pytest.mark.parametrize(
+    ("outcomes", "sentence"),
+    [
+        ([False], "Our one validation test is not met"),
+        ([True, True], "Both of our validation tests are met"),
+        ([False, True, True], "Of our 3 validation tests, 2 are met"),
+        ([False, False], "Of our 2 validation tests, none is met"),
+    ],
+)
+def test_the_summary_counts_the_tests_and_marks_those_not_met(study, tmp_path, outcomes, sentence):
+    found = Findings()
+    for n, passed in enumerate(outcomes):
+        found.test(f"t{n}", f"Test {n}", "Below 1", "2", passed=passed)
+    document = document_of(study, tmp_path, data=found)
+    table = document.exhibits["study-tests"]
+    assert document.variables["study.test_outcome"] == sentence
+    assert [row[-1] for row in table.rows] == ["Met" if met else "Not met" for met in outcomes]
+    assert list(table.strong) == [n for n, met in enumerate(outcomes) if not met]
+
+
+@pytest.mark.parametrize("draft", [False, True])
+def test_only_a_draft_keeps_its_thin_tails_off_the_page(study, tmp_path, draft):
+    found, thin = Findings(), thin_tail_warning(100, 0.995, "the run-off")
+    found.warn(thin, "The data is old.")
+    document = document_of(study.model_copy(update={"draft": draft}), tmp_path, data=found)
+    assert document.warnings == (DRAFT_WARNING if draft else thin, "The data is old.")
+    assert document.unprinted_warnings == (thin,) * draft
 
 
 def test_the_example_claims_every_kind_of_validation_that_it_has(example_run):
     text = html_text(example_run)
     for claim in (
         "forecasts years that were held back",
-        "splits the experience into periods",
         "moves one assumption at a time",
         "recomputes figures from the literature",
     ):
         assert claim in text
-    assert "has no one-year value-at-risk" not in text

@@ -48,19 +48,21 @@ class BestEstimate:
         found, projection = Findings(), self.projection
         simulated = self.basis.name if self.basis else f"the projection for the {self._whose}"
         found.result("best_estimate", "the study's own life table" if self.own else simulated)
-        found.phrase("projection", simulated)
+        whose = "the members’" if self._whose == "portfolio" else "the population’s"
+        ours = self.basis.name if self.basis else f"our projection of {whose} mortality"
+        ours = ours.replace("the firm's own", "our own")
+        found.phrase("projection", ours)
+        found.phrase("standard_basis", "our own life table" if self.own else ours)
         found.flag("simulated", projection)
-        found.flag("given_table", self.basis)
         found.flag("centred", projection and self.basis)
         found.flag("two_bases", projection and self.own)
         own_table = bool(projection) and not self.basis
         stated = own_table and projection.with_simulator(projection.simulator).stated
-        found.flag("stated", stated)
-        found.flag("mean_survival", own_table and not stated)
+        found.phrase("basis", "centred" if self.basis else "stated" if stated else "mean")
         if own_table and not projection.factors:
             what = "The simulated capital uses" if self.own else "The best estimate and the SCR use"
             found.warn(
-                f"The study has no experience data. {what} population mortality, which understates "
+                f"We have no experience data. {what} population mortality, which understates "
                 "the liabilities if members outlive the population."
             )
         return found

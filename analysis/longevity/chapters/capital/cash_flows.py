@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from longevity.chapters.capital.money import Money
 from longevity.core.arrays import Floats
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
@@ -24,17 +25,17 @@ _DURATION = number(1, "years")
 _LISTED = 20
 
 
-def payments(best: ExpectedFlows, shocked: ExpectedFlows, scr: float, currency: str) -> Findings:
+def payments(best: ExpectedFlows, shocked: ExpectedFlows, scr: float, money: Money) -> Findings:
     """By year from the valuation date and by benefit, before and after the longevity shock."""
     found = Findings()
     kinds = [kind for kind in BENEFITS if kind == "old_age" or best.payments[kind].any()]
     found.result("duration", best.duration, _DURATION)
     found.result("shocked_duration", shocked.duration, _DURATION)
-    found.amount("first_year_payments", best.total[0], currency)
+    found.result("first_year_payments", best.total[0], money.prose)
     for kind in BENEFITS:
-        found.amount(f"bel.{kind}", best.present_values[kind].sum(), currency)
+        found.result(f"bel.{kind}", best.present_values[kind].sum(), money.prose)
     found.flag("shock_floored", scr - (shocked.bel - best.bel) > 1e-6 * best.bel)
-    found.amount("shocked_bel", shocked.bel, currency)
+    found.result("shocked_bel", shocked.bel, money.prose)
 
     header, columns = ["year"], [np.arange(1, len(best.total) + 1).tolist()]
     for name, flows in (("best_estimate", best), ("shocked", shocked)):
@@ -42,13 +43,13 @@ def payments(best: ExpectedFlows, shocked: ExpectedFlows, scr: float, currency: 
         parts = [*map(flows.payments.__getitem__, BENEFITS), flows.total]
         columns += [part.tolist() for part in (*parts, np.sum([*flows.present_values.values()], 0))]
     found.export("cash-flows", header, list(zip(*columns, strict=True)))
-    found.show("payments", _table(best, shocked, kinds, currency))
-    found.show("yearly-payments", _chart(best, shocked, kinds, currency))
+    found.show("payments", _table(best, shocked, kinds, money))
+    found.show("yearly-payments", _chart(best, shocked, kinds, money))
     return found
 
 
 def _table(
-    best: ExpectedFlows, shocked: ExpectedFlows, kinds: list[Benefit], currency: str
+    best: ExpectedFlows, shocked: ExpectedFlows, kinds: list[Benefit], money: Money
 ) -> Table:
     series = [*(best.payments[kind] for kind in kinds), best.total, shocked.total]
     starts = [start for start in _BANDS if start < len(best.total)]
@@ -59,23 +60,23 @@ def _table(
     rows.append(["All", *(each.sum() for each in series)])
     values = (best.present_values[kind].sum() for kind in kinds)
     rows.append(["Present value", *values, best.bel, shocked.bel])
-    money = formats.money(currency, [best.total.max()])
     names = [*map(BENEFITS.__getitem__, kinds), "Total", "After the shock"]
-    columns = [("Years", TEXT), *((name, money) for name in names)]
+    columns = [("Years", TEXT), *((name, money.column) for name in names)]
     note = "Year 1 starts at the valuation date. Only the last row is discounted."
-    return Table("The expected payments.", columns, rows, note)
+    return Table("The expected payments.", columns, rows, note, strong=[len(rows) - 1])
 
 
 def _chart(
-    best: ExpectedFlows, shocked: ExpectedFlows, kinds: list[Benefit], currency: str
+    best: ExpectedFlows, shocked: ExpectedFlows, kinds: list[Benefit], money: Money
 ) -> Chart:
     chart = Chart(
         "The expected payments in each year, not discounted.",
         "Yearly payments against the years from the valuation date: each benefit, their total, "
         "and the total after the longevity shock.",
         Axis("Years from the valuation date"),
-        Axis("Payments", formats.money(currency, [best.total.max()])),
+        Axis("Payments", money.column),
         columns=1,
+        height=1.8,
     )
     panel, years = chart.panel(), np.arange(1, len(best.total) + 1)
     panel.line(years, best.total, "Best estimate")
@@ -85,7 +86,7 @@ def _chart(
     return chart
 
 
-def segments(figures: Mapping[str, tuple[int, ExpectedFlows, float]], currency: str) -> Findings:
+def segments(figures: Mapping[str, tuple[int, ExpectedFlows, float]], money: Money) -> Findings:
     """Each segment's number of rows, its payments and its SCR; nothing without segments."""
     found = Findings()
     found.flag("segments", figures)
@@ -107,9 +108,9 @@ def segments(figures: Mapping[str, tuple[int, ExpectedFlows, float]], currency: 
         found.export("all-segments", header, rows)
         others = row(f"{len(rows) - _LISTED + 1:,} others", np.sum(parts[_LISTED - 1 :], axis=0))
         rows = [*rows[: _LISTED - 1], others]
-    money = formats.money(currency, [own[2] for own in parts])
-    columns = [("Segment", TEXT), ("Rows", COUNT), ("BEL", money), ("SCR", money)]
-    columns += [("SCR / BEL", percent(2)), ("Duration", _DURATION)]
+    columns = [("Segment", TEXT), ("Rows", COUNT), ("BEL", money.column), ("SCR", money.column)]
+    columns += [("SCR / BEL", percent(1)), ("Duration", _DURATION)]
     rows = [*rows, row("Whole portfolio", np.sum(parts, axis=0))]
-    found.show("segments", Table("The standard formula by segment.", columns, rows))
+    caption = "The standard formula by segment."
+    found.show("segments", Table(caption, columns, rows, strong=[len(rows) - 1]))
     return found

@@ -1,20 +1,22 @@
-"""The standard formula beside the run-off model (van Wijk 2012, table 5.1 and appendix C)."""
+"""The standard formula beside the run-off quantile (van Wijk 2012, table 5.1 and appendix C)."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from longevity.capital.simulated import Scenarios, SimulatedCapital
 from longevity.capital.variants import Variant
+from longevity.chapters.capital.money import Money
 from longevity.core.curve import Curve
-from longevity.core.quantiles import thin_tail_warning
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, TEXT, percent, share
+from longevity.exhibits.formats import COUNT, TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import Regime
 from longevity.valuation.standard import StandardFormula
@@ -29,10 +31,11 @@ def levels(shock: float, confidence: float) -> Findings:
     found = Findings()
     found.phrase("shock", formats.percent_text(shock))
     found.phrase("confidence", formats.percent_text(confidence))
+    found.phrase("tail", formats.percent_text(1.0 - confidence))
     return found
 
 
-def standard(result: StandardFormula, currency: str) -> Findings:
+def standard(result: StandardFormula, money: Money) -> Findings:
     """The best estimate, and what only the standard formula has."""
     found = Findings()
     found.result("regime", result.regime)
@@ -40,7 +43,7 @@ def standard(result: StandardFormula, currency: str) -> Findings:
         ("bel", result.bel),
         ("standard.proportional_risk_margin", result.proportional_risk_margin),
     ):
-        found.amount(name, value, currency)
+        found.result(name, value, money.prose)
     found.phrase("extensions", " ".join(result.notes))
     found.flag("extensions", result.notes)
     return found
@@ -79,7 +82,7 @@ def by_portfolio(
     one_year: SimulatedCapital | None,
     curve: Curve,
     regime: Regime,
-    currency: str,
+    money: Money,
 ) -> Findings:
     """Each variant's capital and risk margin, as shares of its best estimate.
 
@@ -88,41 +91,44 @@ def by_portfolio(
     found, style = Findings(), percent(2)
     rows: list[list[Value]] = []
     for n, (variant, formula) in enumerate(zip(variants, formulas, strict=True)):
-        shares = {"standard_scr": share(formula.scr, formula.bel)}
-        margins = {"standard_risk_margin": share(formula.risk_margin, formula.bel)}
-        if models:
-            scr, bel = models[n].scr, models[n].run_off.bel[0]
-            margin = models[n].risk_margin(curve, regime)
-            shares |= {
-                "run_off_scr": share(scr.value, bel),
-                "run_off_scr_error": share(scr.error, bel),
-            }
-            margins["run_off_risk_margin"] = share(margin.value, bel)
-            margins["run_off_risk_margin_error"] = share(margin.error, bel)
-        found.amount(f"variant.{variant.key}.bel", formula.bel, currency)
-        for name, value in (shares | margins).items():
-            if np.isfinite(value):
-                found.result(f"variant.{variant.key}.{name}_to_bel", value, style)
+        shares: dict[str, float | Estimate] = {}
+        for name, figure in (("scr", formula.scr), ("risk_margin", formula.risk_margin)):
+            shares[f"standard_{name}"] = share(figure, formula.bel)
+            if models:
+                own, bel = models[n], models[n].bel
+                drawn = own.scr if name == "scr" else own.risk_margin(curve, regime)
+                shares[f"run_off_{name}"] = Estimate(
+                    share(drawn.value, bel), share(drawn.error, bel)
+                )
+        found.result(f"variant.{variant.key}.bel", formula.bel, money.prose)
+        for name, part in shares.items():
+            pairs = (
+                [("", part.value), ("_error", part.error)]
+                if isinstance(part, Estimate)
+                else [("", part)]
+            )
+            for suffix, value in pairs:
+                if np.isfinite(value):
+                    found.result(f"variant.{variant.key}.{name}{suffix}_to_bel", value, style)
         cover = "With partners" if variant.partners else "Old-age only"
-        rows.append([cover, variant.shift, formula.bel, *shares.values(), *margins.values()])
+        rows.append([cover, variant.shift, formula.bel, *shares.values()])
     columns = [("Pensions", TEXT), ("Age shift", formats.number(0, "years", signed=True))]
-    columns.append(("BEL", formats.money(currency, (formula.bel for formula in formulas))))
+    columns.append(("BEL", money.column))
     for name in ("SCR", "Risk margin"):
         columns.append((f"{name}, standard", style))
-        columns += [(f"{name}, run-off quantile", style), (ERROR, style)] if models else []
+        columns += [(f"{name}, run-off quantile", style)] if models else []
     caption = "SCR and risk margin as shares of the best estimate, by cover and age."
     found.show("variants", Table(caption, columns, rows, grouped=1))
 
     unshifted = [n for n, variant in enumerate(variants) if not variant.shift]
-    found.show(
-        "bel",
-        _bel({COVERS[variants[n].partners]: formulas[n].run_off for n in unshifted}, currency),
-    )
+    run_offs = {COVERS[variants[n].partners]: formulas[n].run_off for n in unshifted}
+    found.show("bel", _bel(run_offs, money))
     chart = Chart(
         "The SCR as a share of the best estimate while the portfolio runs off.",
-        "SCR over best estimate against calendar year for each method, a panel for each cover.",
+        "SCR over best estimate against calendar year for each measure, a panel for each cover.",
         YEAR,
         Axis("SCR / BEL", percent(), limits=(0.0, None)),
+        height=2.0,
     )
     for n in unshifted:
         panel = chart.panel(COVERS[variants[n].partners])
@@ -137,18 +143,14 @@ def by_portfolio(
     return found
 
 
-def _bel(run_offs: dict[str, RunOff], currency: str) -> Chart:
-    chart = Chart(
+def _bel(run_offs: dict[str, RunOff], money: Money) -> Table:
+    year = next(iter(run_offs.values())).year
+    amounts = zip_longest(*(run_off.bel.tolist() for run_off in run_offs.values()), fillvalue=0.0)
+    return Table(
         "The best estimate of liabilities while the portfolio runs off.",
-        "Best estimate against calendar year, a line for each cover.",
-        YEAR,
-        Axis("BEL", formats.money(currency, (r.bel.max() for r in run_offs.values()))),
-        height=2.0,
+        [("Year", formats.PLAIN), *((cover, money.column) for cover in run_offs)],
+        [[year + n, *row] for n, row in enumerate(amounts)],
     )
-    panel = chart.panel()
-    for label, run_off in run_offs.items():
-        panel.line(run_off.year + np.arange(len(run_off.bel)), run_off.bel, label)
-    return chart
 
 
 def _ratios(run_off: RunOff) -> tuple[list[int], list[float]]:

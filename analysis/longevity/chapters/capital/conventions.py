@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from longevity.capital.methods import MethodValuer
+from longevity.chapters.capital.money import Money
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 from longevity.exhibits import formats
@@ -16,11 +17,11 @@ from longevity.valuation import description
 from longevity.valuation.standard import standard_formula
 
 
-def portfolio_and_terms(portfolio: Portfolio, terms: Terms, currency: str) -> Findings:
-    """What the chapter says before it values anything."""
+def portfolio_and_terms(portfolio: Portfolio, terms: Terms, money: Money) -> Findings:
+    """What is valued, and on which terms."""
     found = Findings()
-    found.amount("amount", portfolio.amount.sum(), currency)
-    found.amount("partner_amount", portfolio.partner_amount.sum(), currency)
+    found.result("amount", portfolio.amount.sum(), money.prose)
+    found.result("partner_amount", portfolio.partner_amount.sum(), money.prose)
     weights = portfolio.amount if portfolio.amount.any() else portfolio.partner_amount
     found.result("mean_age", np.average(portfolio.ages(terms), weights=weights), formats.number(1))
     found.flag("lives", portfolio.lives is not None)
@@ -31,7 +32,7 @@ def portfolio_and_terms(portfolio: Portfolio, terms: Terms, currency: str) -> Fi
     found.flag("within_year", terms.elapsed)
     found.phrase("payments", description.payment_terms(terms))
     found.phrase("partner_terms", description.partner_terms(terms))
-    found.phrase("expense_terms", description.expense_terms(terms, currency))
+    found.phrase("expense_terms", description.expense_terms(terms, money.prose.unit))
     return found
 
 

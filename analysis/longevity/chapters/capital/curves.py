@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from longevity.chapters.capital.money import Money
 from longevity.core.curve import Curve
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
@@ -28,7 +29,7 @@ _PARAMETERS = {
 def named_curves(curve: Curve, others: Mapping[str, Curve] | None) -> list[tuple[str, Curve]]:
     """The study's curve, the same without any volatility adjustment, and the others."""
     basic = [("Without volatility adjustment", curve.basic)] if curve.basic else []
-    return [("The study’s curve", curve), *basic, *(others or {}).items()]
+    return [("Our curve", curve), *basic, *(others or {}).items()]
 
 
 def as_read(curves: list[tuple[str, Curve]]) -> Findings:
@@ -47,11 +48,11 @@ def as_read(curves: list[tuple[str, Curve]]) -> Findings:
     found.phrase("curve_facts", text + (f" It has {formats.listing(facts)}." if facts else ""))
     found.flag("adjusted_curve", curve.basic)
     chart = Chart(
-        "The discount curves as they were read." if curves[1:] else "The discount curve as read.",
+        f"The discount curve{'s' * bool(curves[1:])}.",
         "Spot rates and one-year forward rates against maturity, a line for each curve.",
         Axis("Maturity", formats.number(0, "years")),
         Axis("Yearly rate", percent()),
-        height=2.1,
+        height=1.9,
     )
     spot, forward, years = chart.panel("Spot"), chart.panel("One-year forward"), np.arange(1, 101)
     for name, each in curves:
@@ -62,11 +63,10 @@ def as_read(curves: list[tuple[str, Curve]]) -> Findings:
 
 
 def values(
-    curves: list[tuple[str, Curve]], formulas: list[StandardFormula], currency: str
+    curves: list[tuple[str, Curve]], formulas: list[StandardFormula], money: Money
 ) -> Findings:
     """The standard formula on each curve."""
     found = Findings()
-    money = formats.money(currency, [formula.scr for formula in formulas])
     rows: list[list[Value]] = [
         [
             name,
@@ -78,6 +78,6 @@ def values(
         for (name, curve), formula in zip(curves, formulas, strict=True)
     ]
     columns = [("Curve", TEXT), *((f"Spot, {years} years", percent(2)) for years in _MATURITIES)]
-    columns += [(name, money) for name in ("BEL", "SCR", "Risk margin")]
+    columns += [(name, money.column) for name in ("BEL", "SCR", "Risk margin")]
     found.show("curve-values", Table("The standard formula on each curve.", columns, rows))
     return found

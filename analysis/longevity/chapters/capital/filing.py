@@ -9,6 +9,7 @@ from longevity.capital.methods import MethodValuer
 from longevity.capital.sources import RiskBySource
 from longevity.chapters.capital import cash_flows, templates
 from longevity.chapters.capital.life_module import aggregation
+from longevity.chapters.capital.money import Money
 from longevity.chapters.chapter import AtWork
 from longevity.core.table import LifeTable
 from longevity.valuation.cash_flows import expected_cash_flows
@@ -26,7 +27,8 @@ def report(
 ) -> None:
     """All but the one-year `risk` rests on `table`, as the standard `formula` does."""
     portfolio, rules = valuer.portfolio, (valuer.curve, valuer.year, valuer.terms)
-    currency, shock = chapter.setting("currency"), chapter.setting("valuation").shock
+    money = Money.of(chapter.setting("currency"), formula.bel)
+    shock = chapter.setting("valuation").shock
     shocked, expenses = table.shocked(shock), valuer.terms.has_expenses
     flows = (expected_cash_flows(portfolio, each, *rules) for each in (table, shocked))
     best, after = flows
@@ -40,9 +42,9 @@ def report(
     }
     module = life_module(portfolio, table, *rules, formula.scr)
     for found in (
-        cash_flows.payments(best, after, formula.scr, currency),
-        cash_flows.segments(segments, currency),
-        aggregation(module, formula.bel, expenses=expenses, currency=currency),
+        cash_flows.payments(best, after, formula.scr, money),
+        cash_flows.segments(segments, money),
+        aggregation(module, formula.bel, expenses=expenses, money=money),
         templates.standard_cells(formula.bel, module, expenses=expenses, shock=shock),
         templates.model_cells(risk),
     ):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from longevity.capital.life_module import LifeModule
+from longevity.chapters.capital.money import Money
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import TEXT, percent
 from longevity.exhibits.tables import Table, Value
 
 
-def aggregation(module: LifeModule, bel: float, *, expenses: bool, currency: str) -> Findings:
+def aggregation(module: LifeModule, bel: float, *, expenses: bool, money: Money) -> Findings:
     """The three shocks and their total; `expenses` says whether the study values any."""
     found = Findings()
     found.flag("expenses_valued", expenses)
@@ -22,10 +23,9 @@ def aggregation(module: LifeModule, bel: float, *, expenses: bool, currency: str
     }
     rows: list[list[Value]] = []
     for key, (name, loss) in parts.items():
-        found.amount(f"life.{key}", loss, currency)
+        found.result(f"life.{key}", loss, money.prose)
         rows.append([name, loss, formats.share(loss, bel)])
-    money = formats.money(currency, [module.longevity])
-    columns = [("Risk", TEXT), ("SCR", money), ("SCR / BEL", percent(2))]
+    columns = [("Risk", TEXT), ("SCR", money.column), ("SCR / BEL", percent(2))]
     caption = "Three risks of the standard formula's life module, and their aggregation."
-    found.show("life-module", Table(caption, columns, rows))
+    found.show("life-module", Table(caption, columns, rows, strong=[len(rows) - 1]))
     return found

@@ -8,54 +8,44 @@ import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.methods import Method, MethodValuer
+from longevity.chapters.capital.money import Money
+from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import ERROR, TEXT, percent, share
+from longevity.exhibits.formats import TEXT, percent, share
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import REGIMES, Regime, RegimeName
-from longevity.valuation.wording import REGIME_NAMES, in_prose, rules_of
+from longevity.valuation.wording import REGIME_NAMES, rules_of
 
 
 def side_by_side(
-    own: Sequence[Method],
-    stresses: Sequence[Method],
-    left_out: Sequence[str],
-    basis: MethodValuer,
-    regime: RegimeName,
-    currency: str,
-    *,
-    one_basis: bool,
+    methods: dict[str, Method], reported: str, basis: MethodValuer, regime: RegimeName, money: Money
 ) -> Findings:
-    """This chapter's `own` methods, the standard formula first, and other chapters' `stresses`.
+    """The `methods` by their names in the results, the standard formula first.
 
-    The first table goes to the summary. With `one_basis` the stresses, which have a best estimate
-    of their own, get a table apart.
+    The tables open with the `reported` one, and then those on its best estimate.
     """
-    found, methods, points = Findings(), [*own, *stresses], basis.points
-    found.warn(*map(in_prose, left_out))
-    found.flag("stresses", stresses)
-    for method in own:
-        _results(found, method.key, method, regime, currency)
-    for method in stresses:
-        _results(found, f"stress.{method.key}", method, regime, currency)
+    found, first = Findings(), methods[reported]
+    for key, method in methods.items():
+        _results(found, key, method, regime, money)
+    found.flag("stresses", any(key.startswith("stress.") for key in methods))
     found.phrase("margin_rules", rules_of(regime))
     found.phrase("regime_facts", _regime_facts(basis.regimes))
-    standard = methods[0].margins
+    standard = methods["standard"].margins
     found.flag("margin_falls", standard["eu-2016"].value > standard["eu-2027"].value)
     fall = 1.0 - share(standard["eu-2027"].value, standard["eu-2016"].value)
     found.phrase("review_saving", percent(0)(fall))
-    apart = one_basis and stresses
-    found.flag("stresses_apart", apart)
-    found.show("methods", _capital(own if apart else methods, regime, currency, "by each method"))
-    if apart:
-        found.show("stresses", _capital(stresses, regime, currency, "under each Danish stress"))
-    found.show("margins", _margins(methods, currency))
-    by_age = len(methods) > 1 and bool(points.portfolios)
+    ordered = sorted(
+        methods.values(), key=lambda m: (m is not first, m.best_estimate != first.best_estimate)
+    )
+    found.show("methods", _capital(ordered, regime, money))
+    found.show("margins", _margins(ordered, money))
+    by_age = len(methods) > 1 and bool(basis.points.portfolios)
     found.flag("by_age", by_age)
     if by_age:
-        found.show("shocks", _shocks(methods, points))
+        found.show("shocks", _shocks(list(methods.values()), basis.points))
     return found
 
 
@@ -67,75 +57,73 @@ def _regime_facts(regimes: dict[RegimeName, Regime]) -> str:
             f", floor {regime.floor:g}" if regime.floor else ""
         )
         facts.append(f"{cost} under {rules_of(name)} ({taper})")
-    own = " The study has replaced some of these values." if regimes != REGIMES else ""
+    own = " We have replaced some of these values." if regimes != REGIMES else ""
     return f"The cost of capital CoC is {formats.listing(facts)}.{own}"
 
 
-def _results(found: Findings, key: str, method: Method, regime: RegimeName, currency: str) -> None:
+def _figure(method: Method, figure: Estimate) -> Estimate | float:
+    return figure if method.simulated else figure.value
+
+
+def _results(found: Findings, key: str, method: Method, regime: RegimeName, money: Money) -> None:
     figures = {"scr": method.scr, "risk_margin": method.margins[regime]}
     figures |= {f"margin.{name}": margin for name, margin in method.margins.items()}
     for name, figure in figures.items():
-        found.amount(f"{key}.{name}", figure.value, currency)
-        if method.simulated:
-            found.amount(f"{key}.{name}_error", figure.error, currency)
-    found.result(f"{key}.scr_to_bel", method.scr.value / method.bel, percent(2))
+        found.result(f"{key}.{name}", _figure(method, figure), money.prose)
+    found.result(f"{key}.scr_to_bel", method.scr.value / method.bel, percent(1))
     if key != "standard":
-        found.amount(f"{key}.bel", method.bel, currency)
-        found.flag(f"{key}.shocked", method.shock)
+        found.result(f"{key}.bel", method.bel, money.prose)
         if method.shock:
-            found.result(f"{key}.equivalent_shock", method.shock.value, percent(1))
+            found.result(f"{key}.equivalent_shock", _figure(method, method.shock), percent(1))
 
 
-def _capital(methods: Sequence[Method], regime: RegimeName, currency: str, how: str) -> Table:
-    money = formats.money(currency, [method.scr.value for method in methods])
-    simulated = any(method.simulated for method in methods)
+def _capital(methods: Sequence[Method], regime: RegimeName, money: Money) -> Table:
     rows: list[list[Value]] = [
         [
-            method.name,
             method.best_estimate,
+            method.name,
             method.bel,
-            method.scr.value,
-            *[method.scr.error if method.simulated else None] * simulated,
+            _figure(method, method.scr),
             method.scr.value / method.bel,
-            method.margins[regime].value,
+            _figure(method, method.margins[regime]),
+            method.shock and _figure(method, method.shock),
         ]
         for method in methods
     ]
-    columns = [("Method", TEXT), ("Mortality", TEXT), ("BEL", money), ("SCR", money)]
-    columns += [(ERROR, money)] * simulated + [("SCR / BEL", percent(2)), ("Risk margin", money)]
+    columns = [("Mortality", TEXT), ("Measure", TEXT), ("BEL", money.column)]
+    columns += [("SCR", money.column), ("SCR / BEL", percent(1)), ("Risk margin", money.column)]
     return Table(
-        f"Capital for longevity risk {how}.",
-        columns,
+        "Capital for longevity risk under each measure, the reported one in bold.",
+        [*columns, ("Equal shock", percent(1))],
         rows,
-        f"The risk margin is longevity’s contribution, under {rules_of(regime)}.",
+        f"The risk margin is longevity’s contribution, under {rules_of(regime)}. The equal shock "
+        "is the uniform fall in death probabilities that costs as much, on the same mortality.",
+        grouped=1,
+        strong=[0],
     )
 
 
-def _margins(methods: Sequence[Method], currency: str) -> Table:
-    money = formats.money(currency, [m.value for each in methods for m in each.margins.values()])
-    columns, rows = [("Method", TEXT)], []
-    for regime in REGIMES:
-        columns += [(REGIME_NAMES[regime], money), (ERROR, money)]
-    for method in methods:
-        row: list[Value] = [method.name]
-        for figure in (*method.margins.values(), method.shock):
-            row += [figure.value if figure else None]
-            row += [figure.error if figure and method.simulated else None]
-        rows.append(row)
+def _margins(methods: Sequence[Method], money: Money) -> Table:
     return Table(
-        "Longevity’s contribution to the risk margin under each regime, and the uniform shock "
-        "that gives the same SCR.",
-        [*columns, ("Equal shock", percent(1)), (ERROR, percent(2))],
-        rows,
+        "Longevity’s contribution to the risk margin under each regime.",
+        [("Mortality", TEXT), ("Measure", TEXT)]
+        + [(REGIME_NAMES[regime], money.column) for regime in REGIMES],
+        [
+            [m.best_estimate, m.name, *(_figure(m, m.margins[regime]) for regime in REGIMES)]
+            for m in methods
+        ],
+        grouped=1,
+        strong=[0],
     )
 
 
 def _shocks(methods: Sequence[Method], points: ModelPoints) -> Chart:
     chart = Chart(
-        "The uniform shock that costs as much as each method, for an old-age pension at each age.",
-        "Equivalent fall in death probabilities against age, a line for each method.",
+        "The uniform shock that costs as much as each measure, for an old-age pension at each age.",
+        "Equivalent fall in death probabilities against age, a line for each measure.",
         AGE,
         Axis("Equal shock", percent(), limits=(0.0, None)),
+        height=1.9,
     )
     standard = methods[0].shocks_by_age
     # The standard shock on another best estimate would only cover the first line.

@@ -6,11 +6,12 @@ import numpy as np
 
 from longevity.capital.individual import IndividualRisk
 from longevity.capital.simulated import Scenarios, SimulatedCapital
-from longevity.core.quantiles import thin_tail_warning
+from longevity.chapters.capital.money import Money
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import COUNT, ERROR, PLAIN, amount, exact_percent, percent
-from longevity.exhibits.tables import Table
+from longevity.exhibits.formats import COUNT, PLAIN, exact_percent, percent, percent_text, share
+from longevity.exhibits.tables import Table, Value
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 
@@ -27,14 +28,12 @@ def value_at_risk(
     windows: int,
     step: int,
     confidence: float,
-    currency: str,
+    money: Money,
 ) -> Findings:
     """How the one-year loss was simulated, and its distribution beside the run-off's."""
     found, excess, simulator = Findings(), capital.mean_loss, scenarios.projection.simulator
     found.result("one_year.refits", capital.paths, COUNT)
-    found.result("one_year.mean_loss", excess.value, amount(currency, excess.value))
-    found.result("one_year.mean_loss_error", excess.error, amount(currency, excess.error))
-    found.phrase("mean_share", percent(2)(excess.value / capital.bel))
+    found.result("one_year.mean_loss", excess, money.prose)
     found.flag("log_scale", refits.log_scale)
     found.phrase("new_data_year", PLAIN(simulator.last_year + 1))
     found.phrase("date_step", PLAIN(step))
@@ -53,7 +52,16 @@ def value_at_risk(
             f"In {refits.redrawn:,} of {refits.paths:,} one-year scenarios a refit had no maximum, "
             "and the deaths were drawn again."
         )
-    if abs(excess.value) > max(_LARGE_MEAN * capital.scr.value, 3 * excess.error):
+    shifted = abs(excess.value) > max(_LARGE_MEAN * capital.scr.value, 3 * excess.error)
+    relative = (share(figure, capital.scr.value) for figure in (excess.value, excess.error))
+    found.test(
+        "unbiased",
+        "No drift in the best estimate",
+        f"Mean one-year loss within {percent_text(_LARGE_MEAN)} of the VaR, or three errors of nil",
+        percent(1, signed=True)(Estimate(*relative)),
+        passed=not shifted,
+    )
+    if shifted:
         found.warn(
             "Learning from one more simulated year moves the liabilities by "
             f"{percent(2, signed=True)(excess.value / capital.bel)} on average, where a best "
@@ -68,12 +76,12 @@ def value_at_risk(
 def _losses(capitals: dict[str, SimulatedCapital], confidence: float) -> Chart:
     level = exact_percent(confidence)(confidence)
     chart = Chart(
-        f"The chance of a larger loss, over one year and over the run-off. The SCR is where a "
-        f"curve crosses the thin line, at the {level} quantile.",
+        "The chance of a larger loss, over one year and over the run-off; the thin line marks "
+        f"the {level} quantile.",
         "Probability of exceeding a loss, on a logarithmic scale, for both simulated methods.",
         Axis("Loss / BEL", percent()),
         Axis("Chance of a larger loss", percent(), log=True),
-        height=2.1,
+        height=1.8,
     )
     panel = chart.panel()
     for style, (label, capital) in enumerate(capitals.items(), start=1):
@@ -83,32 +91,26 @@ def _losses(capitals: dict[str, SimulatedCapital], confidence: float) -> Chart:
     return chart
 
 
-def individual(
-    risk: IndividualRisk | None, bel: float, variation: float, currency: str
-) -> Findings:
+def individual(risk: IndividualRisk | None, bel: float, variation: float, money: Money) -> Findings:
     """Capital against the number of members; `risk` is None if that number is unknown."""
     found = Findings()
     found.flag("individual", risk)
     if risk is None:
         return found
     for name, figure in (("alone", risk.own.individual), ("scr", risk.own.combined)):
-        for key, value in ((name, figure.value * bel), (f"{name}_error", figure.error * bel)):
-            found.result(f"individual.{key}", value, amount(currency, value))
+        amount = Estimate(figure.value * bel, figure.error * bel)
+        found.result(f"individual.{name}", amount, money.prose)
     found.phrase("members", COUNT(risk.own.lives))
     found.phrase("variation", exact_percent(variation)(variation))
     found.flag("grouped", risk.grouped)
     style = percent(3)
-    rows = [
-        [size.lives, *vars(size.individual).values(), *vars(size.combined).values()]
-        for size in risk.sizes
-    ]
-    columns = [("Members", COUNT), ("Volatility alone", style), (ERROR, style)]
+    rows: list[list[Value]] = [[size.lives, size.individual, size.combined] for size in risk.sizes]
     found.show(
         "sizes",
         Table(
             "One-year capital as a share of the best estimate, by number of members.",
-            [*columns, ("With the other risks", style), (ERROR, style)],
-            [*rows, ["No limit", 0.0, None, risk.trend.value, risk.trend.error]],
+            [("Members", COUNT), ("Volatility alone", style), ("With the other risks", style)],
+            [*rows, ["No limit", 0.0, risk.trend]],
         ),
     )
     chart = Chart(

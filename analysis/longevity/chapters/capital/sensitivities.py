@@ -1,4 +1,4 @@
-"""The sensitivities as a table, a tornado chart and a sentence for the summary."""
+"""The sensitivities as a table, a tornado chart and sentences for the summary."""
 
 from __future__ import annotations
 
@@ -7,16 +7,23 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from longevity.capital.sensitivities import Sensitivity
-from longevity.capital.sensitivity_cases import AGES, CURVE, PANDEMIC, WINDOW
-from longevity.core.quantiles import thin_tail_warning
+from longevity.capital.sensitivity_cases import AGES, CLOSURE, CURVE, FACTORS, PANDEMIC, WINDOW
+from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import CHANGE, COUNT, ERROR, TEXT, percent
+from longevity.exhibits.formats import CHANGE, COUNT, TEXT, percent
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.wording import in_prose
 
 _NOTICED = 5e-4
 """A smaller change prints as nothing."""
+_CHOICES = {
+    WINDOW: "the years that we fit",
+    AGES: "the ages that we fit",
+    PANDEMIC: "how we treat the pandemic’s years",
+    CLOSURE: "how we extend the table to the oldest ages",
+    FACTORS: "how our members’ mortality differs from the general level",
+}
 _MEASURES: dict[str, Callable[[Sensitivity], float]] = {
     "Best estimate": lambda change: change.bel.value,
     "Standard SCR": lambda change: change.scr,
@@ -26,9 +33,16 @@ _MEASURES: dict[str, Callable[[Sensitivity], float]] = {
 
 
 def effects(
-    changes: Sequence[Sensitivity], missing: Sequence[str], paths: int, confidence: float
+    changes: Sequence[Sensitivity],
+    missing: Sequence[str],
+    paths: int,
+    confidence: float,
+    reported: str = "standard",
 ) -> Findings:
-    """What each change of assumption does. The widest range in the best estimate comes first."""
+    """What each change of assumption does. The widest range in the best estimate comes first.
+
+    The main drivers are those of the method `reported`, where that is varied.
+    """
     found, groups = Findings(), dict[str, list[Sensitivity]]()
     for change in changes:
         groups.setdefault(change.assumption, []).append(change)
@@ -44,7 +58,7 @@ def effects(
         for figure, measure in kept.items():
             for end, value in zip(("lowest", "highest"), _range(group, measure), strict=True):
                 found.result(f"sensitivity.{key}.{figure}_{end}", value, CHANGE)
-    found.phrase("main_drivers", _drivers(ranked))
+    _drivers(found, changes, reported)
     found.flag("windows_varied", WINDOW in groups)
     found.flag("fits_varied", AGES in groups or PANDEMIC in groups)
     found.phrase("case_paths", COUNT(paths))
@@ -52,9 +66,7 @@ def effects(
     if simulated:
         found.warn(thin_tail_warning(paths, confidence, "each sensitivity"))
     in_order = [change for group in ranked.values() for change in group]
-    found.show("sensitivities", _table(in_order, simulated))
-    if simulated:
-        found.show("sensitivities-simulated", _quantiles(in_order, one_year))
+    found.show("sensitivities", _table(in_order, simulated=simulated, one_year=one_year))
     found.show("tornado", _tornado(ranked, [name for name in _MEASURES if not absent.get(name)]))
     return found
 
@@ -65,50 +77,52 @@ def _range(group: Sequence[Sensitivity], measure: str) -> tuple[float, float]:
     return float(np.nanmin(values)), float(np.nanmax(values))
 
 
-def _drivers(ranked: dict[str, list[Sensitivity]]) -> str:
-    lower = max(ranked[CURVE], key=lambda change: change.bel.value)
-    text = (
-        f"A curve {lower.name} moves the best estimate by {CHANGE(lower.bel.value)} and the "
-        f"standard SCR by {CHANGE(lower.scr)}."
-    )
-    others = [change for name, group in ranked.items() if name != CURVE for change in group]
-    largest = []
-    for measure, words in (("Best estimate", "best estimate"), ("One-year VaR", "one-year VaR")):
-        sizes = np.nan_to_num([abs(_MEASURES[measure](change)) for change in others])
-        if sizes.max(initial=0.0) >= _NOTICED:
-            choice, size = others[sizes.argmax()].assumption.lower(), percent(1)(sizes.max())
-            largest.append(f"the choice of {choice} moves the {words} most, by up to {size}")
-    if not largest:
-        return text
-    return f"{text} Of the assumptions on mortality that were varied, {'; '.join(largest)}."
+def _drivers(found: Findings, changes: Sequence[Sensitivity], reported: str) -> None:
+    """The phrases `driver.*`: the lower curve, and the choices on mortality that weigh most."""
+
+    def capital(change: Sensitivity) -> Estimate | None:
+        simulated = {"one_year": change.one_year_scr, "run_off": change.run_off_scr}
+        return simulated.get(reported, Estimate(change.scr, 0.0))
+
+    curves = [change for change in changes if change.assumption == CURVE]
+    lower = max(curves, key=lambda change: change.bel.value)
+    found.phrase("driver.curve.case", lower.name)
+    figures: dict[str, Callable[[Sensitivity], Estimate | None]] = {
+        "bel": lambda change: change.bel,
+        "scr": capital,
+    }
+    for name, figure in figures.items():
+        found.phrase(f"driver.curve.{name}", CHANGE(figure(lower)))
+        moves = [
+            (change, move)
+            for change in changes
+            if change not in curves and (move := figure(change)) and abs(move.value) >= _NOTICED
+        ]
+        found.flag(f"driver.{name}", moves)
+        if moves:
+            change, move = max(moves, key=lambda pair: abs(pair[1].value))
+            found.phrase(f"driver.{name}.choice", _CHOICES[change.assumption])
+            found.phrase(f"driver.{name}.effect", CHANGE(move))
 
 
-def _table(changes: Sequence[Sensitivity], simulated: bool) -> Table:
-    noisy = simulated and any(change.bel.error for change in changes)
-    columns = [("Assumption", TEXT), ("Case", TEXT), ("BEL", percent(2, signed=True))]
-    columns += [(ERROR, percent(2))] * noisy
+def _table(changes: Sequence[Sensitivity], *, simulated: bool, one_year: bool) -> Table:
+    columns = [("Assumption", TEXT), ("Case", TEXT), ("BEL", CHANGE)]
     columns += [("Standard SCR", CHANGE), ("Its risk margin", CHANGE)]
-    rows = []
-    for change in changes:
-        row: list[Value] = [change.assumption, change.name, change.bel.value]
-        row += [None if change.assumption == CURVE else change.bel.error] * noisy
-        rows.append([*row, change.scr, change.risk_margin])
-    caption = "Relative changes in the best estimate and the standard formula, case by case."
-    return Table(caption, columns, rows, grouped=1)
-
-
-def _quantiles(changes: Sequence[Sensitivity], one_year: bool) -> Table:
-    columns = [("Assumption", TEXT), ("Case", TEXT)]
-    for name in ["One-year VaR"] * one_year + ["Run-off quantile"]:
-        columns += [(name, CHANGE), (ERROR, percent(1))]
-    rows = []
-    for change in changes:
-        row: list[Value] = [change.assumption, change.name]
-        for figure in [change.one_year_scr] * one_year + [change.run_off_scr]:
-            row += [figure.value, figure.error] if figure else [None, None]
-        rows.append(row)
-    note = "Each Monte Carlo error is that of the change before it. Volatility is left out."
-    return Table("Relative changes in the simulated capital.", columns, rows, note, 1)
+    columns += [("One-year VaR", CHANGE)] * one_year + [("Run-off quantile", CHANGE)] * simulated
+    rows: list[list[Value]] = [
+        [
+            change.assumption,
+            change.name,
+            change.bel,
+            change.scr,
+            change.risk_margin,
+            *[change.one_year_scr] * one_year,
+            *[change.run_off_scr] * simulated,
+        ]
+        for change in changes
+    ]
+    note = "The one-year VaR is varied without its volatility." * one_year
+    return Table("Relative changes under other assumptions.", columns, rows, note, grouped=1)
 
 
 def _tornado(ranked: dict[str, list[Sensitivity]], measures: Sequence[str]) -> Chart:
@@ -117,7 +131,7 @@ def _tornado(ranked: dict[str, list[Sensitivity]], measures: Sequence[str]) -> C
         "A tornado chart: bars for each assumption, from the lowest to the highest change.",
         Axis("Change", percent()),
         Axis(""),
-        height=1.0 + 0.13 * len(measures) * len(ranked),
+        height=0.7 + 0.095 * len(measures) * len(ranked),
     )
     panel = chart.panel()
     for measure in measures:

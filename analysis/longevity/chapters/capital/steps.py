@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from longevity.capital.equivalent_shock import ModelPoints
+from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.individual import Members, individual_risk, own_deaths, rows_are_counted
 from longevity.capital.methods import Method, MethodValuer
 from longevity.capital.one_year import learnt, one_year_scenarios
@@ -23,10 +23,12 @@ from longevity.chapters.capital import (
     curves,
     filing,
     one_year,
+    reported,
     sources,
 )
 from longevity.chapters.capital.best_estimate import BestEstimate
 from longevity.chapters.capital.methods import side_by_side
+from longevity.chapters.capital.money import Money
 from longevity.chapters.capital.sensitivities import effects
 from longevity.chapters.chapter import AtWork
 from longevity.core.arrays import Floats
@@ -35,6 +37,8 @@ from longevity.core.errors import LongevityError
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula
+from longevity.valuation.table_values import stress_run_off
+from longevity.valuation.wording import in_prose
 
 _MORTALITY = ("population", "references", "ag_parameters", "table", "improvements", "factors")
 _OWN = (*_MORTALITY, "experience", "portfolio", "curve", "other_curves")
@@ -58,7 +62,6 @@ class Comparison:
         self.tables, (self.table_name, self.projection_name) = self.best.tables, self.best.names
         self.stresses = chapter.load("danish", "stresses") or ()
         chapter.report(self.best.findings())
-        chapter.report(conventions.portfolio_and_terms(portfolio, terms, self.currency))
         chapter.report(comparison.levels(shock, level))
         self.cases = variants(portfolio, self.settings.age_shifts, self.tables, terms)
         points = ModelPoints.within([*self.tables, *(each.table for each in self.stresses)], terms)
@@ -79,6 +82,11 @@ class Comparison:
         self.later: Case | None = None
         self.risk: RiskBySource | None = None
 
+    @property
+    def money(self) -> Money:
+        """The unit of every amount. The standard formula must have been added."""
+        return Money.of(self.currency, self.methods[0].bel)
+
     def add_standard(self, formula: StandardFormula) -> None:
         """The standard formula, also on the portfolio's variants and on each curve."""
         report, table, valuer = self.chapter.report, self.tables[0], self.valuer
@@ -90,12 +98,13 @@ class Comparison:
             for case in self.cases
         ]
         self.methods.append(valuer.standard(formula, self.rules["shock"], self.table_name))
-        report(comparison.standard(formula, self.currency))
+        report(conventions.portfolio_and_terms(valuer.portfolio, valuer.terms, self.money))
+        report(comparison.standard(formula, self.money))
         report(conventions.whole_ages(valuer, table, formula.bel))
         named = curves.named_curves(valuer.curve, self.chapter.input("other_curves"))
         values = [standard_formula(valuer.portfolio, table, c, **self.rules) for _, c in named]
         report(curves.as_read(named), rests_on=["curve", "other_curves"])
-        report(curves.values(named, values, self.currency), rests_on=_OWN)
+        report(curves.values(named, values, self.money), rests_on=_OWN)
 
     def look_past_unseen_years(self, project: Callable[..., Any]) -> None:
         """Prepare the scenarios of future dates, if the last years of data lack full weight.
@@ -152,7 +161,7 @@ class Comparison:
             windows=len(self.projection.windows.years),
             step=step,
             confidence=var.confidence,
-            currency=self.currency,
+            money=self.money,
         )
         self.chapter.report(found, rests_on=_OWN)
 
@@ -167,7 +176,7 @@ class Comparison:
             members = self._members(var.curve)
             risk = individual_risk(members, var.scenarios, systematic, own.sizes, var.confidence)
             losses = own_deaths(members, var.scenarios)
-        found = one_year.individual(risk, systematic.bel, own.amount_variation, self.currency)
+        found = one_year.individual(risk, systematic.bel, own.amount_variation, self.money)
         self.chapter.report(found, rests_on=_OWN)
         return losses
 
@@ -182,19 +191,46 @@ class Comparison:
             level = joint.losses - trend
         risk = RiskBySource.of(joint.bel, joint.losses, trend, level, volatility, var.confidence)
         self.risk = risk
-        found = sources.by_source(risk, self.currency, own_deaths=self.settings.own_deaths)
+        found = sources.by_source(risk, self.money, own_deaths=self.settings.own_deaths)
         self.chapter.report(found, rests_on=_OWN)
 
     def report_side_by_side(self) -> None:
-        """All methods with the Danish stresses, and the variants of the portfolio."""
+        """The reported measure, all the others, and the variants of the portfolio."""
         report, valuer, regime = self.chapter.report, self.valuer, self.rules["regime"]
         stressed, left_out = valuer.stresses(self.stresses)
-        methods = self.methods, stressed, left_out, valuer, regime.name, self.currency
-        report(side_by_side(*methods, one_basis=self.best.basis is not None))
+        methods = {m.key: m for m in self.methods} | {f"stress.{m.key}": m for m in stressed}
+        key = reported.chosen(self.settings.reported, methods, left_out)
+        found = side_by_side(methods, key, valuer, regime.name, self.money)
+        found.warn(*map(in_prose, left_out))
+        report(found)
+        rests_on = _OWN if key in (method.key for method in self.methods) else None
+        report(reported.headline(key, methods, regime.name, self.money), rests_on=rests_on)
+        report(reported.precision([*self.methods, methods[key]]))
+        self._judge_standard_formula(methods[key])
         figures = (self.cases, self.formulas, self.run_offs, self.one_year)
-        report(
-            comparison.by_portfolio(*figures, valuer.curve, regime, self.currency), rests_on=_OWN
-        )
+        report(comparison.by_portfolio(*figures, valuer.curve, regime, self.money), rests_on=_OWN)
+
+    def _judge_standard_formula(self, own: Method) -> None:
+        """Against the directive's measure with all its sources, or else against the run-off.
+
+        The standard shock is taken on the simulations' best estimate, which `own` may not share.
+        """
+        if len(self.methods) == 1:
+            return
+        yardstick, valuer, table = self.methods[1], self.valuer, self.tables[-1]
+        rules = valuer.curve, valuer.year, valuer.terms
+        needed, shock, standard = yardstick.scr, yardstick.shock, self.methods[0].scr.value
+        if self.risk and self.risk.volatility and not self.settings.own_deaths:
+            needed = self.risk.total.scr
+            shock = equivalent_shock(needed, valuer.portfolio, table, *rules)
+        if self.best.own:
+            shocked = table.shocked(self.rules["shock"])
+            standard = float(
+                stress_run_off(valuer.portfolio, table, shocked, *rules, dates=1).scr[0]
+            )
+        found = reported.prudence(yardstick.key, needed, standard, shock, self.money)
+        found.flag("judged_elsewhere", own.best_estimate != yardstick.best_estimate)
+        self.chapter.report(found)
 
     def report_for_filing(self) -> None:
         """Cash flows, segments, the other shocks and the templates' cells."""
@@ -215,5 +251,6 @@ class Comparison:
         )
         changes = curve_cases(curve, self.settings.curve_shift) + others
         moved, failed = sensitivities(changes, valuer, self.tables[0], curve, own)
-        found = effects(moved, missing + failed, self.settings.sensitivity_paths, level)
+        paths, key = self.settings.sensitivity_paths, reported.KEYS[self.settings.reported]
+        found = effects(moved, missing + failed, paths, level, key)
         self.chapter.report(found, rests_on=_OWN)

@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from longevity.core.published import KnownDifference, PublishedFigure, Status
 from longevity.exhibits.findings import Findings
@@ -50,7 +51,17 @@ def replication(figures: Sequence[PublishedFigure], known: Sequence[KnownDiffere
             for f in figures
         ],
     )
+    if computed:
+        found.test(
+            "replication",
+            "Software against the literature",
+            "Each recomputed figure is within its tolerance",
+            f"{counts['passed']} of {len(computed)}",
+            passed=not counts["failed"],
+        )
     if counts["failed"]:
+        failed = recomputed([figure for figure in computed if figure.status == "failed"])
+        found.show("failed", replace(failed, caption="Published figures that did not come back."))
         found.warn(
             f"Of the {len(computed)} published figures recomputed in this run, "
             f"{counts['failed']} did not come back within the tolerance."
@@ -109,10 +120,10 @@ def skipped(figures: Sequence[PublishedFigure]) -> Table:
 def differences(known: Sequence[KnownDifference]) -> Table:
     """What does not come back, and why."""
     return Table(
-        "Known differences from the papers.",
+        "Known differences from the literature.",
         [("Source", TEXT), ("Subject", TEXT), ("What is known", TEXT)],
         [[*map(in_prose, (each.source, each.what, each.explanation))] for each in known],
-        note="These are notes of the software's documentation, and no results of this run.",
+        note="These are standing notes, and no results of this run.",
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from longevity.chapters.plan import Plan, declared
@@ -16,8 +17,8 @@ from longevity.study.schema import Study
 DRAFT_WARNING = (
     "This is a draft: its simulations were cut short, and its figures are not fit for filing."
 )
-_IN_SUMMARY = {"summary-capital": "capital-methods"}
-"""Exhibits that the summary shows again, under a label of its own."""
+_CUT_SHORT = re.compile(r"The \S+ quantile of .+ rests on [\d,]+ simulations\. Use at least \S+")
+"""What a draft's own warning says already."""
 
 
 def assemble(
@@ -26,14 +27,16 @@ def assemble(
     """Everything that the report's sources refer to. The study's paths are those in the run."""
     by_name = {record.chapter: record for record in records}
     behind, synthetic = _inputs_behind(plan), _synthetic(study, inputs)
+    tests = study_parts.validation([by_name[name] for name in declared() if name in by_name])
     variables = study_parts.variables(study, run_id) | {
         "study.synthetic": listing(synthetic),
-        "study.left_out": listing(f"“{declared()[name].title}”" for name in plan.left_out),
+        "study.test_outcome": study_parts.outcome(tests),
     }
     flags = study_parts.flags(study) | {f"inputs.{name}": True for name in inputs.values}
     flags |= {f"synthetic.{name}": True for name in synthetic}
     exhibits: dict[str, Figure | PrintedTable] = dict(study_parts.tables(study, inputs.values))
-    parts = []
+    exhibits["study-tests"] = tests
+    parts, implied = [], []
     for name, chapter in declared().items():
         if name not in by_name:
             parts.append(Part(name, chapter.title, left_out=plan.left_out[name]))
@@ -45,16 +48,16 @@ def assemble(
         made_up = [source for source in synthetic if source in behind[name]]
         exhibits |= _exhibits(record, made_up)
         notice = f"This chapter uses synthetic data: the {listing(made_up)}." if made_up else ""
-        warned = tuple(record.warnings)
+        implied += [text for text in record.warnings if study.draft and _CUT_SHORT.fullmatch(text)]
+        warned = tuple(text for text in record.warnings if text not in implied)
         parts.append(Part(name, chapter.title, notice, warned, appendix=chapter.appendix))
         variables |= {f"sheets.{n}": sheet_name(n) for n in (*record.tables, *record.exports)}
-    exhibits |= {
-        again: exhibits[label] for again, label in _IN_SUMMARY.items() if label in exhibits
-    }
 
     warnings = [DRAFT_WARNING] * study.draft + list(inputs.warnings)
     warnings += [warning for part in parts for warning in part.warnings]
     flags |= {
+        "study.tests": bool(tests.rows),
+        "study.tests_failed": bool(tests.strong),
         "study.warnings": bool(warnings),
         "study.synthetic": bool(synthetic),
         "study.left_out": bool(plan.left_out),
@@ -69,6 +72,7 @@ def assemble(
         tuple(dict.fromkeys(warnings)),
         study.report.passages(),
         logo.path.as_posix() if logo and logo.path else None,
+        tuple(dict.fromkeys(implied)),
     )
 
 
@@ -92,12 +96,12 @@ def _exhibits(record: Record, synthetic: Sequence[str]) -> dict[str, Figure | Pr
     for label, item in (record.figures | record.tables).items():
         used = [name for name in synthetic if item["rests_on"] is None or name in item["rests_on"]]
         mark = f"Synthetic {listing(used)}." if used else ""
-        caption = " ".join(filter(None, [item["caption"], item.get("note"), mark]))
+        caption, note = item["caption"], " ".join(filter(None, [item.get("note"), mark]))
         if label in record.figures:
-            exhibits[label] = Figure(record.chapter, caption, item["alt"])
+            exhibits[label] = Figure(record.chapter, caption, item["alt"], note)
         else:
             cells = item["headers"], item["numeric"], item["printed"]
             exhibits[label] = PrintedTable(
-                record.chapter, f"tables/{label}.csv", caption, *cells, strong=item["strong"]
+                record.chapter, f"tables/{label}.csv", caption, *cells, note, item["strong"]
             )
     return exhibits

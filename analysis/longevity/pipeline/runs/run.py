@@ -118,7 +118,7 @@ def run_study(
                 engine=used,
             )
         replaced = placing.move_in(folder, out, site)
-    warnings = (*document.warnings, *borrowed, *setbacks)
+    warnings = (*document.warnings, *document.unprinted_warnings, *borrowed, *setbacks)
     return Run(out, run_id, used, warnings, chapters.left_out, replaced)
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from longevity.core.version import __version__
-from longevity.exhibits.formats import listing, long_date
+from longevity.exhibits.formats import counted, listing, long_date
 from longevity.pipeline import environment
+from longevity.pipeline.record import Record
 from longevity.publish.content import PrintedTable
 from longevity.study.assumptions import assumptions
 from longevity.study.schema import Study
@@ -31,7 +32,7 @@ def variables(study: Study, run_id: str) -> dict[str, str]:
         "study.firm": study.report.firm or "",
         "study.authors": listing(study.report.authors),
         "study.reviewers": listing(study.report.reviewers),
-        "study.outstanding": str(len(study.report.outstanding())),
+        "study.outstanding": counted(len(study.report.outstanding()), "item"),
     }
 
 
@@ -44,6 +45,29 @@ def flags(study: Study) -> dict[str, bool]:
     } | {f"passages.{name}": True for name in study.report.passages()}
 
 
+def validation(records: Sequence[Record]) -> PrintedTable:
+    """The chapters' validation tests, with those that are not met in bold."""
+    found = [test for record in records for test in record.tests.values()]
+    rows = [
+        [test["title"], test["criterion"], test["found"], "Met" if test["passed"] else "Not met"]
+        for test in found
+    ]
+    headers = ("Test", "Criterion", "Found", "Outcome")
+    failed = [n for n, test in enumerate(found) if not test["passed"]]
+    caption = "Validation tests."
+    return PrintedTable("", "results.xlsx", caption, headers, [False] * 4, rows, strong=failed)
+
+
+def outcome(table: PrintedTable) -> str:
+    """The table of `validation` in a sentence, without its full stop."""
+    count, met = len(table.rows), len(table.rows) - len(table.strong)
+    if count == 1:
+        return f"Our one validation test is {'met' if met else 'not met'}"
+    if met == count:
+        return f"{'Both' if count == 2 else f'All {count}'} of our validation tests are met"
+    return f"Of our {count} validation tests, {met or 'none'} {'are' if met > 1 else 'is'} met"
+
+
 def tables(study: Study, inputs: Collection[str]) -> dict[str, PrintedTable]:
     """The assumptions, and what the firm has still to write."""
     missing = [(what, f"report.{name}") for name, what in study.report.outstanding().items()]
@@ -52,13 +76,13 @@ def tables(study: Study, inputs: Collection[str]) -> dict[str, PrintedTable]:
         for label, caption, headers, rows in (
             (
                 "study-assumptions",
-                "The main assumptions.",
+                "Our main assumptions.",
                 ("Subject", "Assumption", "Reason"),
                 assumptions(study, inputs),
             ),
             (
                 "study-outstanding",
-                "What the firm has still to supply.",
+                "What we have still to supply.",
                 ("Outstanding", "Setting in the study"),
                 missing,
             ),

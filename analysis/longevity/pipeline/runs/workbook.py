@@ -12,7 +12,7 @@ from typing import Any
 
 from longevity.pipeline.record import Record, with_unit
 from longevity.pipeline.workspace import Workspace
-from longevity.publish.content import Document
+from longevity.publish.content import Document, PrintedTable
 
 _LONGEST_NAME = 31
 _WIDEST_COLUMN = 60
@@ -43,10 +43,16 @@ def write_workbook(
     ]
     units = [["", unit, ""] for _, _, unit in results]
     sheets = [_Sheet("Results", "Every named result.", ["Name", "Value", "Unit"], results, units)]
+    sheets += [
+        _Sheet(label, table.caption, table.headers, table.rows)
+        for label, table in document.exhibits.items()
+        if isinstance(table, PrintedTable) and not table.chapter and table.rows
+    ]
     sheets += [sheet for record in records for sheet in _tables(record, document, workspace)]
     names = [sheet_name(sheet.label) for sheet in sheets]
     listed = [[name, sheet.label, sheet.caption] for name, sheet in zip(names, sheets, strict=True)]
-    listed += [["", "Warning", warning] for warning in document.warnings]
+    warnings = (*document.warnings, *document.unprinted_warnings)
+    listed += [["", "Warning", warning] for warning in warnings]
     about = "Unrounded values in the units stated."
     contents = _Sheet("Contents", about, ["Sheet", "Table", "Caption"], listed)
     title = "{}, version {}, run {}{}".format(
@@ -83,7 +89,8 @@ def _tables(record: Record, document: Document, workspace: Workspace) -> Iterato
             columns += [cells, [(own, "") for _, own in cells]] if mixed else [cells]
         rows = list(zip(*columns, strict=True))
         values, units = ([[cell[part] for cell in row] for row in rows] for part in (0, 1))
-        yield _Sheet(label, document.exhibits[label].caption, header, values, units)
+        shown = document.exhibits[label]
+        yield _Sheet(label, f"{shown.caption} {shown.note}".strip(), header, values, units)
     for path in sorted(workspace.chapter(record.chapter).glob("exports/*.json")):
         part = next(part for part in document.parts if part.name == record.chapter)
         caption = f"{part.title}: a table too large to print. {part.notice}".strip()

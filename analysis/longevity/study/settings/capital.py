@@ -1,17 +1,24 @@
 """Settings of the SCR comparison."""
 
-from typing import Annotated
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
 from longevity.study.settings.base import Section, by_format, simulations
 
 _Size = Annotated[int, Field(ge=1, le=2_000_000)]
+Measure: TypeAlias = Literal[
+    "standard-formula", "one-year", "run-off", "danish-own", "danish-published"
+]
 
 
 class CapitalSettings(Section):
     """The comparison of capital requirements."""
 
+    reported: Measure = "standard-formula"
+    """The measure whose SCR and risk margin the firm reports, and the summary leads with: the
+    standard formula, the one-year value-at-risk, the run-off quantile, or the Danish stress in the
+    study's own calibration or as published. The others are shown beside it."""
     paths: int = simulations(5000, draft=400)
     """Scenarios at each date of the run-off model."""
     age_shifts: tuple[Annotated[int, Field(ge=-40, le=40)], ...] = Field((-10, 10), max_length=8)
