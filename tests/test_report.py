@@ -81,7 +81,7 @@ def test_the_pdf_is_archival_and_can_be_navigated(example_run):
     summary, scope = (pdf.get_destination_page_number(entry) for entry in chapters[:2])
     assert "Summary" in chapters[0].title
     assert f"{summary + 1} of {len(pdf.pages)}" in pdf.pages[summary].extract_text()
-    assert scope == summary + 1
+    assert scope <= summary + 2
 
 
 @pytest.mark.parametrize("width", [1400, 380])

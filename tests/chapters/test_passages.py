@@ -62,7 +62,7 @@ def findings(settings, inputs):
 
 def text_of(found):
     """The chapters and their appendices. Every chart is shown once, and every citation holds."""
-    words, flags, exhibits, charts = {"study.year": "2025"}, {}, {}, set()
+    words, flags, exhibits, charts = {"study.year": "2025"}, {"chapters.capital": True}, {}, set()
     for chapter, each in found:
         texts = {name: result.text for name, result in each.results.items()} | each.phrases
         words |= {f"{chapter}.{name}": text for name, text in texts.items()}

@@ -187,3 +187,20 @@ def test_a_run_is_never_written_into_its_previous_run(check, tmp_path):
     outcome = longevity("run", tmp_path, "--out", tmp_path / "old" / "new")
     assert "previous run, or in it" in outcome.err
     assert not (tmp_path / "old").exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "lacking"),
+    [
+        ("capital: {reported: one-year, refits: 0}", "capital.refits of 2 or more"),
+        ("capital: {reported: danish-own}", "inputs.sector or danish.include"),
+        (
+            "capital: {reported: danish-published}\ndanish: {include: true}\nleave_out: [danish]",
+            "the chapter danish",
+        ),
+    ],
+)
+def test_a_reported_measure_that_the_study_cannot_give_is_refused(check, settings, lacking):
+    outcome = check(settings=settings)
+    assert outcome.status == 2
+    assert f"which needs {lacking}" in " ".join(outcome.err.split())

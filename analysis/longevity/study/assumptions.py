@@ -58,7 +58,7 @@ def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
         )
     else:
         yield "Trend", "Mortality goes on changing as it did in the fitting windows.", tested
-    yield _exceptional_years(settings)
+    yield _exceptional_years(settings, study.year)
     observed = settings.jump_off == "observed"
     yield (
         "Starting point",
@@ -73,7 +73,7 @@ def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     )
 
 
-def _exceptional_years(settings: PopulationSettings) -> Assumption:
+def _exceptional_years(settings: PopulationSettings, valued: int) -> Assumption:
     subject, said = "Exceptional years", []
     if isinstance(settings.model, str) and settings.model in EDITIONS:
         last = settings.last_year or EDITIONS[settings.model].own_years[1]
@@ -86,7 +86,8 @@ def _exceptional_years(settings: PopulationSettings) -> Assumption:
     if settings.year_weights:
         weights = ", ".join(f"{year}: {w:g}" for year, w in sorted(settings.year_weights.items()))
         said.append(f"Some years have a weight of their own ({weights}).")
-    if left_out := sorted(settings.weights().keys() - settings.year_weights.keys()):
+    pandemic = settings.weights().keys() - settings.year_weights.keys()
+    if left_out := sorted(year for year in pandemic if year < valued):
         years = in_prose(runs(np.array(left_out)))
         said.append(f"Any data of the pandemic's {years} is left out of the fit.")
     if said:

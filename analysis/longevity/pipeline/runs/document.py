@@ -96,7 +96,7 @@ def _exhibits(record: Record, synthetic: Sequence[str]) -> dict[str, Figure | Pr
     for label, item in (record.figures | record.tables).items():
         used = [name for name in synthetic if item["rests_on"] is None or name in item["rests_on"]]
         mark = f"Synthetic {listing(used)}." if used else ""
-        caption, note = item["caption"], " ".join(filter(None, [item.get("note"), mark]))
+        caption, note = f"{item['caption']} {mark}".strip(), item.get("note", "")
         if label in record.figures:
             exhibits[label] = Figure(record.chapter, caption, item["alt"], note)
         else:
