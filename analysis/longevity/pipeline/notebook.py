@@ -16,7 +16,7 @@ from longevity.pipeline import store
 from longevity.pipeline.cache import memo
 from longevity.pipeline.execution import workers
 from longevity.pipeline.record import Record
-from longevity.pipeline.step_results import StepResults
+from longevity.pipeline.step_results import StepResults, legend_of
 from longevity.pipeline.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -112,6 +112,8 @@ class OpenChapter:
             display(results)  # type: ignore[no-untyped-call]
         for exhibit in findings.exhibits.values():
             display(exhibit)  # type: ignore[no-untyped-call]
+            if legend := legend_of(exhibit):
+                display(legend, raw=True)  # type: ignore[no-untyped-call]
         for warning in findings.warnings:
             print(f"Warning: {warning}")
 

@@ -6,10 +6,12 @@ import html
 import re
 from dataclasses import dataclass
 
+from longevity.exhibits.charts import Chart
 from longevity.exhibits.findings import Findings
+from longevity.exhibits.tables import Table
 
 _OPEN = 16
-"""A longer list starts folded."""
+"""The rest of a longer list starts folded."""
 _LEFT = ' style="text-align: left"'
 
 
@@ -45,11 +47,17 @@ class StepResults:
         return "\n".join(f"{name:{width}}  {text}" for name, text in self.rows)
 
     def _repr_html_(self) -> str:
-        lines = (
+        lines = [
             f"<tr><td{_LEFT}>{html.escape(name)}</td><td{_LEFT}>{html.escape(text)}</td></tr>"
             for name, text in self.rows
-        )
-        table = f"<table>{''.join(lines)}</table>"
-        if len(self.rows) <= _OPEN:
-            return table
-        return f"<details><summary>{len(self.rows)} results</summary>{table}</details>"
+        ]
+        first, rest = (f"<table>{''.join(part)}</table>" for part in (lines[:_OPEN], lines[_OPEN:]))
+        if len(lines) <= _OPEN:
+            return first
+        return f"{first}<details><summary>{len(lines) - _OPEN} more</summary>{rest}</details>"
+
+
+def legend_of(exhibit: Chart | Table) -> dict[str, str]:
+    """A figure's caption or a table's note, by media type; empty if there is none."""
+    text = exhibit.caption if isinstance(exhibit, Chart) else exhibit.note
+    return {"text/plain": text, "text/html": f"<p><em>{html.escape(text)}</em></p>"} if text else {}

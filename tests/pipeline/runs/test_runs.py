@@ -16,7 +16,7 @@ from longevity.pipeline import manifest
 from longevity.pipeline.hashes import folder_hashes
 from longevity.pipeline.notebook import open_chapter
 from tests.support.commands import longevity, results
-from tests.support.studies import PORTFOLIO, edit_a_death_count, small_study
+from tests.support.studies import PORTFOLIO, SMALL, edit_a_death_count, small_study
 
 pytestmark = pytest.mark.xdist_group("runs")
 
@@ -64,7 +64,8 @@ def new_curve(home, first):
 @pytest.fixture(scope="module")
 def new_data(home, first):
     """One more death, and then every pension half as large again."""
-    study = small_study(home / "data", review={"previous_run": "../first"})
+    capital = SMALL["capital"] | {"reported": "one-year"}
+    study = small_study(home / "data", review={"previous_run": "../first"}, capital=capital)
     edit_a_death_count(study.parent / "population.csv")
     larger = PORTFOLIO.replace("1000000", "1500000").replace("600000", "900000")
     (study.parent / "portfolio.csv").write_text(larger)
@@ -126,6 +127,17 @@ def test_the_steps_of_two_causes_are_told_apart_and_add_up(first, new_data, figu
     assert 0 < abs(data) < 0.001 * old
     assert portfolio == pytest.approx(0.5 * (old + data), rel=1e-10)
     assert old + data + portfolio == pytest.approx(new[HEADLINE[figure]], rel=1e-10)
+
+
+def test_the_reported_value_at_risk_is_walked_from_one_run_s_figure_to_the_other_s(first, new_data):
+    old, new = results(first.folder)["capital.one_year.scr"], results(new_data.folder)
+    step = {key.rpartition(".")[2]: x for key, x in new.items() if "change.reported.scr." in key}
+    assert (step["old"], step["new"]) == (old, new["capital.one_year.scr"])
+    assert 0 < abs(step["population_data"]) < 0.02 * old
+    assert step["portfolio"] == pytest.approx(0.5 * (old + step["population_data"]), rel=1e-6)
+    assert abs(step["code"]) < 1e-6 * old
+    lines = longevity("diff", first.folder, new_data.folder).out.splitlines()
+    assert (lines[0], lines[4]) == ("One-year value-at-risk, as reported", "Standard formula")
 
 
 def test_a_filed_notebook_reruns_from_its_moved_folder_under_plain_papermill(new_curve, tmp_path):
