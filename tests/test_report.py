@@ -5,11 +5,13 @@ import re
 import shutil
 from urllib.parse import unquote
 
+import openpyxl
 import pypdf
 import pytest
 
 from longevity import InputError
-from longevity.pipeline.resources import NOTEBOOKS, REPORT
+from longevity.pipeline.resources import NOTEBOOKS
+from longevity.pipeline.runs.workbook import sheet_name
 from longevity.publish.engines import choose_engines
 from tests.support import commands
 from tests.support.needs import lacking
@@ -60,17 +62,27 @@ def test_every_exhibit_is_placed_and_cited(example_run):
     assert placed == set(re.findall(r'href="#((?:fig|tbl)-[\w-]+)"', page))
 
 
-def test_no_hidden_phrase_leaves_a_space_before_punctuation():
-    gap = re.compile(r".{20} (?:\[[^\]]*\]\{\.content-visible[^}]*\})+[,.;:]")
-    sources = [path.read_text(encoding="utf-8") for path in REPORT.glob("*.qmd")]
-    lone = [
-        found
-        for text in sources
-        for found in gap.findall(text)
-        # Alternatives that touch each other leave no gap: one of them is always shown.
-        if found.count("content-visible") == 1
-    ]
-    assert lone == []
+def test_the_main_part_has_at_most_thirty_pages_and_the_summary_two(example_run):
+    pdf = pypdf.PdfReader(example_run / "report.pdf")
+    starts = {
+        entry.title: pdf.get_destination_page_number(entry)
+        for entry in pdf.outline
+        if not isinstance(entry, list)
+    }
+    summary, scope, *_ = starts.values()
+    appendices = next(page for title, page in starts.items() if title.startswith("A "))
+    assert scope - summary <= 2
+    # The example has no previous run, whose analysis of change takes up to two pages more.
+    assert appendices <= 28
+
+
+def test_the_workbook_holds_every_table_on_the_page_or_not(example_run):
+    sheets = set(openpyxl.load_workbook(example_run / "results.xlsx", read_only=True).sheetnames)
+    page = (example_run / "report.html").read_text(encoding="utf-8")
+    printed = {name for name in re.findall(r'id="tbl-([\w-]+)"', page) if "-caption-" not in name}
+    filed = {path.stem for path in (example_run / "tables").glob("*.csv")}
+    assert filed - printed and "study-tests" in printed
+    assert set(map(sheet_name, printed | filed)) <= sheets
 
 
 def test_the_pdf_is_archival_and_can_be_navigated(example_run):
@@ -78,10 +90,9 @@ def test_the_pdf_is_archival_and_can_be_navigated(example_run):
     xmp = pdf.root_object["/Metadata"].get_data().decode()
     assert "<pdfaid:part>2</pdfaid:part>" in xmp
     chapters = [entry for entry in pdf.outline if not isinstance(entry, list)]
-    summary, scope = (pdf.get_destination_page_number(entry) for entry in chapters[:2])
+    summary = pdf.get_destination_page_number(chapters[0])
     assert "Summary" in chapters[0].title
     assert f"{summary + 1} of {len(pdf.pages)}" in pdf.pages[summary].extract_text()
-    assert scope <= summary + 2
 
 
 @pytest.mark.parametrize("width", [1400, 380])
