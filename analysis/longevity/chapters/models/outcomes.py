@@ -42,7 +42,7 @@ def answer(
         return found
     plausible = [each for each in sound if each.name not in set_aside]
     found.result("plausible", len(plausible), COUNT)
-    found.phrase("counted", str(len(plausible or sound)))
+    found.phrase("counted", formats.counted(len(plausible or sound), "mortality model"))
     found.flag("set_aside", 0 < len(plausible) < len(sound))
     found.phrase("set_aside", str(len(sound) - len(plausible)))
     if not plausible:

@@ -15,6 +15,7 @@ from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, percent
 
 PACE = percent(1)
+_FIRST_YEARS = "Over the first twenty years of our projection"
 
 
 def own_pace(judged: Plausibility, name: str, basis: ModelValuer, old: MortalityCounts) -> Findings:
@@ -44,7 +45,8 @@ def own_pace(judged: Plausibility, name: str, basis: ModelValuer, old: Mortality
     found.phrase(
         "own_pace", formats.listing(f"{PACE(v)} for {PEOPLE[s]}" for s, v in paces.items())
     )
-    found.phrase("paced_basis", "table" if table else "projection")
+    period = f"In our table, over the twenty years from {basis.year}" if table else _FIRST_YEARS
+    found.phrase("paced_period", period)
     found.phrase("paced_ages", formats.span((first, last)))
     found.flag("forced", forced)
     ranges = [

@@ -115,7 +115,7 @@ def annuities(values: MarketValues, currency: str, *, illustrative: bool) -> Fin
         value, excess = values.risk_neutral[method], values.premium[method]
         part = share(excess.value, real.value)
         rows.append([f"Risk-neutral, {name.lower()}", value, excess, part])
-    money = formats.money(currency, [premium.value, real.value / 20])
+    money = formats.money(currency, [real.value])
     columns = [("Scenarios", TEXT), ("Value", money), ("Premium", money)]
     columns += [("Share of value", percent(1))]
     source = "illustrative" if illustrative else "our"
