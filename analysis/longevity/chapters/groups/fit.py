@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from longevity.chapters.population.verdicts import is_missed, poisson_interval
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import quantile
 from longevity.exhibits import formats
@@ -19,7 +20,6 @@ from longevity.experience.groups.fitting import ClassFit, Design, Groups
 from longevity.valuation.wording import in_prose
 
 WHOLE = "All classes"
-_MISFIT = 0.05
 _MOST_DRAWN = 3
 
 
@@ -133,7 +133,8 @@ def factors(groups: Groups) -> Findings:
         who, own, apart = PEOPLE[sex], fit.trends, fit.differences
         innovations = fit.process.innovations.pick(0)
         modelled = (fit.expected * fit.ratios[..., None]).sum(axis=(1, 2))
-        ratio = with_whole(fit.counts.deaths).sum(axis=(1, 2)) / modelled
+        deaths = with_whole(fit.counts.deaths).sum(axis=(1, 2))
+        ratio = deaths / modelled
         for n, name in enumerate(labels(fit)):
             moves = [innovations.deviation[n], innovations.correlation[n], ratio[n]]
             process.append([who.capitalize(), name, *_bootstrapped(fit.process.mean[:, n]), *moves])
@@ -143,7 +144,9 @@ def factors(groups: Groups) -> Findings:
         verdicts.append(f"{P_VALUE(apart.any_p)} for {who}")
         if apart.any_p < 0.05:
             differing.append(who)
-        if abs(ratio[worst := int(np.abs(ratio - 1).argmax())] - 1) > _MISFIT:
+        intervals = map(poisson_interval, deaths, modelled)
+        if missed := [n for n, interval in enumerate(intervals) if is_missed(*interval)]:
+            worst = max(missed, key=lambda n: abs(ratio[n] - 1))
             found.warn(
                 f"The deaths of {who} in {labels(fit)[worst]} are {percent(0)(ratio[worst])} of "
                 "those that their factor gives. Try another groups.closing_age or groups.age_slope."

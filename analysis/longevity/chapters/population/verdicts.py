@@ -23,6 +23,12 @@ _YEARS_AHEAD = 75
 """Until a member who is 25 today is 100."""
 
 
+def poisson_interval(deaths: float, expected: float) -> tuple[float, float]:
+    """The exact 95% interval of actual over `expected` deaths."""
+    lower = float(gammaincinv(deaths, 0.025)) if deaths else 0.0
+    return lower / expected, float(gammaincinv(deaths + 1, 0.975)) / expected
+
+
 def is_missed(lower: float, upper: float) -> bool:
     """Whether the whole interval of actual over expected deaths lies beyond what is tolerated."""
     return lower > 1 + TOLERATED or upper < 1 - TOLERATED
@@ -51,11 +57,12 @@ def fit_test(counts: MortalityCounts, log_rates: Floats, counted: Bools) -> Find
     fitted = counts.exposure * np.exp(log_rates)
     rows: list[list[Value]] = []
     missed: list[tuple[str, float]] = []
+    distances: list[tuple[float, str, float]] = []
     for s, sex in enumerate(counts.sexes):
         for name, cells in _groups(counts, counted[s]):
             deaths, expected = float(counts.deaths[s, cells].sum()), float(fitted[s, cells].sum())
-            lower = float(gammaincinv(deaths, 0.025)) / expected if deaths else 0.0
-            ratio, upper = deaths / expected, float(gammaincinv(deaths + 1, 0.975)) / expected
+            ratio, (lower, upper) = deaths / expected, poisson_interval(deaths, expected)
+            distances.append((max(lower - 1, 1 - upper), f"{PEOPLE[sex]} {name}", ratio))
             rows.append([PEOPLE[sex].capitalize(), name.capitalize(), deaths, ratio, lower, upper])
             if is_missed(lower, upper):
                 missed.append((f"{PEOPLE[sex]} {name}", ratio))
@@ -63,6 +70,8 @@ def fit_test(counts: MortalityCounts, log_rates: Floats, counted: Bools) -> Find
     found.phrase("tested_from", str(first))
     found.phrase("tolerated", tolerated)
     found.phrase("groups_tested", COUNT(len(rows)))
+    _, furthest, ratio = max(distances)
+    found.phrase("furthest", f"{furthest}, with actual deaths at {percent(0)(ratio)} of the fitted")
     found.phrase("groups_missed", missed_in_words(missed, len(rows), "groups"))
     found.test(
         "fit",
