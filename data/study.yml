@@ -65,6 +65,7 @@ valuation:
   # regime: eu-2027  # by default the EU's on the valuation date
 
 capital:
+  reported: one-year  # the SCR that the firm reports: standard-formula, one-year or run-off
   age_shifts: [-10, 10]  # the portfolio is also valued this many years older
 
 danish:  # built if the study gives a sector or the supervisor's tables, or with `include: true`
@@ -96,7 +97,7 @@ report:
     would write. The Danish population data and the discount curve are real.
 
     The fund is closed. It pays monthly old-age pensions from age 65 and partners' pensions,
-    without indexation. We use the model to set the best estimate and to assess the capital for
+    without indexation. We use the model to set the best estimate and the capital for
     longevity risk.
   governance: |
     In this made-up fund the actuarial function owns and runs the model. The risk management

@@ -29,6 +29,7 @@ def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     assert not (tmp_path / "countries").exists()
     assert (study.title, study.report) == ("Longevity risk report", ReportSettings())
     assert study.inputs.portfolio.synthetic
+    assert study.capital.reported == "standard-formula"
     (tmp_path / "study.yml").write_text("mine")
     (tmp_path / "curve.csv").unlink()
     before = folder_hashes(tmp_path)

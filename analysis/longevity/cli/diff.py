@@ -41,12 +41,12 @@ def diff(
         return
     for measure, changes in figures.items():
         _print_figures(measure, changes, first=measure == next(iter(figures)))
-    errors = [change for change in found.results if change.name.endswith("_error")]
+    errors = [change for change in found.results if "_error" in change.name]
     for title, changes in (
         ("Inputs", found.inputs),
         ("Settings", found.settings),
         ("Software", software),
-        ("Results", [change for change in found.results if not change.name.endswith("_error")]),
+        ("Results", [change for change in found.results if change not in errors]),
     ):
         print_changes(title, changes)
     if errors:

@@ -24,7 +24,8 @@ _COUNTRIES = resources.EXAMPLE / "countries"
 def write_starter(folder: Path, *, thesis: bool = False) -> Path:
     """Write the example's study and inputs into `folder`, or those of the thesis's setting.
 
-    The example's title and texts stay behind: they would be false of the user's own inputs.
+    The example's title and texts stay behind: they would be false of the user's own inputs. So
+    does its measure, as a firm needs approval to report any but the standard formula.
     """
     source = _THESIS if thesis else resources.EXAMPLE
     files = {
@@ -46,7 +47,8 @@ def write_starter(folder: Path, *, thesis: bool = False) -> Path:
         to_write = ("firm:", "logo: logo.png", "authors: []", "reviewers: []")
         lines = (f"  # {line}\n" for line in (*to_write, *(f"{name}:" for name in PASSAGES)))
         title = Study.model_fields["title"].default
-        write_text(study, with_setting(settings + section + "".join(lines), ["title"], title))
+        text = with_setting(settings + section + "".join(lines), ["title"], title)
+        write_text(study, with_setting(text, ["capital", "reported"], "standard-formula"))
     return study
 
 

@@ -71,7 +71,10 @@ def movements(
     _reported(found, runs, currency)
     when = f"Since {long_date(since) if since else 'the previous run'}"
     subject = "the SCR" if runs.old else "the standard formula's SCR"
-    found.phrase("headline", _story(f"{when} {subject}", walk, grouped, scr, currency))
+    if runs.old and runs.measure != runs.earlier_measure:
+        subject += ", by the measure that we now report,"
+    error = runs.new.scr.error if scr == 3 else 0.0
+    found.phrase("headline", _story(f"{when} {subject}", walk, grouped, scr, currency, error))
     found.phrase("bel_story", _story("The best estimate", walk, grouped, 0, currency))
     for name, n in (("bel", 0), ("scr", scr)):
         style = amounts(currency, [walk.old[n], walk.new[n]])
@@ -129,14 +132,18 @@ def _time_as_one(steps: Sequence[Step]) -> list[Step]:
     return [total, *(step for step in steps if step not in parts)]
 
 
-def _story(subject: str, walk: Walk, steps: Sequence[Step], n: int, currency: str) -> str:
-    """How figure `n` moved, and its two largest causes, as far as they print as more than 0."""
+def _story(
+    subject: str, walk: Walk, steps: Sequence[Step], n: int, currency: str, error: float = 0.0
+) -> str:
+    """How figure `n` moved, and its two largest causes, without decimals that its `error` lacks."""
     old, change = walk.old[n], walk.new[n] - walk.old[n]
     least = _ROUNDING * max(abs(old), abs(walk.new[n]))
     largest = sorted(steps, key=lambda step: -abs(step.effect[n]))[:2]
     if (most := abs(largest[0].effect[n])) <= least:
         return f"{subject} has not changed."
     style = amounts(currency, [most])
+    while style.digits and min(error, most) >= 30 * style.scale / 10**style.digits:
+        style = replace(style, digits=style.digits - 1)
     way = f"has {'risen' if change > 0 else 'fallen'} by {style(abs(change))}"
     share = f", or {percent(1)(abs(change / old))}" if old else ""
     causes = listing(

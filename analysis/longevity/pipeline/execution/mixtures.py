@@ -84,12 +84,9 @@ class _Mixture:
             return options | {"scenarios": own.paths}
         if self.measure != "one_year":
             return {}
-        counted = rows_are_counted(self.inputs["portfolio"], own.rows_are_policies)
-        deaths = {
-            "own_deaths": own.own_deaths and counted,
-            "amount_variation": own.amount_variation,
-        }
-        return options | {"scenarios": own.refits} | deaths
+        if own.own_deaths and rows_are_counted(self.inputs["portfolio"], own.rows_are_policies):
+            options |= {"own_deaths": True, "amount_variation": own.amount_variation}
+        return options | {"scenarios": own.refits}
 
     def position(self, mortality: _Mortality) -> Position | None:
         """None if `mortality` lacks what the measure needs."""
