@@ -3,6 +3,7 @@
 import datetime
 import re
 import shutil
+import zipfile
 from dataclasses import replace
 
 import pypdf
@@ -13,14 +14,26 @@ from longevity.exhibits.charts import Axis, Chart
 from longevity.pipeline.resources import REPORT
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.publish.engines import Builtin, choose_engines
-from longevity.publish.render import render
-from tests.support.reports import faults, html_text, pdf_text, word_text
+from longevity.publish.markdown import paragraphs
+from longevity.publish.own_text import rewritten
+from longevity.publish.render import REPORTS, render
+from tests.support.needs import RELEASE
+from tests.support.reports import W, faults, html_text, pdf_text, word_text, word_xml
 
 AWKWARD = (
     "<script>alert(1)</script> #x @x $y$ a|b c\\d _e_ *f* =1+1 \"q\" 'r' Ærø é {g} [h](i) `j` ~k "
     "// l - m & :::"
 )
-INDEX = "{{< include _chapters.qmd >}}\n\n# References {.unnumbered}\n\n::: {#refs}\n:::\n"
+INDEX = """\
+{{< include _chapters.qmd >}}
+
+{{< include _appendices.qmd >}}
+
+# References {.unnumbered}
+
+::: {#refs}
+:::
+"""
 CHAPTER = """\
 Value {{< var one.value >}} end. See @fig-one-a, @tbl-one-b, @eq-one and [Chapter @sec-two].
 As in @vanwijk2012. [Shown.]{.content-visible when-meta="flags.one.yes"}
@@ -45,6 +58,13 @@ Hidden {{< var one.absent >}}.
 
 {{< include passages/scope.md >}}
 """
+OTHERS = {
+    "index.qmd": INDEX,
+    "two.qmd": "## Part\n\nIn [Appendix @sec-two-details], @sec-proof and [Appendix @sec-more].",
+    "one-details.qmd": '[Never.]{when="one.no"}',
+    "two-details.qmd": "## Proof {#sec-proof}\n\nShort.",
+    "more.qmd": "Last.",
+}
 STUDY = ("title", "version", "valuation_date", "run_id", "software", "firm", "authors")
 
 
@@ -68,18 +88,23 @@ def document(text, rows=2):
                 "one", "tables/b.csv", f"Listed {text}", [text, "Heading"], [False, True], cells
             ),
         },
-        [Part("one", "First", warnings=[text]), Part("two", "Second", left_out="No input.")],
+        [
+            Part("one", "First", warnings=[text]),
+            Part("gone", "Absent", left_out="No input."),
+            Part("two", "Second"),
+            Part("more", "Third", appendix=True),
+        ],
         (text,),
-        {"scope": f"{text}\n\nSecond paragraph."},
+        {"scope": paragraphs(f"{text}\n\nSecond paragraph.")},
         logo="figures/one-a.svg",
     )
 
 
-def build(folder, content, engine, chapter=CHAPTER):
+def build(folder, content, engine, chapter=CHAPTER, files=None):
     sources, run = folder / "sources", folder / "run"
     shutil.copytree(REPORT, sources, ignore=shutil.ignore_patterns("*.qmd"))
-    (sources / "index.qmd").write_text(INDEX)
-    (sources / "one.qmd").write_text(chapter)
+    for name, text in (OTHERS | {"one.qmd": chapter} | (files or {})).items():
+        (sources / name).write_text(text, encoding="utf-8")
     chart = Chart("", "", Axis("x"), Axis("y"))
     chart.panel().line([0, 1], [0, 1], "line")
     (run / "figures").mkdir(parents=True)
@@ -99,7 +124,9 @@ def test_references_conditions_and_long_tables(tmp_path, engine):
         assert (
             "Valueplainend.SeeFigure1,Table1,Equation1andChapter2.AsinvanWijk(2012).Shown." in words
         )
-        assert "Thischapterisleftout.Noinput." in words
+        assert "InAppendixA,SectionA.1andAppendixB." in words
+        assert all(heading in words for heading in ("ASecond:details", "A.1Proof", "BThird"))
+        assert "Absent" not in words
         assert "row119" in words
         assert "Hidden" not in words
         assert faults(text) == []
@@ -107,6 +134,56 @@ def test_references_conditions_and_long_tables(tmp_path, engine):
     with_rows = [page for page in pages if "row " in page]
     assert len(with_rows) > 1
     assert all("Heading" in page for page in with_rows)
+
+
+def test_the_word_file_is_made_of_words_own_objects(tmp_path, engine):
+    content = document("plain")
+    listed = replace(content.exhibits["one-b"], rows=[["a", "1.5\xa0±\xa00.2"]], note="Noted.")
+    run = build(tmp_path, replace(content, exhibits={**content.exhibits, "one-b": listed}), engine)
+    body = word_xml(run)
+
+    def styles(element):
+        return [each.get(f"{W}val") for each in element.iter(f"{W}pStyle")]
+
+    defined = {each.get(f"{W}styleId") for each in word_xml(run, "styles").iter(f"{W}style")}
+    expected = {"Title", "TOC1", "Heading1", "Heading2Appendix", "TableCaption", "ExhibitNote"}
+    assert expected <= set(styles(body)) <= defined
+    fields = [each.text.split() for each in body.iter(f"{W}instrText")]
+    assert sorted(name for kind, name, *_ in fields if kind == "SEQ") == [
+        "Equation",
+        "Figure",
+        "Table",
+    ]
+    targets = [name for kind, name, *_ in fields if kind in ("REF", "PAGEREF")]
+    assert len(targets) == 14  # Seven references, and seven headings in the contents.
+    assert set(targets) <= {each.get(f"{W}name") for each in body.iter(f"{W}bookmarkStart")}
+    _, equation, (*_, header, row) = body.iter(f"{W}tbl")
+    assert any(each.tag.endswith("}oMathPara") for each in equation.iter())
+    assert header.find(f"{W}trPr/{W}tblHeader") is not None
+    assert styles(row) == ["TableText", "TableNumber"]
+    with zipfile.ZipFile(run / "report.docx") as archive:
+        pictures = [archive.read(name)[:4] for name in archive.namelist() if "/media/" in name]
+    assert pictures == [b"\x89PNG"] * 2  # The figure and the logo.
+
+
+def test_the_reports_are_the_same_in_any_folder_at_any_time(tmp_path, engine, monkeypatch):
+    first = build(tmp_path / "one", document("plain"), engine)
+    monkeypatch.setenv("TZ", "Asia/Tokyo")
+    second = build(tmp_path / "another", document("plain"), engine)
+    assert [n for n in REPORTS if (first / n).read_bytes() != (second / n).read_bytes()] == []
+
+
+def test_the_options_and_frame_of_release_0_1_still_render(tmp_path, engine):
+    files = {
+        "_quarto.yml": (RELEASE / "_quarto.yml").read_text(encoding="utf-8"),
+        "index.qmd": "```{=typst}\n#chapter-start()\n```\n\n{{< include _chapters.qmd >}}\n",
+        "two.qmd": "See [Chapter @sec-more] and [Chapter @sec-gone].",
+        "two-details.qmd": "",
+    }
+    run = build(tmp_path, document("plain"), engine, files=files)
+    for text in (html_text(run), pdf_text(run), word_text(run)):
+        assert "SeeChapter3andChapter4." in squeezed(text)
+        assert "Thischapterisleftout.Noinput." in squeezed(text)
 
 
 def test_nothing_that_follows_a_reference_is_lost(tmp_path, engine):
@@ -147,6 +224,22 @@ def test_users_text_stays_text(tmp_path, engine):
         assert f"{squeezed(AWKWARD)}Secondparagraph." in words
     assert "<script>alert" not in re.sub(r'="[^"]*"', "", (run / "report.html").read_text("utf-8"))
     assert pypdf.PdfReader(run / "report.pdf").metadata.title == AWKWARD
+
+
+def test_the_firms_markdown_prints_and_runs_nothing(tmp_path, engine, monkeypatch):
+    monkeypatch.setenv("MADE_UP", "expanded")
+    # How Quarto's reader carries a command through pandoc's.
+    encoded = f"b58fc729-690b-4000-b19f-365a4093b2ff;{b'{{< env MADE_UP >}}'.hex()};"
+    text = (
+        "## fig-one-a\n\n- **One**\n- *two* `#raw`{=typst} $x$ @vanwijk2012 <b>bold</b>\n\n"
+        f"Role | Limit\n--|--\n| 1. Board | 5%\n\n"
+        f"::: {{.callout-note}}\n{{{{*<* env MADE_UP >}}}}\n{encoded}"
+    )
+    content = replace(document("plain"), passages={"scope": rewritten(text, "scope")})
+    run = build(tmp_path, content, engine)
+    for shown in (html_text(run), pdf_text(run), word_text(run)):
+        assert "two#raw{=typst}$x$@vanwijk2012<b>bold</b>RoleLimit1.Board5%:::" in squeezed(shown)
+        assert "expanded" not in shown
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What a run gives the report's sources. All text here is plain text, not yet escaped."""
+"""What a run gives the report's sources. All text but the passages is plain, not yet escaped."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Part:
 class Document:
     """Variables and flags have dotted names; exhibits go by their labels.
 
-    `passages` are texts of the firm's own, in paragraphs; `logo` is a file in the run's folder.
+    `passages` are the firm's own texts, as safe Markdown; `logo` is a file in the run's folder.
     The `unprinted_warnings` only spell out one of the `warnings`.
     """
 

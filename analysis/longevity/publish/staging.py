@@ -42,7 +42,7 @@ def _text(document: Document, sources: Path) -> str:
         "_warnings.qmd": markdown.notice(markdown.bullets(document.warnings)),
         "_left_out.qmd": markdown.bullets(left_out),
     }
-    finished |= {f"passages/{k}.md": markdown.paragraphs(v) for k, v in document.passages.items()}
+    finished |= {f"passages/{k}.md": v for k, v in document.passages.items()}
     for label, item in document.exhibits.items():
         finished[f"exhibits/{label}.md"] = (
             markdown.figure(label, item)

@@ -34,7 +34,8 @@ def with_defaults(kind: Any, format: int, given: Any) -> Any:
     Only defaults that depend on the format are added. What is wrong is left for the validation.
     """
     section = fields.section_in(kind)
-    if section and issubclass(section, Located) and isinstance(given, str):
+    path = isinstance(given, str) and str not in fields.alternatives(kind)
+    if path and section and issubclass(section, Located):
         given = {"path": given}
     if isinstance(given, list | tuple):
         items = [with_defaults(fields.inner(kind, 0), format, item) for item in given]

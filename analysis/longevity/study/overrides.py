@@ -51,7 +51,13 @@ def _keys(key: str, settings: Any) -> list[str]:
 
 def _is_path(kind: Any) -> bool:
     section = fields.section_in(kind)
-    return Path in fields.alternatives(kind) or bool(section and issubclass(section, Located))
+    located = bool(section and issubclass(section, Located))
+    return Path in fields.alternatives(kind) or (located and not _is_passage(kind))
+
+
+def _is_passage(kind: Any) -> bool:
+    """Whether a setting is a text, for which a file can stand in."""
+    return {str, Located} <= set(fields.alternatives(kind))
 
 
 def _names_file(keys: list[str], kind: Any) -> bool:
@@ -62,7 +68,9 @@ def _value(text: str, kind: Any, key: str) -> Any:
     """Paths and words stay as typed, since YAML would give `#` and `:` a meaning."""
     if text.strip() in ("", "null", "~"):
         return "" if not text and fields.alternatives(kind) == [str] else None
-    words = set(fields.alternatives(kind)) <= {str, type(None)}
+    words = set(fields.alternatives(kind)) <= {str, type(None)} or (
+        _is_passage(kind) and not text.startswith("{path:")
+    )
     structured = text[0] + text[-1] in ("''", '""') or (text[0] + text[-1] == "{}" and not words)
     if (words or _is_path(kind)) and (not structured or os.path.lexists(text)):
         return _from_here(text, kind)
@@ -94,7 +102,8 @@ def _change(
         present = settings.get(parent)
         if present is None and only_removes:
             return
-        if isinstance(present, str) and _is_path(fields.type_at(root, parents[:depth])):
+        above = fields.type_at(root, parents[:depth])
+        if isinstance(present, str) and (_is_path(above) or _is_passage(above)):
             present = {"path": present}
         if not isinstance(present, dict | None):
             raise InputError(

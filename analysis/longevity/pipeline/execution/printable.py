@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from longevity.core.errors import InputError
+from longevity.pipeline.execution.own_texts import own_texts
 from longevity.publish.typesetting import code_point, unprintable
 from longevity.readers import limits
 from longevity.readers.account import InputProblems
@@ -16,11 +17,11 @@ MOST_BYTES = 20_000_000
 
 
 def check_words(study: Study) -> None:
-    """Refuse characters that the PDF lacks in the title page and in the firm's own passages."""
+    """Refuse what the firm's own texts cannot hold, and characters that the PDF lacks."""
     own = study.report
     texts = {name: getattr(study, name) for name in ("title", "version", "currency")}
     people = {"authors": " ".join(own.authors), "reviewers": " ".join(own.reviewers)}
-    written = {"firm": own.firm or ""} | people | own.passages()
+    written = {"firm": own.firm or ""} | people | own_texts(own)
     texts |= {f"report.{name}": text for name, text in written.items()}
     lacking = unprintable("".join(texts.values()))
     problems = [

@@ -11,6 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from longevity.core.errors import InputError
+from longevity.pipeline.execution.own_texts import own_texts
 from longevity.pipeline.execution.previous_run import PREVIOUS, VALIDATION, Previous, take_previous
 from longevity.pipeline.execution.printable import check_logo, check_words
 from longevity.pipeline.sources import copy_files
@@ -24,6 +25,7 @@ class Snapshot:
     """A study whose paths are all `inputs/...`, those files' hashes, and what they hold.
 
     `settings` is the study as plain data, with forward slashes in its paths on every system.
+    `passages` are the firm's own texts, as the report includes them.
     """
 
     study: Study
@@ -31,6 +33,7 @@ class Snapshot:
     inputs: Inputs
     previous: Previous | None
     settings: dict[str, Any] = field(default_factory=dict)
+    passages: dict[str, str] = field(default_factory=dict)
 
 
 def take(study: Study, folder: Path) -> Snapshot:
@@ -42,7 +45,8 @@ def take(study: Study, folder: Path) -> Snapshot:
     with threadpool_limits(1):
         try:
             hashes = copy_files(files, folder)
-            inputs = read_inputs(Study.model_validate(settings, context={"folder": folder}))
+            copied = Study.model_validate(settings, context={"folder": folder})
+            inputs, passages = read_inputs(copied), own_texts(copied.report)
         except (InputError, OSError):
             read_inputs(study)  # The same complaint, but about the user's own files.
             raise
@@ -56,7 +60,7 @@ def take(study: Study, folder: Path) -> Snapshot:
         hashes |= {f"{VALIDATION}/{name}": value for name, value in copies.items()}
         settings["review"]["validation_data"], values["validation_data"] = VALIDATION, copies
     portable = Study.model_validate(settings)
-    return Snapshot(portable, hashes, replace(inputs, values=values), previous, settings)
+    return Snapshot(portable, hashes, replace(inputs, values=values), previous, settings, passages)
 
 
 def beyond_tables(study: Study) -> tuple[dict[str, object], list[str]]:

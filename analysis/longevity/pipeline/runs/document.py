@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from longevity.chapters.plan import Plan, declared
 from longevity.exhibits.formats import listing
@@ -22,7 +22,12 @@ _CUT_SHORT = re.compile(r"The \S+ quantile of .+ rests on [\d,]+ simulations\. U
 
 
 def assemble(
-    study: Study, run_id: str, inputs: Inputs, plan: Plan, records: Sequence[Record]
+    study: Study,
+    run_id: str,
+    inputs: Inputs,
+    plan: Plan,
+    records: Sequence[Record],
+    passages: Mapping[str, str] | None = None,
 ) -> Document:
     """Everything that the report's sources refer to. The study's paths are those in the run."""
     by_name = {record.chapter: record for record in records}
@@ -70,7 +75,7 @@ def assemble(
         exhibits,
         tuple(parts),
         tuple(dict.fromkeys(warnings)),
-        study.report.passages(),
+        passages or {},
         logo.path.as_posix() if logo and logo.path else None,
         tuple(dict.fromkeys(implied)),
     )

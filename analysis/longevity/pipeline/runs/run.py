@@ -104,7 +104,7 @@ def run_study(
         copy_files(edited, folder / "sources")
         with _keeping_results(folder, out):
             inputs = _noting(taken.inputs, sources)
-            document = assemble(taken.study, run_id, inputs, chapters, records)
+            document = assemble(taken.study, run_id, inputs, chapters, records, taken.passages)
             used, setbacks = outputs.write_report(
                 document, records, workspace, folder, engines, builder
             )
