@@ -20,6 +20,7 @@ local function block(xml) return pandoc.RawBlock("openxml", xml) end
 
 local function styled(style, blocks) return pandoc.Div(blocks, { ["custom-style"] = style }) end
 
+-- Word's own styles must come this way, by name: their ids differ between its languages.
 local function paragraph(style, inlines) return styled(style, { pandoc.Para(inlines) }) end
 
 local function style_id(kind, style)
@@ -305,7 +306,10 @@ end
 local function title_page(study)
   local function text(name) return stringify(study[name] or "") end
   local logo = study.logo and picture(pandoc.Image("Logo", text("logo"), "", { height = "1.8cm" }))
-  local xml = { study.firm and raw_paragraph("Firm", run(text("firm"))) or "", raw_paragraph("Title", run(text("title"))) }
+  local blocks = pandoc.Blocks({ paragraph("Logo", { logo or inline(""), inline("") }) })
+  if study.firm then blocks:insert(paragraph("Firm", { inline(run(text("firm"))) })) end
+  blocks:insert(paragraph("Title", { inline(run(text("title"))) }))
+  local xml = {}
   if study.draft then table.insert(xml, raw_paragraph("Draft", run("Draft: not fit for filing"))) end
   for _, entry in ipairs({
     { "Valuation date", "valuation_date" }, { "Version", "version" }, { "Run", "run_id" },
@@ -316,7 +320,8 @@ local function title_page(study)
     end
   end
   table.insert(xml, raw_paragraph("Colophon", run("Made with longevity-report " .. text("software")), section_end({ 1928, 1701 }, 1)))
-  return { logo and paragraph("Logo", { logo }) or block(raw_paragraph("Logo", "")), block(table.concat(xml)) }
+  blocks:insert(block(table.concat(xml)))
+  return blocks
 end
 
 -- LibreOffice would freeze the page numbers inside a field of contents, and works them out without.
@@ -326,21 +331,22 @@ end
 
 -- The page numbers are left to the reader's program, which alone knows where its pages break.
 local function table_of_contents()
-  local xml = { raw_paragraph("TOC Heading", run("Contents")) }
+  local blocks = pandoc.Blocks({ paragraph("TOC Heading", { pandoc.Str("Contents") }) })
   for index, entry in ipairs(contents) do
     local runs = (entry.number and run(entry.number) .. TAB or "") .. run(entry.title) .. TAB
       .. field("PAGEREF " .. entry.place .. " \\h", "")
     runs = '<w:hyperlink w:anchor="' .. entry.place .. '">' .. runs .. "</w:hyperlink>"
     if index == 1 then runs = for_word_alone(field_start('TOC \\o "1-2" \\h \\z \\u')) .. runs end
     if index == #contents then runs = runs .. for_word_alone(field_mark("end")) end
-    table.insert(xml, raw_paragraph("TOC " .. entry.level, runs))
+    blocks:insert(paragraph("toc " .. entry.level, { inline(runs) }))
   end
-  return block(table.concat(xml) .. raw_paragraph("Normal", "", section_end({ 1474, 1418 }, 2)))
+  blocks:insert(block(raw_paragraph("After Table", "", section_end({ 1474, 1418 }, 2))))
+  return blocks
 end
 
 local function front(document)
-  local blocks = pandoc.Blocks(title_page(document.meta.study))
-  blocks:insert(table_of_contents())
+  local blocks = title_page(document.meta.study)
+  blocks:extend(table_of_contents())
   blocks:extend(document.blocks)
   document.blocks = blocks
   return document

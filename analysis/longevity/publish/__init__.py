@@ -1,1 +1,1 @@
-"""From a run's folder to HTML and PDF."""
+"""From a run's folder to PDF, HTML and Word, and to a Quarto project."""

@@ -12,14 +12,13 @@ from typing import ClassVar, Literal, Protocol, TypeAlias
 
 from longevity.core.errors import ComputationError, InputError
 from longevity.publish import options
-from longevity.publish.programs import call, pandoc
+from longevity.publish.programs import FILTERS, call, pandoc
 
 EngineName: TypeAlias = Literal["auto", "quarto", "builtin"]
 Batches: TypeAlias = tuple[tuple[str, ...], ...]
 
 SUFFIXES = {"html": "html", "typst": "typ", "docx": "docx"}
 _OLDEST_QUARTO = (1, 7)
-_FILTERS = Path(__file__).with_name("filters")
 
 
 class Engine(Protocol):
@@ -52,13 +51,13 @@ class Quarto:
 
     def prepare(self, project: Path) -> None:
         options.write_citation_style(project)
-        shutil.copytree(_FILTERS, project / "filters", dirs_exist_ok=True)
+        shutil.copytree(FILTERS, project / "filters", dirs_exist_ok=True)
         # Two Quartos cannot share a project.
         shutil.copytree(project, _twin(project), ignore=shutil.ignore_patterns("*.png"))
 
     def assemble(self, project: Path, formats: Sequence[str], variables: Mapping[str, str]) -> None:
         own = _twin(project) if "typst" in formats else project
-        settings = options.read(own) | {"csl": options.CITATION_STYLE}
+        settings = options.for_quarto(own)
         # Our own Typst sets the PDF, and the page gets its files afterwards.
         settings["format"]["typst"]["output-ext"] = "typ"
         settings["format"]["html"]["embed-resources"] = False
@@ -84,7 +83,7 @@ class Builtin:
 
     def prepare(self, project: Path) -> None:
         reading = ["index.qmd", "--from=markdown", "--metadata-file=_study.yml"]
-        joining = f"--lua-filter={_FILTERS / 'phrases.lua'}"
+        joining = f"--lua-filter={FILTERS / 'phrases.lua'}"
         call([pandoc(), *reading, joining, "--output=index.json"], project)
 
     def assemble(self, project: Path, formats: Sequence[str], variables: Mapping[str, str]) -> None:
@@ -99,7 +98,7 @@ class Builtin:
                 f"--output=index.{SUFFIXES[name]}",
                 f"--metadata=lang:{settings['lang']}",
                 "--metadata=link-citations",
-                *(f"--lua-filter={path}" for path in (*filters, _FILTERS / "numbers.lua")),
+                *(f"--lua-filter={path}" for path in (*filters, FILTERS / "numbers.lua")),
                 "--citeproc",
                 f"--bibliography={settings['bibliography']}",
                 "--wrap=none",

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 from longevity.publish.programs import pandoc_default
 
-CITATION_STYLE = "theme/citations.csl"
+_CITATION_STYLE = "theme/citations.csl"
 _NAME = "_quarto.yml"
 _FILTERS = ("theme/report.lua", "theme/word.lua")
 _WORD = {"template": "theme/report.openxml", "reference-doc": "theme/reference.docx"}
@@ -27,9 +27,14 @@ def read(project: Path) -> dict[str, Any]:
     return dict(settings)
 
 
+def for_quarto(project: Path) -> dict[str, Any]:
+    """The options, with the style that `write_citation_style` has written."""
+    return {"csl": _CITATION_STYLE, **read(project)}
+
+
 def write_citation_style(project: Path) -> None:
     """Write the packaged pandoc's style of citation, as the default changes between versions."""
-    (project / CITATION_STYLE).write_bytes(pandoc_default("default.csl"))
+    (project / _CITATION_STYLE).write_bytes(pandoc_default("default.csl"))
 
 
 def write(project: Path, settings: dict[str, Any]) -> None:

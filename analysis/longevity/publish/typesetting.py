@@ -52,7 +52,7 @@ def pictures(source: str, folder: Path, dots_per_inch: int) -> list[bytes]:
     import typst
 
     try:
-        pages = typst.compile(
+        pages = typst.compile(  # type: ignore[call-overload]
             source.encode(), root=str(folder), format="png", ppi=dots_per_inch, **_fonts()
         )
     except typst.TypstError as error:

@@ -21,12 +21,10 @@ _TYPES = "application/vnd.openxmlformats-officedocument.wordprocessingml"
 
 
 def write_styles(theme: Path, study: Mapping[str, Any]) -> None:
-    """Write `theme`/reference.docx, unless it is there: pandoc's, with the parts in `theme`/word.
+    """Write `theme`/reference.docx: pandoc's, with the parts in `theme`/word.
 
     The header and footer take their words from `study`, the title page's escaped texts.
     """
-    if (target := theme / "reference.docx").exists():
-        return
     with zipfile.ZipFile(io.BytesIO(pandoc_default("reference.docx"))) as default:
         parts = {name: default.read(name).decode() for name in default.namelist()}
     values = {name: escape(html.unescape(str(text))) for name, text in study.items()}
@@ -43,7 +41,7 @@ def write_styles(theme: Path, study: Mapping[str, Any]) -> None:
             ("[Content_Types].xml", declared, "</Types>"),
         ):
             parts[part] = parts[part].replace(end, entry + end)
-    with zipfile.ZipFile(target, "w") as archive:
+    with zipfile.ZipFile(theme / "reference.docx", "w") as archive:
         for name, text in parts.items():
             archive.writestr(zipfile.ZipInfo(name), text)
 
