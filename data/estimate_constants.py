@@ -15,7 +15,7 @@ from scipy import optimize, special
 
 import longevity
 from longevity.core.arrays import SEXES, Floats
-from longevity.models.state_space.kalman import filtered
+from longevity.models.state_space.filtering import filtered
 from longevity.models.state_space.pace import by_spline, pace_of
 from longevity.models.state_space.structure import CONSTANTS, Constants, structure
 from longevity.models.state_space.surface import fit_surface, splines

@@ -6,9 +6,11 @@ from scipy import stats
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from longevity.core.arrays import SEXES
-from longevity.models.state_space.kalman import filtered
+from longevity.models.state_space.filtering import filtered
+from longevity.models.state_space.kalman import Update
 from longevity.models.state_space.pace import USUAL_PACE, by_spline
 from longevity.models.state_space.structure import INDEX, LEVEL, TREND, WAVE, structure
+from longevity.models.state_space.structure import VOLATILITIES as ALL_VOLATILITIES
 from longevity.models.state_space.surface import fit_surface, splines
 from tests.support.pensioners import pensioners
 
@@ -40,6 +42,19 @@ def test_the_filter_agrees_with_statsmodels():
         )
         constant = 18 * rows * np.log(2 * np.pi) / 2
         assert belief.log_weights[setting] - constant == pytest.approx(theirs.llf_obs.sum())
+
+
+def test_many_settings_filtered_together_are_each_as_a_year_by_year_filter_has_them():
+    system, belief = structure(SEXES, by_spline(USUAL_PACE), ALL_VOLATILITIES[::7])
+    designs, values = fit_surface(COUNTS, np.ones(20), splines(COUNTS.ages)).observations()
+    found, _ = filtered(belief, system, designs[:5], values[:5], np.ones(5))
+    alone = structure(SEXES, by_spline(USUAL_PACE), ALL_VOLATILITIES[7 * 41][None])[1]
+    assert belief.covariances[41] == pytest.approx(alone.covariances[0], abs=1e-15)
+    for year in range(5):
+        prior = belief.ahead(system) if year else belief
+        belief = Update.of(prior, system, designs[year]).belief(values[year])
+    for name in ("means", "covariances", "log_weights"):
+        assert getattr(found, name) == pytest.approx(getattr(belief, name), abs=1e-9)
 
 
 def test_a_years_summary_has_the_shape_of_its_poisson_likelihood():

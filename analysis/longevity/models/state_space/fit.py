@@ -10,7 +10,8 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.counts import MortalityCounts
 from longevity.models import year_weights
-from longevity.models.state_space.kalman import Belief, System, filtered
+from longevity.models.state_space.filtering import filtered
+from longevity.models.state_space.kalman import Belief, System
 from longevity.models.state_space.pace import USUAL_PACE, by_spline, pace_of
 from longevity.models.state_space.structure import VOLATILITIES, structure
 from longevity.models.state_space.surface import fit_surface, splines

@@ -1,4 +1,4 @@
-"""The Kalman filter, for several settings of the volatilities at once."""
+"""One year of the Kalman filter, for several settings of the volatilities at once."""
 
 from __future__ import annotations
 
@@ -93,20 +93,3 @@ class Update:
         means, log_weights = self.outcomes(value[None])
         covariances = self.prior.covariances - self.gain.swapaxes(1, 2) @ self.gain
         return Belief(means[:, 0], covariances, log_weights[:, 0])
-
-
-def filtered(
-    first: Belief, system: System, designs: Floats, values: Floats, weights: Floats
-) -> tuple[Belief, Floats]:
-    """The last year's belief, and the means [year, setting, state] that each year left.
-
-    `first` is the belief about the first year before its data. Years without weight are skipped.
-    """
-    belief, means = first, []
-    for year, (design, value, weight) in enumerate(zip(designs, values, weights, strict=True)):
-        if year:
-            belief = belief.ahead(system)
-        if weight > 0:
-            belief = Update.of(belief, system, design, weight).belief(value)
-        means.append(belief.means)
-    return belief, np.stack(means)

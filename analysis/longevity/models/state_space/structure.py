@@ -97,7 +97,9 @@ def structure(
         by_sex @ passing @ by_sex.T,
     )
     means, even = np.zeros(shocks.shape[:2]), np.zeros(len(shocks))
-    return system, Belief(means, _first_covariances(transition, shocks), even)
+    # Of the volatilities, only the trend's reaches a part of the state that has a stationary law.
+    _, one_of_each, alike = np.unique(volatilities[:, 2], return_index=True, return_inverse=True)
+    return system, Belief(means, _first_covariances(transition, shocks[one_of_each])[alike], even)
 
 
 def _lasting(constants: Constants) -> Floats:
