@@ -12,9 +12,12 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from longevity.core.reuse import cached
 from longevity.exhibits import style
 from longevity.exhibits.panels import Axis, Panel, Series
 
@@ -32,12 +35,23 @@ def draw(
     share_x: bool,
     share_y: bool,
 ) -> str:
-    """A chart's panels as SVG, the same to the byte every time."""
+    """A chart's panels as SVG, the same to the byte every time. A run draws it only once."""
+    columns_of = (data for panel in panels for each in panel.series for data in each.data.values())
+    arguments = panels, x, y, columns, height, share_x, share_y
+    storable = not any(data.dtype.hasobject for data in columns_of)
+    return cached(drawings, *arguments) if storable else drawings(*arguments)
+
+
+def drawings(
+    panels: list[Panel], x: Axis, y: Axis, columns: int, height: float, share_x: bool, share_y: bool
+) -> str:
+    """`draw` without the cache. A run names it among the steps that it reused."""
     with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         columns = min(columns, len(panels))
         rows = -(-len(panels) // columns)
-        figure = Figure(layout="constrained")
+        figure = Figure(layout=(layout := ConstrainedLayoutEngine()), dpi=72)
+        FigureCanvasSVG(figure)
         grid = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
         painter = _Painter(panels)
         placed = list(zip(grid.flat, panels, strict=False))
@@ -53,8 +67,11 @@ def draw(
             spare.set_visible(False)
         legend_rows = painter.add_keys(figure)
         figure.set_size_inches(style.WIDTH, rows * height + 0.2 * legend_rows)
+        # Left to itself, `savefig` would draw everything twice for the sake of the layout.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         text = io.StringIO()
-        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(text, format="svg", dpi=100, metadata={"Date": None, "Creator": None})
     return text.getvalue()
 
 

@@ -18,7 +18,6 @@ from typing import NoReturn
 _PACKAGES = ("longevity.api", "longevity.chapters")
 _MODULES = (
     "ipykernel.kernelapp",
-    "matplotlib.backends.backend_svg",
     "scipy.linalg",
     "scipy.special",
     "longevity.exhibits.drawing",
