@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -24,9 +24,18 @@ from longevity.pipeline.workspace import Workspace
 Progress: TypeAlias = Callable[[str, str, str], None]
 """Told a step's name; `started`, `done` or `cached`; and a remark."""
 
+_EFFORT = {"models": 12, "capital": 6, "population": 2, "prices": 2, "danish": 2}
+"""The chapters that take longer than the others, by how many times as long."""
+
 
 def silent(step: str, state: str, remark: str) -> None:
     """Progress that nobody sees."""
+
+
+def _ahead(name: str, chapters: Mapping[str, Chapter]) -> tuple[int, str]:
+    """The longest chain of work that starts with a chapter. The longest of all goes first."""
+    after = (_ahead(other, chapters)[0] for other, each in chapters.items() if name in each.needs)
+    return _EFFORT.get(name, 1) + max(after, default=0), name
 
 
 @dataclass(frozen=True)
@@ -48,10 +57,12 @@ class Builder:
         processes = Processes(workers.environment(self.jobs, self.scheduler))
         running: set[Future[str]] = set()
         pool = ThreadPoolExecutor(self.jobs)
+        ready: list[str] = []
         try:
             while waiting.is_active():
-                ready = (named[name] for name in waiting.get_ready())
-                running |= {pool.submit(self._one, c, workspace, processes) for c in ready}
+                ready = sorted([*ready, *waiting.get_ready()], key=lambda n: _ahead(n, named))
+                while ready and len(running) < self.jobs:
+                    running.add(pool.submit(self._one, named[ready.pop()], workspace, processes))
                 finished, running = wait(running, return_when=FIRST_COMPLETED)
                 waiting.done(*(future.result() for future in finished))
         finally:
