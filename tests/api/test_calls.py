@@ -101,13 +101,13 @@ def test_results_show_themselves(projection):
     assert cell == table.death_probability("male", age=80, year=LAST + 7)
 
 
-def test_costly_steps_go_through_the_cache_and_the_refits_need_no_curve(tmp_path, monkeypatch):
+def test_costly_steps_go_through_the_cache_and_the_refits_need_no_curve(monkeypatch):
     calls = []
 
     def cache(step, *args, **kwargs):
         calls.append(step.__name__)
         assert not any(isinstance(each, Curve | Portfolio) for each in (*args, *kwargs.values()))
-        return memo.call(step, args, kwargs, None, tmp_path)[0]
+        return memo.call(step, args, kwargs, None)[0]
 
     monkeypatch.setattr(reuse, "_cache", cache)
     longevity.one_year_var(MEMBER, longevity.project(COUNTS, **SMALL), CURVE, scenarios=2)

@@ -93,7 +93,7 @@ class OpenChapter:
         the costly steps inside the library's calls come here too.
         """
         place, name = self._workspace, self._chapter.name
-        value, reused = memo.call(step, args, kwargs, self._memo, place.folder)
+        value, reused = memo.call(step, args, kwargs, self._memo)
         if reused:
             with place.reused(name).open("a", encoding="utf-8") as log:
                 print(getattr(step, "__name__", "a step"), file=log)

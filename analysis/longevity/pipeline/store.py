@@ -11,6 +11,7 @@ import datetime
 import hashlib
 import importlib
 import inspect
+import io
 import json
 import re
 from functools import partial
@@ -27,16 +28,23 @@ _MODULE = re.compile(r'"(?:class|function)": "([\w.]+):')
 
 def save(value: object, path: Path) -> None:
     """Write dataclasses, arrays, dates, tuples, lists, dicts and scalars."""
-    arrays: list[NDArray[Any]] = []
-    layout = json.dumps(_flatten(value, arrays, {})).encode()
+    content = packed(value)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("wb") as file:
-        np.savez(file, *arrays, layout=np.frombuffer(layout, dtype=np.uint8), allow_pickle=False)
+    path.write_bytes(content)
 
 
-def load(path: Path) -> Any:
-    """What `save` wrote."""
-    with np.load(path, allow_pickle=False) as archive:
+def packed(value: object) -> bytes:
+    """What `save` writes."""
+    arrays: list[NDArray[Any]] = []
+    layout, file = json.dumps(_flatten(value, arrays, {})).encode(), io.BytesIO()
+    np.savez(file, *arrays, layout=np.frombuffer(layout, dtype=np.uint8), allow_pickle=False)
+    return file.getvalue()
+
+
+def load(source: Path | bytes) -> Any:
+    """What `save` wrote, or `packed` gave."""
+    file = io.BytesIO(source) if isinstance(source, bytes) else source
+    with np.load(file, allow_pickle=False) as archive:
         arrays = {name: archive[name] for name in archive.files}
     return _rebuild(json.loads(arrays["layout"].tobytes()), arrays)
 

@@ -219,10 +219,10 @@ def test_a_key_covers_what_is_declared_and_says_what_changed(tmp_path, library, 
     assert keys.why(made_from("f"), [first]) == "changed: package numpy"
 
 
-def test_a_step_is_reused_by_content(cache, library, tmp_path):
+def test_a_step_is_reused_by_content(cache, library):
     def call(step, *args, code=library, numpy="1", **kwargs):
         settings = memo.Memo(str(cache.folder), code, {"numpy": numpy})
-        return memo.call(step, args, kwargs, settings, tmp_path)
+        return memo.call(step, args, kwargs, settings)
 
     q = np.array([0.5, 0.5, 1.0])
     assert call(remaining_life, q) == (1.25, False)

@@ -1,12 +1,14 @@
 """Finished work on disk, by the hash of everything that it was made from.
 
-An entry is one file: a checksum, then an archive of a folder. It appears by a rename, so runs
-share the cache without locks. No fault of the cache stops a run: the work is done again.
+An entry is one file: a checksum, then a step's result or an archive of a folder. It appears by a
+rename, so runs share the cache without locks. No fault of the cache stops a run: the work is done
+again.
 """
 
 from __future__ import annotations
 
 import hashlib
+import io
 import json
 import os
 import re
@@ -66,33 +68,47 @@ class Cache:
         """Whether there is such an entry, sound or not."""
         return self._path(kind, key, "entry").exists()
 
-    def restore(self, kind: str, key: str, target: Path) -> bool:
-        """Fill the new folder `target` from an entry. False if it is absent or damaged."""
+    def read(self, kind: str, key: str) -> bytes | None:
+        """An entry's content. None if it is absent or damaged."""
         path = self._path(kind, key, "entry")
         try:
-            with path.open("rb") as file:
-                if file.read(_CHECKSUM_BYTES) != _checksum(file, key):
-                    return False
-                with zipfile.ZipFile(file) as archive:
-                    archive.extractall(target)
-        except (OSError, zipfile.BadZipFile):
-            shutil.rmtree(target, ignore_errors=True)
-            return False
+            with path.open("rb", buffering=0) as file:
+                checksum, content = file.read(_CHECKSUM_BYTES), file.read()
+        except OSError:
+            return None
+        if checksum != _checksum(content, key):
+            return None
         for used in (path, path.with_suffix(".note")):
             with suppress(OSError):
                 os.utime(used)
+        return content
+
+    def write(self, kind: str, key: str, content: bytes) -> None:
+        """Store `content` for `read`."""
+        with suppress(OSError), self._writing(self._path(kind, key, "entry")) as file:
+            file.write(_checksum(content, key))
+            file.write(content)
+
+    def restore(self, kind: str, key: str, target: Path) -> bool:
+        """Fill the new folder `target` from an entry. False if it is absent or damaged."""
+        if (content := self.read(kind, key)) is None:
+            return False
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                archive.extractall(target)
+        except (OSError, zipfile.BadZipFile):
+            shutil.rmtree(target, ignore_errors=True)
+            return False
         return True
 
     def keep(self, kind: str, key: str, source: Path, note: object = None) -> None:
         """Store the folder `source`, and a `note` that `notes` gives back."""
-        with suppress(OSError), self._writing(self._path(kind, key, "entry")) as file:
-            file.write(bytes(_CHECKSUM_BYTES))
-            with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+        with suppress(OSError):
+            content = io.BytesIO()
+            with zipfile.ZipFile(content, "w", strict_timestamps=False) as archive:
                 for path in sorted(source.rglob("*")):
                     archive.write(path, path.relative_to(source))
-            checksum = _checksum(file, key)
-            file.seek(0)
-            file.write(checksum)
+            self.write(kind, key, content.getvalue())
         if note is not None:
             with suppress(OSError), self._writing(self._path(kind, key, "note")) as file:
                 file.write(json.dumps(note).encode())
@@ -147,10 +163,8 @@ class Cache:
             Path(name).unlink(missing_ok=True)
 
 
-def _checksum(file: IO[bytes], key: str) -> bytes:
+def _checksum(content: bytes, key: str) -> bytes:
     """It covers the key too, so that an entry under another's name counts as damaged."""
-    file.seek(_CHECKSUM_BYTES)
     hashed = hashlib.sha256(key.encode())
-    while piece := file.read(2**20):
-        hashed.update(piece)
+    hashed.update(content)
     return hashed.digest()

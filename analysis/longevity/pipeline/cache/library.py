@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from longevity.core.source.imports import imported_names
@@ -110,6 +111,7 @@ def _module_hash(path: Path, source: bytes) -> str:
     return hash_of([hashed, {f.name: file_hash(f) for f in data if not f.name.startswith(".")}])
 
 
+@lru_cache(2000)
 def _imports(source: bytes, package: str) -> list[str]:
     """The library's names that `source` imports; `PACKAGE.*` if it looks for modules itself."""
     names = imported_names(source, package)

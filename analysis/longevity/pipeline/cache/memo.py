@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -43,27 +42,24 @@ def call(
     args: Sequence[object],
     kwargs: Mapping[str, object],
     memo: Memo | None,
-    scratch: Path,
 ) -> tuple[Any, bool]:
     """The step's result, and whether it came from the cache.
 
-    The result always passes through a file in `scratch`, so that it is the same either way.
+    The result is always packed and unpacked, so that it is the same either way.
     """
-    with tempfile.TemporaryDirectory(dir=scratch) as temporary:
-        file = Path(temporary) / "step" / "value.npz"
-        if memo is None:
-            value = step(*args, **kwargs)
-            try:
-                store.save(value, file)
-            except TypeError:  # As when a reader tries a model of their own in an open notebook.
-                return value, False
-            return store.load(file), False
-        content, modules = store.fingerprint(partial(step, *args, **kwargs))
-        code = memo.library.reach({*modules, __name__})
-        cache, key = Cache(Path(memo.cache)), hash_of([content, code, memo.versions])
-        reused = cache.restore("step", key, file.parent)
-        if not reused:
-            store.save(step(*args, **kwargs), file)
-            if memo.library.is_current(code):
-                cache.keep("step", key, file.parent)
-        return store.load(file), reused
+    if memo is None:
+        value = step(*args, **kwargs)
+        try:
+            content = store.packed(value)
+        except TypeError:  # As when a reader tries a model of their own in an open notebook.
+            return value, False
+        return store.load(content), False
+    arguments, modules = store.fingerprint(partial(step, *args, **kwargs))
+    code = memo.library.reach({*modules, __name__})
+    cache, key = Cache(Path(memo.cache)), hash_of([arguments, code, memo.versions])
+    if (known := cache.read("step", key)) is not None:
+        return store.load(known), True
+    content = store.packed(step(*args, **kwargs))
+    if memo.library.is_current(code):
+        cache.write("step", key, content)
+    return store.load(content), False
