@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
 
 from benchmarks.measure import ROOT, Measurement, time_and_memory
 
@@ -15,14 +19,15 @@ BENEFITS = "CSV of real benefits, monthly at exact ages"
 MONTHLY = ("frequency=12", "timing=advance", "age_basis=exact", "partner=dutch")
 
 
-def policies(count: int) -> Iterator[tuple[int, int, int, float]]:
-    """Synthetic policies: a number, a sex, an age and an amount."""
-    import numpy as np
-
+def _drawn(count: int) -> tuple[np.ndarray, ...]:
     random = np.random.default_rng(1)
     sexes, ages = random.integers(0, 2, count), random.integers(25, 100, count)
-    amounts = random.lognormal(9, 0.8, count).round(2)
-    return zip(range(count), sexes.tolist(), ages.tolist(), amounts.tolist(), strict=True)
+    return np.arange(count), sexes, ages, random.lognormal(9, 0.8, count).round(2)
+
+
+def policies(count: int) -> Iterator[tuple[int, int, int, float]]:
+    """Synthetic policies: a number, a sex, an age and an amount."""
+    return zip(*(column.tolist() for column in _drawn(count)), strict=True)
 
 
 def write_plain(path: Path, count: int) -> None:
@@ -47,8 +52,6 @@ def write_dutch(path: Path, count: int) -> None:
 
 def write_benefits(path: Path, count: int) -> None:
     """Birth dates on every day, known partners, and several retirement ages and indexations."""
-    import numpy as np
-
     random = np.random.default_rng(2)
     sex = random.integers(0, 2, count)
     born = np.datetime64("1925-06-01") + random.integers(0, 75 * 365, count)
@@ -70,14 +73,36 @@ def write_benefits(path: Path, count: int) -> None:
 
 
 def write_workbook(path: Path, count: int) -> None:
-    """The clean form as xlsx."""
+    """The clean form as xlsx. Its rows go in as XlsxWriter has them, in a tenth of the time."""
     import xlsxwriter
 
-    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ["id", "sex", "age", "amount", "partner_amount"])
-        for number, sex, age, amount in policies(count):
-            sheet.write_row(number + 1, 0, [number, "MF"[sex], age, amount, round(0.7 * amount, 2)])
+    with xlsxwriter.Workbook(empty := io.BytesIO(), {"constant_memory": True}) as book:
+        book.add_worksheet().write_row(0, 0, ["id", "sex", "age", "amount", "partner_amount"])
+    rows = (
+        f'<row r="{row}"><c r="A{row}"><v>{number}</v></c>'
+        f'<c r="B{row}" t="inlineStr"><is><t>{"MF"[sex]}</t></is></c>'
+        f'<c r="C{row}"><v>{age}</v></c><c r="D{row}"><v>{amount}</v></c>'
+        f'<c r="E{row}"><v>{0.7 * amount:.2f}</v></c></row>'
+        for row, (number, sex, age, amount) in enumerate(policies(count), 2)
+    )
+    with ZipFile(empty) as parts, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as made:
+        for name in parts.namelist():
+            text = parts.read(name).decode()
+            if "</sheetData>" in text:
+                text = text.replace('"A1:E1"', f'"A1:E{count + 1}"')
+                text = text.replace("</sheetData>", "".join(rows) + "</sheetData>")
+            made.writestr(name, text)
+
+
+def write_parquet(path: Path, count: int) -> None:
+    """The clean form as Parquet."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    number, sex, age, amount = _drawn(count)
+    sexes = pa.array(["male", "female"]).take(sex)
+    columns = {"id": number, "sex": sexes, "age": age, "amount": amount}
+    parquet.write_table(pa.table(columns | {"partner_amount": (0.7 * amount).round(2)}), path)
 
 
 def write_table(path: Path) -> None:

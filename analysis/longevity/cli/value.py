@@ -64,15 +64,13 @@ def value(
 
     Pensions are yearly, in arrears and at whole ages, unless the file or --set says otherwise.
     """
+    from concurrent.futures import ThreadPoolExecutor
     from dataclasses import replace
 
     from longevity.readers.kinds.curves import read_curve
     from longevity.readers.kinds.mortality import read_table
     from longevity.readers.kinds.portfolio import read_portfolio
     from longevity.study.curves import date_warning
-    from longevity.valuation.cash_flows import age_bias
-    from longevity.valuation.description import age_warning
-    from longevity.valuation.standard import standard_formula
 
     day = _day(year, date)
     changes = [each for each in options or [] if re.match(r"\s*valuation\s*[.=]", each)]
@@ -82,17 +80,26 @@ def value(
         raise InputError("Give --table, or --male-table and --female-table.")
     paths = {"table": tables[0] if tables else None, "male_table": male_table}
     paths |= {"female_table": female_table, "portfolio": portfolio, "curve": curve}
-    with reading(paths, [each for each in options if each not in changes]) as files:
+    with (
+        reading(paths, [each for each in options if each not in changes]) as files,
+        ThreadPoolExecutor(1) as meanwhile,
+    ):
         mortality = read_table(
             *(replace(files["table"], path=path) for path in tables),
             male=files.get("male_table"),
             female=files.get("female_table"),
             valuation=None if improvements else day,
         )
+        meanwhile.submit(_start_compiler)
         policies = read_portfolio(files["portfolio"], day)
         discount = read_curve(
             files["curve"], name=curve_name, volatility_adjustment=volatility_adjustment
         )
+
+    from longevity.valuation.cash_flows import age_bias
+    from longevity.valuation.description import age_warning
+    from longevity.valuation.standard import standard_formula
+
     mortality = adjusted(mortality, improvements, base_year, factors, adjusting)
     terms, first, rules = settings.terms(), valuation_year(day), settings.rules_on(day)
     result = standard_formula(
@@ -113,6 +120,15 @@ def value(
                 (f"Risk margin ({result.regime})", f"{result.risk_margin:,.2f}"),
             ]
         )
+
+
+def _start_compiler() -> None:
+    """Numba takes a second to start, which another core can spend while the policies are read."""
+    import numpy as np
+
+    from longevity.core import compiled
+
+    compiled.exps(np.zeros(1))
 
 
 def _day(year: int | None, date: str | None) -> datetime.date:

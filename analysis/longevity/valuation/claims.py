@@ -179,24 +179,39 @@ def _grouped(
     held = np.flatnonzero(amounts > 0)
     retirement = np.where(rows.start > 0, (rows.age + rows.start) / _YEARS + 1.5, 0.0)
     rates = (np.rint(rows.deferred_rate / _RATES), np.rint(rows.rate / _RATES))
-    code = np.zeros(len(held), np.int64)
+    among = held if len(held) < len(amounts) else slice(None)
+    code, codes = np.zeros(len(held), np.int64), 1
     for key in (*keys, rows.sex, retirement, *rates, *([] if apart is None else [apart])):
-        digit = key[held].astype(np.int64)
-        digit -= digit.min()
-        if code.max() > 2**40:
-            code = np.unique(code, return_inverse=True)[1]
-        code = code * (digit.max() + 1) + digit
-    order = np.argsort(code)
-    held, new = held[order], np.diff(code[order], prepend=-1) > 0
-    kind, weights, firsts = np.cumsum(new) - 1, amounts[held], held[new]
-    totals = np.bincount(kind, weights)
+        own = key[among]
+        low, high = int(own.min()), int(own.max())
+        if low < high:
+            if codes > 2**40:
+                code, codes = _numbered(code, codes)
+            code *= high - low + 1
+            code += own.astype(np.int64) - low
+            codes *= high - low + 1
+    (kind, count), weights = _numbered(code, codes), amounts[among]
+    # NumPy sorts short whole numbers in linear time.
+    order = np.argsort(kind.astype(np.min_scalar_type(count)), kind="stable")
+    sizes, totals = np.bincount(kind), np.bincount(kind, weights)
+    firsts = held[order[np.cumsum(sizes) - sizes]]
 
     def mean(column: Floats | Ints) -> Floats | Ints:
         first = column[firsts]
         if column.dtype.kind != "f" or column.min() == column.max():
             return first
         return np.asarray(
-            first + np.bincount(kind, weights * (column[held] - first[kind])) / totals
+            first + np.bincount(kind, weights * (column[among] - first[kind])) / totals
         )
 
-    return Claims(Kinds(*map(mean, rows)), held, kind, weights, schedule, of_partner)  # type: ignore[arg-type]
+    kinds, ascending = Kinds(*map(mean, rows)), np.repeat(np.arange(count), sizes)  # type: ignore[arg-type]
+    return Claims(kinds, held[order], ascending, weights[order], schedule, of_partner)
+
+
+def _numbered(code: Ints, codes: int) -> tuple[Ints, int]:
+    """Each code's rank among the different ones, and their number. All are below `codes`."""
+    if codes > 4 * len(code):
+        different, rank = np.unique(code, return_inverse=True)
+        return rank, len(different)
+    ranks = np.cumsum(np.bincount(code) > 0) - 1
+    return ranks[code], int(ranks[-1]) + 1

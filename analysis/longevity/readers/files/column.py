@@ -72,15 +72,25 @@ class Column:
 
     def matches(self, pattern: str) -> Bools:
         """Cells in which a regular expression occurs, in any case."""
-        if self._repeats:
+        if self.repeats:
             codes, words = self.numbered()
             return np.asarray(matches(words, pattern)[codes])
         return matches(self.text, pattern)
 
     @cached_property
-    def _repeats(self) -> bool:
+    def repeats(self) -> bool:
         """Whether a long column begins with few different texts, which are then searched once."""
         return len(self) > 10 * _SAMPLE and len(pc.unique(self.text[:_SAMPLE])) < _SAMPLE / 5
+
+    @cached_property
+    def all_stored(self) -> bool:
+        """Whether the file holds every cell as a number, so that none can be a word."""
+        return self.stored is not None and not np.isnan(self.stored).any()
+
+    @property
+    def ascends(self) -> bool:
+        """Whether it holds ever higher numbers, which is the cheapest proof that none recurs."""
+        return self.stored is not None and bool(np.all(self.stored[1:] > self.stored[:-1]))
 
     @cached_property
     def empty(self) -> Bools:
@@ -90,7 +100,7 @@ class Column:
     @cached_property
     def missing(self) -> Bools:
         """Cells that are empty, or hold a usual sign for a missing value."""
-        if self._repeats:
+        if self.repeats:
             return self.matches(_MISSING)
         # Most cells end in a digit, which is far cheaper to see.
         rows = np.flatnonzero(~truths(pc.ascii_is_decimal(pc.utf8_slice_codeunits(self.text, -1))))

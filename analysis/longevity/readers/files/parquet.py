@@ -51,9 +51,10 @@ def _column(cells: Any) -> Column:
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         text = strings(["(no text or number)"] * len(cells))
     known = truths(text.is_valid())
-    text = pc.coalesce(text, strings([""])[0])
+    text = pc.coalesce(text, strings([""])[0]) if text.null_count else text
     if not (pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)):
         return Column.of(text)
     # By way of the text, a single-precision 0.1 becomes 0.1 and not 0.10000000149.
-    numbers = cells if kind == pa.float64() else cells.cast(pa.string()).cast(pa.float64())
+    exact = kind == pa.float64() or pa.types.is_integer(kind)
+    numbers = (cells if exact else cells.cast(pa.string())).cast(pa.float64(), safe=False)
     return Column(text, np.where(known, view(numbers, np.float64), np.nan))

@@ -71,6 +71,12 @@ def written(column: Column, *, money: bool = False, suffix: str = "") -> Written
     bare, none = column.text, np.zeros(len(column), bool)
     if not typed.any():
         return Written(column, bare, dict.fromkeys(_FORMS, none), none, none, ())
+    if column.stored is None and column.repeats:
+        codes, words = column.numbered()
+        once = written(Column(words), money=money, suffix=suffix)
+        fits = {mark: cells[codes] for mark, cells in once.fits.items()}
+        marked = once.open[codes], once.percent[codes]
+        return Written(column, once.bare.take(positions(codes)), fits, *marked, once.currencies)
     percent, currencies = none, []
     if (odd := matches(bare, _DRESSED)).any() and (odd & ~column.missing).any():
         bare = _replaced(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")

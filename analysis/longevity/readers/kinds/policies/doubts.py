@@ -76,7 +76,7 @@ def warn_of_rows(sheet: Sheet, portfolio: Portfolio) -> None:
         )
     if sheet.has("currency") and len(set(map(str.upper, sheet["currency"].distinct[1])) - {""}) > 1:
         sheet.warn("Its rows are in several currencies, but the amounts are added as they stand.")
-    if sheet.has("id"):
+    if sheet.has("id") and not sheet["id"].ascends:
         person, ids = sheet["id"].numbered()
         if len(ids) < len(sheet):
             keys = (portfolio.amount, portfolio.sex * (LAST_AGE + 1) + portfolio.age, person)

@@ -20,7 +20,7 @@ def policies_only(sheet: Sheet) -> Sheet:
     incomplete = np.any([column.missing for column in keys], axis=0)
     labelled = np.zeros(len(sheet), bool)
     for j, column in enumerate(sheet.cells):
-        if j != sheet.places["amount"]:
+        if j != sheet.places["amount"] and not column.all_stored:
             # A complete policy's group may well be called All, or its employer Total.
             meant = incomplete if j in map(sheet.places.get, ("group", "segment")) else True
             labelled |= column.matches(vocabulary.TOTAL) & meant
