@@ -139,7 +139,13 @@ $endif$
   show outline.entry.where(level: 1): set text(weight: "semibold")
   show outline.entry.where(level: 1): set block(above: 1em)
   set outline.entry(fill: repeat(gap: 0.25em, text(fill: muted, weight: "regular")[.]))
-  block(height: 22.5cm, columns(2, gutter: 1cm, outline(title: none, depth: 2)))
+  // Appendices are listed without their sections.
+  show outline.entry.where(level: 2): it => if it.element.numbering != "A.1" { it }
+  let entries = outline(title: none, depth: 2)
+  context {
+    let half = measure(entries, width: 7.5cm).height / 2 + 1.5cm
+    block(height: if half < 22cm { half } else { auto }, columns(2, gutter: 1cm, entries))
+  }
 }
 #pagebreak()
 

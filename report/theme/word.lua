@@ -110,7 +110,7 @@ local function picture(image)
   if file then
     file:close()
     image.src = bitmap
-    if not (image.attributes.width or image.attributes.height) then image.attributes.width = "16cm" end
+    if not (image.attributes.width or image.attributes.height) then image.attributes.width = "15.5cm" end
   end
   if image.attributes["fig-alt"] then image.caption = { pandoc.Str(image.attributes["fig-alt"]) } end
   return image
@@ -136,13 +136,41 @@ local function number_table(grid)
   return { paragraph("Table Caption", caption("tbl", label, text)), grid }
 end
 
+local function paired(tex)
+  return (tex:gsub("%b()", function(group)
+    local inner = group:sub(2, -2)
+    if inner:gsub("%b{}", ""):gsub("%b[]", ""):find("[][{}&]") then return nil end
+    return "\\left(" .. paired(inner) .. "\\right)"
+  end))
+end
+
+-- The same formula in the terms that LibreOffice reads too. It loses a power or a sum that takes
+-- a bare bracket, takes a star for a product, and drops spaces and upright
+-- letters that are not text.
+local function formula(item)
+  local held = {}
+  local function hold(tex)
+    table.insert(held, tex)
+    return "\1" .. #held .. "\2"
+  end
+  local tex = item.text:gsub("\\mathrm{(%a+)}", "\\text{%1}"):gsub("\\operatorname{(%a+)}", "\\text{%1\u{2009}}")
+  local gap = string.rep("\\text{ }", 3)
+  tex = tex:gsub("\\qquad", gap .. gap):gsub("\\quad", gap):gsub("{}_", "\\text{ }_")
+  tex = tex:gsub("%^%*", "^{*}"):gsub("%^{%*", "^{\\text{∗}")
+  for _, kept in ipairs({ "\\text%b{}", "\\left[()]", "\\right[()]", "\\[bB]igg?[lr]?[()]" }) do
+    tex = tex:gsub(kept, hold)
+  end
+  item.text = paired(tex):gsub("\1(%d+)\2", function(number) return held[tonumber(number)] end)
+  return item
+end
+
 -- The formula keeps a paragraph to itself, or Word would set it as small as one in a sentence.
-local function equation(formula, label)
+local function equation(item, label)
   local widths = { TEXT_WIDTH - 700, 700 }
   local number = raw_paragraph("Equation Number", run("(") .. counted("eq", label) .. run(")"))
   return {
     block(table_start("Table Normal", widths) .. "<w:tr><w:trPr><w:cantSplit/></w:trPr>" .. cell_start(widths[1], "center")),
-    paragraph("Equation", { formula }),
+    paragraph("Equation", { item }),
     block("</w:tc>" .. cell_start(widths[2], "center") .. number .. "</w:tc></w:tr></w:tbl>"),
   }
 end
@@ -277,6 +305,8 @@ local function set_apart(div)
   if div.classes:includes("key-figures") then return lay_out(div.content[1], { "Key Label", "Key Figure" }) end
   local style = div.classes:includes("notice") and "Notice" or div.classes:includes("note") and "Exhibit Note"
   if not style then return nil end
+  -- Remarks under a heading stay with the text that follows; a list may be long.
+  if style == "Notice" and div.content[1] and div.content[1].t == "BulletList" then style = "Notice List" end
   return styled(style, div.content:walk({ Plain = function(plain) return pandoc.Para(plain.content) end }))
 end
 
@@ -353,7 +383,7 @@ local function front(document)
 end
 
 return {
-  { Image = picture, Header = heading, Figure = figure, Table = number_table, Para = equations },
+  { Math = formula, Image = picture, Header = heading, Figure = figure, Table = number_table, Para = equations },
   { Cite = refer, Link = refer_to_section, Pandoc = keep_notes },
   { Div = set_apart },
   { Table = lay_out, Pandoc = front },

@@ -130,7 +130,7 @@ def _cell(text: str) -> str:
 
 def _width(header: str, cells: list[str], numeric: bool) -> tuple[int, int]:
     """The letters that a column needs, and that it would like: numbers stay on one line."""
-    longest = max((len(cell) - 2 * ("±" in cell) for cell in cells), default=0)
+    longest = _room_for_figures(cells) if numeric else max(map(len, cells), default=0)
     header, unit = _split_unit(header)
     words = [
         round(0.7 * len(unit)),
@@ -140,6 +140,13 @@ def _width(header: str, cells: list[str], numeric: bool) -> tuple[int, int]:
     least = max(unbroken, longest * numeric)
     wrapped = longest if longest <= 22 else round(22 + (min(longest, 150) - 22) * 0.35)
     return least + 3, max(least, wrapped, len(header) // 3) + 3
+
+
+def _room_for_figures(cells: Sequence[str]) -> int:
+    """The widest figure and the widest error, which have a strip each. A per cent sign is wide."""
+    parts = [cell.replace("%", "%%").partition("\N{NO-BREAK SPACE}±") for cell in cells]
+    figure = max((len(figure) for figure, _, _ in parts), default=0)
+    return figure + max((len(error) for _, _, error in parts), default=0)
 
 
 def _note(text: str) -> str:

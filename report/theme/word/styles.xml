@@ -109,13 +109,13 @@
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC1">
     <w:name w:val="toc 1"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:tabs><w:tab w:val="left" w:pos="300"/><w:tab w:val="right" w:leader="dot" w:pos="4250"/></w:tabs><w:spacing w:before="130" w:after="30"/><w:ind w:left="300" w:hanging="300"/></w:pPr>
-    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:b/><w:sz w:val="17"/></w:rPr>
+    <w:pPr><w:tabs><w:tab w:val="left" w:pos="300"/><w:tab w:val="right" w:leader="dot" w:pos="4250"/></w:tabs><w:spacing w:before="100" w:after="15"/><w:ind w:left="300" w:hanging="300"/></w:pPr>
+    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:b/><w:sz w:val="16"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC2">
     <w:name w:val="toc 2"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:tabs><w:tab w:val="left" w:pos="800"/><w:tab w:val="right" w:leader="dot" w:pos="4250"/></w:tabs><w:spacing w:before="0" w:after="30"/><w:ind w:left="800" w:hanging="500"/></w:pPr>
-    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:sz w:val="17"/></w:rPr>
+    <w:pPr><w:tabs><w:tab w:val="left" w:pos="800"/><w:tab w:val="right" w:leader="dot" w:pos="4250"/></w:tabs><w:spacing w:before="0" w:after="15"/><w:ind w:left="800" w:hanging="500"/></w:pPr>
+    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:sz w:val="16"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="Header">
     <w:name w:val="header"/><w:basedOn w:val="Normal"/><w:qFormat/>
@@ -190,8 +190,12 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Notice">
     <w:name w:val="Notice"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:pBdr><w:left w:val="single" w:sz="16" w:space="7" w:color="B8860B"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="FBF6EE"/><w:spacing w:before="60" w:after="120" w:line="264" w:lineRule="auto"/><w:ind w:left="180"/></w:pPr>
+    <w:pPr><w:keepNext/><w:pBdr><w:left w:val="single" w:sz="16" w:space="7" w:color="B8860B"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="FBF6EE"/><w:spacing w:before="60" w:after="120" w:line="264" w:lineRule="auto"/><w:ind w:left="180"/></w:pPr>
     <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:sz w:val="17"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="NoticeList">
+    <w:name w:val="Notice List"/><w:basedOn w:val="Notice"/><w:qFormat/>
+    <w:pPr><w:keepNext w:val="0"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="SourceCode">
     <w:name w:val="Source Code"/><w:basedOn w:val="Normal"/><w:qFormat/>
