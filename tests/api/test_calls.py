@@ -106,12 +106,12 @@ def test_costly_steps_go_through_the_cache_and_the_refits_need_no_curve(monkeypa
 
     def cache(step, *args, **kwargs):
         calls.append(step.__name__)
-        assert not any(isinstance(each, Curve | Portfolio) for each in (*args, *kwargs.values()))
+        assert not any(isinstance(each, Curve) for each in (*args, *kwargs.values()))
         return memo.call(step, args, kwargs, None)[0]
 
     monkeypatch.setattr(reuse, "_cache", cache)
     longevity.one_year_var(MEMBER, longevity.project(COUNTS, **SMALL), CURVE, scenarios=2)
-    assert calls == ["fit_windows", "refit_next_year"]
+    assert calls == ["fit_windows", "refit_next_year", "refit_next_year"]
 
 
 @pytest.mark.parametrize(

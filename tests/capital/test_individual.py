@@ -7,7 +7,8 @@ from scipy import stats
 
 import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
-from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted
+from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted, with_own_deaths
+from longevity.capital.aiming import Target
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.valuation.cash_flows import best_estimate
@@ -78,11 +79,12 @@ def test_members_of_broken_ages_die_as_often_as_the_squares_they_pass_say():
 
 
 def risk_of(portfolio, sizes, projection=PROJECTION):
-    scenarios = run_off_scenarios(projection, 2020, projection.paths)
+    scenarios = run_off_scenarios(projection, 2020, projection.paths, Target(portfolio, TERMS))
     (trend,) = simulated_capital(scenarios, [Request([portfolio], CURVE, dates=1)], TERMS)
     members = Members.of(portfolio, scenarios.best, CURVE, 2020, TERMS, variation=0.0)
     assert members.lives @ members.value == pytest.approx(trend.bel)
-    return individual_risk(members, scenarios, trend, sizes), members
+    joint = with_own_deaths(trend, members, scenarios, 0.995)
+    return individual_risk(members, scenarios, joint, sizes), members
 
 
 def test_capital_is_the_binomial_quantile_and_fades_with_the_root_of_size():

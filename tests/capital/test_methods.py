@@ -6,6 +6,7 @@ import pytest
 
 import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
+from longevity.capital.aiming import Target
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.methods import MethodValuer
 from longevity.capital.one_year import learnt
@@ -80,7 +81,8 @@ def test_a_stress_whose_table_lacks_a_member_is_left_out_with_the_reason():
 def test_a_simulated_shock_by_age_costs_that_ages_own_quantile():
     table, pension = PROJECTION.best_estimate, Portfolio.of("female", 70, 1000)
     basis = replace(BASIS, portfolio=pension, points=ModelPoints.within([table], TERMS))
-    (capital,), at_points = basis.simulate(run_off_scenarios(PROJECTION, 2020, 128), [pension])
+    scenarios = run_off_scenarios(PROJECTION, 2020, 128, Target(pension, TERMS))
+    _, (capital,), at_points = basis.simulate(scenarios, [pension])
     method = basis.simulated(("k", "n", "t"), table, capital, at_points)
     shock = method.shocks_by_age[1, basis.points.ages.tolist().index(70)]
     assert shock == pytest.approx(method.shock.value, abs=1e-5)
@@ -103,8 +105,12 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
     parts = Mortality(own, own, own.windows, 128)
     cases = curve_cases(CURVE, 0.005) + parts.cases()
     cases += [parts.refitted("Ages", "Fewer", fewer, fewer.windows), Case("", "", projection=own)]
-    refits = learnt(own.windows, 2022, 200, 1)
-    valuation = CaseValuer(pension, 2022, TERMS, "uk", 0.2, 0.9, refits, seed=1)
+    rules = {"scenarios": 1024, "confidence": 0.9, "year": 2022, "seed": 1}
+    run_off, one_year = (
+        var(pension, own, CURVE, **rules) for var in (longevity.run_off_var, longevity.one_year_var)
+    )
+    drawn = 512, run_off.scenarios.tilt, one_year.refits
+    valuation = CaseValuer(pension, 2022, TERMS, "uk", 0.2, 0.9, *drawn, seed=1)
     found, missing = sensitivities(cases, valuation, TABLE, CURVE, parts.own)
     lower, _, _, alone, kannisto, wider, other_ages, same = found
     assert not missing
@@ -116,7 +122,6 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
     assert (same.bel.value, same.scr) == (0, 0)
     assert same.run_off_scr == same.one_year_scr == Estimate(0, 0)
     assert same.bel.error == pytest.approx(0)
-    rules = {"scenarios": 128, "confidence": 0.9, "year": 2022, "seed": 1}
     for change, other in ((alone, late), (other_ages, fewer)):
         for var, figure in (
             (longevity.run_off_var, change.run_off_scr),
@@ -124,6 +129,7 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
         ):
             old, new = (var(pension, each, CURVE, **rules) for each in (own, other))
             assert change.bel.value == pytest.approx(new.bel / old.bel - 1)
-            assert figure.value == pytest.approx(new.scr / old.scr - 1)
+            noise = np.hypot(figure.error, np.hypot(old.error, new.error) / old.scr)
+            assert abs(figure.value - (new.scr / old.scr - 1)) < 3 * noise < 0.1
     assert (kannisto.name, wider.name) == ("Kannisto", "Fitted to ages 75–98")
     assert kannisto.bel.value != 0 != wider.bel.value

@@ -10,12 +10,13 @@ from longevity.capital.run_off_model import run_off_capital
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.core.blocks import Block
 from longevity.core.errors import ComputationError
+from longevity.core.sampling.tilt import Tilt
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.models.smoothing import Smoothing
 from longevity.pipeline import store
 from longevity.projection.family.learners import LeastSquaresLearner, without_log_bias
-from longevity.projection.next_year import refit_next_year, true_rates
+from longevity.projection.next_year import NextYear, OneYear, refit_next_year, true_rates
 from longevity.projection.recipe import Recipe
 from longevity.projection.scenarios import Projection
 from tests.support.plain import lee_carter_counts, lookup, values_by_state
@@ -29,12 +30,13 @@ RELATIONS = {"male": Relation.log_linear(-0.1, 1.05)}
 def one_year(recipe, refits, starts=(1980,), counts=COUNTS, lag=0):
     fits = [recipe.fit(counts.select(years=(start, 2019))) for start in starts]
     simulators = [recipe.simulator(fit) for fit in fits]
-    revised = refit_next_year(recipe, fits, simulators, refits=refits, seed=SEED, lag=lag)
+    model = NextYear(recipe, tuple(fits), tuple(simulators), lag)
+    revised = OneYear(model, refit_next_year(model, refits, SEED, Tilt()), SEED, refits)
     return revised, simulators, Projection(simulators[0], 1, 256, HORIZON)
 
 
 def capital(revised, projection, year=2020, **request):
-    scenarios = one_year_scenarios(revised, projection, year, seed=2)
+    scenarios = one_year_scenarios(revised, projection, year)
     return simulated_capital(scenarios, [Request([COUPLE], CURVE, **request)], TERMS)[0]
 
 
@@ -54,7 +56,9 @@ def values_from_scratch(recipe, simulators, projection, starts, year, paths):
     lag = year - 2020
     lived = np.moveaxis(true_rates(simulators, block, lag + 1), 3, 0)
     true = lived[..., 0]
-    deaths = block.generator("deaths").poisson(exposure * np.exp(true))
+    normal = block.generator("deaths").standard_normal((COUNTS.ages[-1] + 1, 64, 2))
+    normal = normal[COUNTS.ages[0] :]
+    deaths = stats.poisson.ppf(stats.norm.cdf(normal.transpose(1, 2, 0)), exposure * np.exp(true))
     if recipe.model == "lee-carter":
         deaths = without_log_bias(deaths, exposure * np.exp(true))
     today = forces(central(recipe, COUNTS, starts, HORIZON))
@@ -96,7 +100,7 @@ def test_losses_equal_those_of_refits_from_scratch(recipe, year):
     slow = np.array(list(values_from_scratch(recipe, simulators, projection, starts, year, 4)))
     assert fast.losses.std() > 1e-3 * fast.bel
     assert fast.losses + fast.mean_loss.value + fast.bel == pytest.approx(slow, rel=1e-6)
-    assert fast.scr.value == pytest.approx(np.quantile(slow, 0.995) - slow.mean(), rel=1e-3)
+    assert fast.scr.value == pytest.approx(slow.max() - slow.mean(), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["lee-carter", "poisson-lee-carter"])
@@ -123,11 +127,10 @@ def test_twelve_months_from_within_a_year_are_lived_at_the_true_rates():
 
 def test_what_the_estimator_does_to_every_scenario_is_no_capital():
     revised, _, projection = one_year(Recipe(), 128)
-    lines = revised.revised.centres
-    biased = replace(revised.revised, centres=replace(lines, level=lines.level - 0.02))
-    plain, moved = (
-        capital(each, projection, step=20) for each in (revised, replace(revised, revised=biased))
-    )
+    learnt = revised.lessons.learnt
+    lower = replace(learnt, revised=replace(learnt.revised, level=learnt.revised.level - 0.02))
+    biased = replace(revised, lessons=replace(revised.lessons, learnt=lower))
+    plain, moved = (capital(each, projection, step=20) for each in (revised, biased))
     assert moved.mean_loss.value - plain.mean_loss.value > 0.2 * plain.scr.value
     assert moved.run_off.scr[:30] == pytest.approx(plain.run_off.scr[:30], rel=0.02)
     assert moved.losses.mean() == pytest.approx(0, abs=1e-8)
@@ -172,7 +175,7 @@ def test_the_revision_of_a_random_walk_has_its_known_size():
     """A step e moves the index by e at once, and by e / n for each later year."""
     counts = lee_carter_counts(exposure=1e12)[0]
     revised, (paths,), _ = one_year(Recipe(smoothing=Smoothing("none")), 64, counts=counts)
-    block = Block(0, 0, 64)
+    block = Block(0, 0, 256)
     change = revised.log_rates(block, 21) - revised.today.log_rates(block, 21)
     assert change[:, :, 20] == pytest.approx(change[:, :, 0] * (1 + 20 / 40), abs=2e-4)
     step = np.sqrt((paths.scale[0] ** 2).sum(axis=1))

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from longevity import Curve, InputError, Portfolio, Terms, standard_formula
-from longevity.capital.run_off_model import run_off_capital
+from longevity.capital.aiming import Target
+from longevity.capital.run_off_model import run_off_capital, run_off_scenarios
 from longevity.core.blocks import Block
 from longevity.models.lee_carter import fit_lee_carter
 from longevity.projection.family.lee_carter_paths import fitted_paths
@@ -20,32 +21,46 @@ COUPLE = Portfolio.of("male", 60, 1000, partner_amount=700)
 
 
 def scenarios(projection):
-    return np.concatenate(list(projection.map(lambda q, block: q)), axis=3)
+    """Those of its best estimate."""
+    return np.concatenate(list(projection.map(lambda q, block: q, paired=True)), axis=3)
+
+
+def aimed(projection, portfolio, year, confidence=0.995):
+    """Those of today's capital, from `year` on."""
+    own = run_off_scenarios(projection, year, 70, Target(portfolio, TERMS, confidence))
+    forces = own.map(lambda forces, block: forces, projection.horizon - own.skipped)
+    q = -np.expm1(-np.concatenate(list(forces), axis=3))
+    q[:, -1] = 1.0
+    return q
 
 
 def test_todays_capital_is_the_quantile_of_year_by_year_values():
     projection = replace(PROJECTION, paths=70)
-    (capital,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, paths=70, confidence=0.9)
+    size = {"paths": 70, "confidence": 0.9, "dates": 1}
+    (capital,) = run_off_capital([COUPLE], projection, CURVE, 2020, TERMS, **size)
     ages = projection.ages
-    tables = [projection.best_estimate.q, *np.moveaxis(scenarios(projection), 3, 0)]
+    tables = [projection.best_estimate.q, *np.moveaxis(aimed(projection, COUPLE, 2020, 0.9), 3, 0)]
     best, *values = (
         values_by_state(COUPLE, None, lookup(q, ages), CURVE, TERMS, 0).sum() for q in tables
     )
-    assert capital.scr.value == pytest.approx(np.quantile(values, 0.9) - best, rel=1e-9)
+    order = np.argsort(values)[::-1]
+    chances = capital.sample.weights[order] / 70
+    high = np.interp(0.1, chances.cumsum() - chances / 2, np.array(values)[order])
+    assert capital.scr.value == pytest.approx(high - best, rel=1e-9)
 
 
 def test_the_best_estimate_is_the_mean_value_and_not_the_value_on_the_mean_of_q():
     projection = replace(PROJECTION, paths=200)
     pensions = [Portfolio.of("male", 60, 1000), Portfolio.of("female", 85, 1000), COUPLE]
-    *single, couple = run_off_capital(pensions, projection, CURVE, 2020, TERMS, paths=200, dates=1)
-    for capital in single:
-        assert capital.losses.mean() == pytest.approx(0, abs=1e-10 * capital.bel)
+    due = Liabilities.of(pensions, projection.best_estimate, CURVE, 2020, TERMS)
+    *single, couple = due.values(scenarios(projection)).mean(axis=1) / due.bel[:, 0]
+    assert single == pytest.approx([1, 1], abs=1e-10)
     # One table cannot hold the covariance between two lives.
-    assert abs(couple.losses.mean()) < 3e-4 * couple.bel
+    assert couple == pytest.approx(1, abs=3e-4)
     summary = outlook(projection, ages=[65], years=[2050])
     assert summary.best_estimate.q == pytest.approx(projection.best_estimate.q)
     assert summary.mean_q.q == pytest.approx(scenarios(projection).mean(axis=3))
-    assert standard_formula(pensions[0], summary.mean_q, CURVE).bel < single[0].bel - 1
+    assert standard_formula(pensions[0], summary.mean_q, CURVE).bel < due.bel[0, 0] - 1
     thesis = summary.mean_q.life_expectancy("male", age=65, year=2050)
     assert summary.life_expectancy("male", age=65, year=2050).best == pytest.approx(thesis)
 
@@ -58,9 +73,12 @@ def test_a_future_date_agrees_with_a_new_simulation_from_its_best_estimate(date)
     central = PATHS.without_process_risk().log_rates(Block(1, 0, 1), date)[None, :, :, -1, 0]
     restarted = PROJECTION.with_simulator(replace(PATHS, jump_off=central))
     liabilities = Liabilities.of([COUPLE], table, CURVE, 2020, TERMS)
-    values = liabilities.values(scenarios(restarted), date)[0]
+    sample = run_off_scenarios(restarted, 2020, 2000, Target(COUPLE, TERMS, future=True))
+    parts = sample.map(lambda forces, block: liabilities.values(-np.expm1(-forces), date)[0], 72)
     best = liabilities.values(restarted.best_estimate.q[..., None], date).item()
-    assert capital.run_off.scr[date] == pytest.approx(np.quantile(values, 0.995) - best, rel=0.03)
+    assert capital.run_off.scr[date] == pytest.approx(
+        capital.sample.quantile(np.concatenate(list(parts)), 0.995).values - best, rel=0.03
+    )
 
 
 def test_the_years_between_the_data_and_the_valuation_are_drawn():
@@ -68,12 +86,12 @@ def test_the_years_between_the_data_and_the_valuation_are_drawn():
     (capital,) = run_off_capital([pension], projection, CURVE, 2023, TERMS, paths=70, dates=1)
     values = np.array(
         [
-            standard_formula(pension, projection.table(q), CURVE, year=2023).bel
-            for q in np.moveaxis(scenarios(projection), 3, 0)
+            standard_formula(pension, replace(projection.table(q), years=2023 + np.arange(69)), CURVE).bel
+            for q in np.moveaxis(aimed(projection, pension, 2023), 3, 0)
         ]
     )
     assert capital.losses + capital.bel == pytest.approx(values)
-    assert capital.bel == pytest.approx(values.mean(), rel=5e-5)
+    assert abs(capital.mean_loss.value) < 1e-3 * capital.bel
 
 
 def test_without_risk_no_capital_is_needed_at_any_date():

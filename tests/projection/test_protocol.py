@@ -8,14 +8,14 @@ from scipy import stats
 
 from longevity import Curve, MortalityCounts, Portfolio, Terms
 from longevity.assessment.backtest import backtest
-from longevity.capital.one_year import one_year_scenarios
+from longevity.capital.aiming import Target
+from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_capital
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.chapters.population import fit as exhibits
 from longevity.core.blocks import Block
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
-from longevity.projection.next_year import refit_next_year
 from longevity.projection.outlook import outlook
 from longevity.projection.protocol import Model
 from longevity.projection.recipe import Recipe
@@ -86,7 +86,8 @@ def test_its_run_off_capital_is_the_value_at_the_quantile_of_its_walk(windows):
     population = Projection(walk, 1, 2000, 60)
     assert population.best_estimate.q[0, -1] == pytest.approx(1.0)
     (own,) = run_off_capital([MEMBER], population, CURVE, 2020, Terms(), paths=2000, dates=1)
-    assert own.scr.value == pytest.approx(stats.norm.ppf(0.995) * own.losses.std(), rel=0.12)
+    assert own.scr.value == pytest.approx(stats.norm.ppf(0.995) * own.standard_deviation, rel=0.06)
+    assert own.scr.error < 0.006 * own.scr.value
     lighter = for_portfolio(population, {"male": Relation.log_linear(-0.2, 1.0)})
     assert lighter.best_estimate.q[0, 5, 0] == pytest.approx(
         np.exp(-0.2) * population.best_estimate.q[0, 5, 0], rel=0.01
@@ -94,14 +95,16 @@ def test_its_run_off_capital_is_the_value_at_the_quantile_of_its_walk(windows):
 
 
 def test_it_learns_from_one_more_year_as_a_random_walk_must(windows):
-    fits, paths = windows.fits[:1], windows.fitted[:1]
-    revised = refit_next_year(windows.recipe, fits, paths, refits=128, seed=2)
+    first = replace(windows, fits=windows.fits[:1], bootstrapped=windows.fitted[:1])
+    population = Projection(windows.fitted[0], 1, 64, 60)
+    revised = learnt(first, population, 2020, 128, 2, Target(MEMBER, Terms()))
     block = Block(0, 0, 128)
     change = revised.log_rates(block, 21) - revised.today.log_rates(block, 21)
     assert change[:, :, 20] == pytest.approx(change[:, :, 0] * (1 + 20 / 40), abs=1e-3)
-    scenarios = one_year_scenarios(revised, Projection(paths[0], 1, 64, 60), 2020, seed=3)
+    scenarios = one_year_scenarios(revised, population, 2020)
     (capital,) = simulated_capital(scenarios, [Request([MEMBER], CURVE, dates=1)], Terms())
-    assert abs(capital.mean_loss.value) < 3 * capital.mean_loss.error < capital.scr.value
+    assert abs(capital.mean_loss.value) < 0.01 * capital.scr.value
+    assert capital.scr.error < 0.03 * capital.scr.value
 
 
 def test_its_windows_take_the_paths_in_turn(windows):

@@ -3,38 +3,30 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 from longevity.api.arguments import level, require, section, whole
 from longevity.api.projection import Projected, paths_seed
+from longevity.capital.aiming import Target
+from longevity.capital.at_risk import AtRisk
 from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import CONFIDENCE, thin_tail_warning
+from longevity.core.quantiles import CONFIDENCE, FEWEST_AIMED, thin_tail_warning
 from longevity.core.shown import Shown
-from longevity.projection.next_year import OneYear
 from longevity.study.settings.capital import CapitalSettings
 from longevity.valuation import cohorts
 from longevity.valuation.timing import dated, warn_of_other_day
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ValueAtRisk(Shown):
+class ValueAtRisk(Shown, AtRisk):
     """A quantile of the loss, in money.
 
-    The portfolio is valued when the first figure is asked for. So a report can take the
-    `scenarios`, and value it in one pass with its variants and at future dates.
+    The portfolio is valued when the first figure is asked for. With `own_deaths` the loss holds
+    the chance in who dies.
     """
-
-    portfolio: Portfolio
-    curve: Curve
-    terms: Terms
-    confidence: float
-    scenarios: Scenarios
-    refits: OneYear | None = None
 
     _shown = ("bel", "scr", "error", "standard_deviation")
 
@@ -45,33 +37,30 @@ class ValueAtRisk(Shown):
     @property
     def bel(self) -> float:
         """The best estimate of the liabilities."""
-        return self._capital.bel
+        return self.capital.bel
 
     @property
     def scr(self) -> float:
         """The quantile of the loss."""
-        return self._capital.scr.value
+        return self.capital.scr.value
 
     @property
     def error(self) -> float:
         """The Monte Carlo standard error of `scr`."""
-        return self._capital.scr.error
+        return self.capital.scr.error
 
     @property
     def standard_deviation(self) -> float:
         """That of the loss."""
-        return float(self._capital.losses.std(ddof=1))
+        return self.capital.standard_deviation
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Reasons to distrust the figures."""
-        thin = thin_tail_warning(self.scenarios.projection.paths, self.confidence, "the loss")
+        paths = self.scenarios.paths
+        aimed = paths < FEWEST_AIMED or self.scenarios.tilt.aimed
+        thin = thin_tail_warning(paths, self.confidence, "the loss", aimed=aimed)
         return (thin,) if thin else ()
-
-    @cached_property
-    def _capital(self) -> SimulatedCapital:
-        today = Request([self.portfolio], self.curve, dates=1)
-        return simulated_capital(self.scenarios, [today], self.terms, self.confidence)[0]
 
 
 def one_year_var(
@@ -84,22 +73,28 @@ def one_year_var(
     terms: Terms | None = None,
     year: int | datetime.date | None = None,
     confidence: float = CONFIDENCE,
+    own_deaths: bool = False,
+    amount_variation: float = 1.0,
 ) -> ValueAtRisk:
     """The SCR as the directive defines it: simulate next year's deaths, learn, and revalue.
 
-    The loss is measured from the mean of the values. It holds no chance in who dies.
+    The loss is measured from the mean of the values. It holds the chance in who dies only with
+    `own_deaths`; a row without `lives` is then one member, and `amount_variation` is the setting.
     The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
     into it. Without a `seed` the draws follow from the projection's.
     """
     year, terms = (None, terms or Terms()) if year is None else dated(year, terms)
     first = _checked(portfolio, projection, curve, year, confidence)
     warn_of_other_day(portfolio, first, terms)
-    size = section(CapitalSettings, {}).refits if scenarios is None else scenarios
+    settings = section(CapitalSettings, {"amount_variation": amount_variation})
+    size = settings.refits if scenarios is None else whole("scenarios", scenarios, 2)
     seed = projection.seed if seed is None else whole("seed", seed)
     assert projection.windows is not None
-    refits = learnt(projection.windows, first, whole("scenarios", size, 2), seed)
-    revised = one_year_scenarios(refits, projection, first, seed, terms.elapsed)
-    return ValueAtRisk(portfolio, curve, terms, confidence, revised, refits)
+    target = Target(portfolio, terms, confidence)
+    refits = learnt(projection.windows, projection, first, size, seed, target)
+    revised = one_year_scenarios(refits, projection, first, terms.elapsed)
+    deaths = bool(own_deaths), settings.amount_variation
+    return ValueAtRisk(portfolio, curve, terms, confidence, revised, refits, *deaths)
 
 
 def run_off_var(
@@ -116,15 +111,15 @@ def run_off_var(
     """The quantile of the value of all future payments, less their best estimate.
 
     The valuation is at the start of `year`, by default the projection's first, or `terms.elapsed`
-    into it. The scenarios are the projection's own, unless `seed` is another than it was given.
+    into it. Without a `seed` the draws follow from the projection's.
     """
     year, terms = (None, terms or Terms()) if year is None else dated(year, terms)
     first = _checked(portfolio, projection, curve, year, confidence)
     warn_of_other_day(portfolio, first, terms)
     size = section(CapitalSettings, {}).paths if scenarios is None else scenarios
-    paths = run_off_scenarios(projection, first, whole("scenarios", size, 2))
-    if seed is not None:
-        paths = replace(paths, projection=replace(paths.projection, seed=paths_seed(seed)))
+    target = Target(portfolio, terms, confidence)
+    drawn = None if seed is None else paths_seed(seed)
+    paths = run_off_scenarios(projection, first, whole("scenarios", size, 2), target, drawn)
     return ValueAtRisk(portfolio, curve, terms, confidence, paths)
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 
 import numpy as np
 
-from longevity.capital.run_off_model import run_off_capital
+from longevity.capital.aiming import Target
+from longevity.capital.run_off_model import run_off_scenarios
+from longevity.capital.simulated import capital_today
 from longevity.core.arrays import LAST_AGE, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError, LongevityError
@@ -30,7 +30,8 @@ class Outcome:
     """What one model gives, or the `failure` that kept it from giving it.
 
     `expectancy` is the cohort life expectancy at the valuation date, and `intervals` hold its
-    quantiles. A table has no `projection`, and so no intervals and no `run_off_scr`.
+    quantiles. A table has no `projection`, and so no intervals, no `bel_error` and no
+    `run_off_scr`.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Outcome:
     intervals: dict[Sex, Interval] | None = None
     projection: Projection | None = None
     bel: float | None = None
+    bel_error: float | None = None
     standard_scr: float | None = None
     run_off_scr: Estimate | None = None
     failure: str = ""
@@ -188,12 +190,7 @@ def from_table(basis: ModelValuer, name: str, table: LifeTable | str) -> Outcome
 
 
 def valued(outcome: Outcome, book: Book | None) -> Outcome:
-    """`outcome` with the best estimate and the capital of `book`.
-
-    The run-off SCR is a quantile less a best estimate. On a smaller projection than `book.paths`
-    its error includes that of the best estimate, whose spread is read off the quantile as if
-    values were normal.
-    """
+    """`outcome` with the best estimate and the capital of `book`."""
     if book is None or outcome.table is None:
         return outcome
     portfolio, curve, year, terms = book.portfolio, book.curve, book.year, book.terms
@@ -201,25 +198,15 @@ def valued(outcome: Outcome, book: Book | None) -> Outcome:
         formula = standard_formula(
             portfolio, outcome.table, curve, year=year, terms=terms, shock=book.shock
         )
-        scr = None
+        scr = bel_error = None
         if projection := outcome.projection:
-            (capital,) = run_off_capital(
-                [portfolio],
-                projection,
-                curve,
-                year,
-                terms,
-                paths=book.paths,
-                confidence=book.confidence,
-                dates=1,
-            )
-            scr = capital.scr
-            if projection.paths < book.paths:
-                spread = scr.value / NormalDist().inv_cdf(book.confidence)
-                scr = Estimate(scr.value, math.hypot(scr.error, spread / projection.paths**0.5))
+            target = Target(portfolio, terms, book.confidence)
+            scenarios = run_off_scenarios(projection, year, book.paths, target)
+            capital = capital_today(scenarios, portfolio, curve, terms, book.confidence)
+            scr, bel_error = capital.scr, capital.bel_error
     except LongevityError as error:
         return replace(outcome, failure=str(error))
-    return replace(outcome, bel=formula.bel, standard_scr=formula.scr, run_off_scr=scr)
+    return replace(outcome, bel=formula.bel, bel_error=bel_error, standard_scr=formula.scr, run_off_scr=scr)
 
 
 def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:

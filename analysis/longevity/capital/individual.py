@@ -13,17 +13,20 @@ from functools import partial
 
 import numpy as np
 
-from longevity.capital.simulated import Scenarios, SimulatedCapital
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import SimulatedCapital
 from longevity.core import compiled
 from longevity.core.arrays import SEXES, Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import CONFIDENCE, Estimate, quantile
+from longevity.core.quantiles import CONFIDENCE, Estimate
 from longevity.core.table import LifeTable
 from longevity.valuation.table_values import first_year_outcomes
 
 _LISTED_LIVES = 100
+_MOST_DRAWS = 24
+"""Who dies is drawn so often on each scenario where it is the only risk."""
 _GROUPED_BY = ("group", "segment", "end_age", "guarantee", "indexation", "deferred_indexation")
 
 
@@ -34,7 +37,7 @@ class Members:
     `at_risk` and `value` are a row's mean for one member. `variation` is the coefficient of
     variation of the amounts within a row, which follow a gamma law given their total. `exposure`
     [cell, sex, age, calendar year] is the time that a cell spends in each square of the table in
-    the first year.
+    the first year, and `forces` [sex, age, calendar year] are the best estimate's there.
     """
 
     cell: Ints
@@ -43,6 +46,7 @@ class Members:
     value: Floats
     variation: Floats
     exposure: Floats = field(default_factory=lambda: np.ones((1, 1, 1, 1)))
+    forces: Floats = field(default_factory=lambda: np.ones((1, 1, 1)))
 
     @classmethod
     def of(
@@ -57,20 +61,27 @@ class Members:
         """The rows that hold a pension. Without a count of lives, each row is one policy."""
         dying, surviving = first_year_outcomes(portfolio, table, curve, year, terms)
         cell, exposure = _cells(portfolio, table, terms)
-        q = _chances(exposure, compiled.forces(table.window(year, exposure.shape[3]))[..., None])
-        q = q[cell, 0]
+        forces = compiled.forces(table.window(year, exposure.shape[3]))
+        q = _chances(exposure, forces[..., None])[cell, 0]
         given = np.ones(len(cell)) if portfolio.lives is None else portfolio.lives
         lives = np.maximum(np.rint(given), 1).astype(np.int64)
         at_risk, value = (surviving - dying) / lives, (q * dying + (1 - q) * surviving) / lives
         order = np.lexsort((value, cell))
         order = order[(portfolio.amount + portfolio.partner_amount)[order] > 0]
         spread = np.where(lives > 1, variation, 0.0)
-        return cls(cell[order], lives[order], at_risk[order], value[order], spread[order], exposure)
+        rows = cell[order], lives[order], at_risk[order], value[order], spread[order]
+        return cls(*rows, exposure, forces)
 
     @property
     def size(self) -> int:
         """The number of members."""
         return int(self.lives.sum())
+
+    @property
+    def variance(self) -> float:
+        """About that of the loss from who dies, at the best estimate."""
+        q = _chances(self.exposure, self.forces[..., None])[self.cell, 0]
+        return float(self.lives @ (q * (1.0 - q) * self.at_risk**2 * (1.0 + self.variation**2)))
 
     def resized(self, size: int) -> Members:
         """`size` members, taken at even steps through the list by sex, age and value."""
@@ -203,46 +214,62 @@ def rows_are_counted(portfolio: Portfolio, stated: bool | None) -> bool:
 def individual_risk(
     members: Members,
     scenarios: Scenarios,
-    trend: SimulatedCapital,
+    joint: SimulatedCapital,
     sizes: Sequence[int],
     confidence: float = CONFIDENCE,
 ) -> IndividualRisk:
-    """The one-year capital with and without the `trend` losses of the same `scenarios`.
+    """The one-year capital by size, from the `joint` one of the same `scenarios`.
 
-    At every size the trend's losses are the same share of the best estimate.
+    That holds the `members`' own deaths. At every size the other losses are the same share of the
+    best estimate.
     """
-    samples = [members.resized(size) for size in sorted({*sizes, members.size})]
-    samples = [sample for sample in samples if sample.lives @ sample.value > 0]
-    losses = _by_sample(samples, scenarios)
-    shares = losses / np.array([[sample.lives @ sample.value] for sample in samples])
-    in_trend = trend.losses / trend.bel
+    assert joint.own_deaths is not None
+    others = [members.resized(size) for size in sorted({*sizes} - {members.size})]
+    others = [sample for sample in others if sample.lives @ sample.value > 0]
+    drawn = _by_sample(others, scenarios, 1) if others else []
+    shares = {members.size: joint.own_deaths / joint.bel}
+    for sample, losses in zip(others, drawn, strict=True):
+        shares[sample.size] = losses / (sample.lives @ sample.value)
     capitals = {
-        sample.size: SizedCapital(
-            sample.size, quantile(share, confidence), quantile(share + in_trend, confidence)
+        size: SizedCapital(
+            size,
+            joint.sample.quantile(share, confidence).estimate,
+            joint.quantile_with(share * joint.bel, confidence).times(1.0 / joint.bel).estimate,
         )
-        for sample, share in zip(samples, shares, strict=True)
+        for size, share in sorted(shares.items())
     }
     return IndividualRisk(
         tuple(capitals.values()),
         capitals[members.size],
-        quantile(in_trend, confidence),
+        joint.quantile_with(np.zeros(1), confidence).times(1.0 / joint.bel).estimate,
         grouped=bool(members.lives.max() > 1),
     )
 
 
-def own_deaths(members: Members, scenarios: Scenarios) -> Floats:
-    """The loss on each path from the chance in who dies, on the draws of `individual_risk`."""
-    return np.asarray(_by_sample([members], scenarios)[0])
+def with_own_deaths(
+    capital: SimulatedCapital, members: Members, scenarios: Scenarios, confidence: float
+) -> SimulatedCapital:
+    """The `capital` of `scenarios`, with the chance in which `members` die.
+
+    That chance is not steered, so it is drawn the more often the larger its part in the variance.
+    """
+    own, other = members.variance, capital.standard_deviation**2
+    draws = int(np.ceil(_MOST_DRAWS * own / (own + other))) if own > 0 else 1
+    (losses,) = _by_sample([members], scenarios, draws)
+    return capital.with_own_deaths(losses, confidence)
 
 
-def _by_sample(samples: Sequence[Members], scenarios: Scenarios) -> Floats:
-    exposure = samples[0].exposure
-    years = exposure.shape[3]
-    centre, best = scenarios.anchors(years)
-    work = partial(_losses, [DeathDraws(sample) for sample in samples], exposure * best / centre)
-    return np.concatenate(list(scenarios.map(work, years)), axis=1)
+def _by_sample(samples: Sequence[Members], scenarios: Scenarios, draws: int) -> Floats:
+    """The losses [sample, draw, path]."""
+    years = samples[0].exposure.shape[3]
+    exposure = samples[0].exposure * samples[0].forces / scenarios.anchors(years)[0]
+    work = partial(_losses, [DeathDraws(sample) for sample in samples], exposure, draws)
+    return np.concatenate(list(scenarios.map(work, years)), axis=2)
 
 
-def _losses(draws: Sequence[DeathDraws], exposure: Floats, forces: Floats, block: Block) -> Floats:
-    q = _chances(exposure, forces)
-    return np.stack([each.losses(q, block.generator("members", each.size)) for each in draws])
+def _losses(
+    samples: Sequence[DeathDraws], exposure: Floats, draws: int, forces: Floats, block: Block
+) -> Floats:
+    q = np.tile(_chances(exposure, forces), draws)
+    losses = [each.losses(q, block.generator("members", each.size)) for each in samples]
+    return np.reshape(losses, (len(samples), draws, block.size))

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
-from longevity.capital.simulated import Request, Scenarios, SimulatedCapital, simulated_capital
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
 from longevity.core.arrays import Floats
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
@@ -72,16 +73,28 @@ class MethodValuer:
         )
 
     def simulate(
-        self, scenarios: Scenarios, portfolios: Sequence[Portfolio], step: int = 1
-    ) -> tuple[list[SimulatedCapital], Floats]:
-        """The capital of `portfolios` at every `step`-th date, and the model points' today."""
-        requests = [
-            Request(portfolios, self.curve, step=step),
-            Request(self.points.portfolios, self.curve, dates=1),
-        ]
-        capitals = simulated_capital(scenarios, requests, self.terms, self.confidence)
-        points = [capital.scr.value for capital in capitals[len(portfolios) :]]
-        return capitals[: len(portfolios)], np.array(points)
+        self,
+        scenarios: Scenarios,
+        portfolios: Sequence[Portfolio],
+        step: int = 1,
+        later: Scenarios | None = None,
+    ) -> tuple[list[SimulatedCapital], list[SimulatedCapital], Floats]:
+        """The capital of `portfolios` today and at every `step`-th date, and the model points'.
+
+        The dates take the `later` scenarios, if given,
+        and the curve without its volatility adjustment.
+        """
+        basic, rules = self.curve.basic or self.curve, (self.terms, self.confidence)
+        dated, today = Request(portfolios, basic, step=step), Request(portfolios, self.curve, 1)
+        points, count = Request(self.points.portfolios, self.curve, dates=1), len(portfolios)
+        if later:
+            ahead = simulated_capital(later, [dated], *rules, table=scenarios)
+            now = simulated_capital(scenarios, [today, points], *rules)
+        else:
+            requests = [dated, points] if basic is self.curve else [dated, today, points]
+            found = simulated_capital(scenarios, requests, *rules)
+            ahead, now = found[:count], found[count * (len(requests) - 2) :]
+        return now[:count], ahead, np.array([capital.scr.value for capital in now[count:]])
 
     def simulated(
         self,

@@ -7,19 +7,21 @@ little of the difference is noise.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
+from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivity_cases import Case
-from longevity.capital.simulated import Request, Scenarios, simulated_capital
-from longevity.core.arrays import Floats
+from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import Estimate, UpperTail, error_of_sum, mean
+from longevity.core.quantiles import Estimate
+from longevity.core.sampling.tilt import Tilt
+from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import Projection
@@ -41,18 +43,19 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
-class _Losses:
-    """Each path's loss on one curve."""
+class _Capitals:
+    """Both simulated figures on one curve."""
 
-    run_off: Floats
-    one_year: Floats | None
+    run_off: SimulatedCapital
+    one_year: SimulatedCapital | None
 
 
 @dataclass(frozen=True, eq=False)
 class CaseValuer:
     """The portfolio and the rules by which every case is valued.
 
-    With the study's `refits` and `seed`, the cases get a one-year value-at-risk too.
+    Each has so many `paths`, under the `tilt` of the study's run-off. With the study's `refits` and
+    `seed`, the cases get a one-year value-at-risk too.
     """
 
     portfolio: Portfolio
@@ -61,6 +64,8 @@ class CaseValuer:
     regime: Regime | RegimeName
     shock: float
     confidence: float
+    paths: int
+    tilt: Tilt = field(default_factory=Tilt)
     refits: OneYear | None = None
     seed: int = 0
 
@@ -76,21 +81,21 @@ class CaseValuer:
             shock=self.shock,
         )
 
-    def losses(self, projection: Projection, case: Case | None, *curves: Curve) -> list[_Losses]:
-        """The losses on the scenarios of a `case`'s `projection`, or the study's, by curve."""
-        run_off = self._today(run_off_scenarios(projection, self.year, projection.paths), curves)
-        if self.refits is None:
-            return [_Losses(each, None) for each in run_off]
-        refits, paths = self.refits, min(self.refits.paths, projection.paths)
+    def capitals(self, projection: Projection, case: Case | None, *curves: Curve) -> list[_Capitals]:
+        """The capital on the scenarios of a `case`'s `projection`, or the study's, by curve."""
+        scenarios = run_off_scenarios(projection, self.year, self.paths, self.tilt)
+        run_off = self._today(scenarios, curves)
+        if (refits := self.refits) is None:
+            return [_Capitals(each, None) for each in run_off]
         if case and case.windows:
-            refits = learnt(case.windows, self.year, paths, self.seed)
-        revised = one_year_scenarios(refits, projection, self.year, self.seed, self.terms.elapsed)
-        revised = replace(revised, projection=replace(revised.projection, paths=paths))
-        return list(map(_Losses, run_off, self._today(revised, curves)))
+            paths = min(refits.paths, self.paths)
+            refits = learnt(case.windows, projection, self.year, paths, self.seed, refits.tilt)
+        revised = one_year_scenarios(refits, projection, self.year, self.terms.elapsed)
+        return list(map(_Capitals, run_off, self._today(revised.first(self.paths), curves)))
 
-    def _today(self, scenarios: Scenarios, curves: Sequence[Curve]) -> list[Floats]:
+    def _today(self, scenarios: Scenarios, curves: Sequence[Curve]) -> list[SimulatedCapital]:
         requests = [Request([self.portfolio], curve, dates=1) for curve in curves]
-        return [each.losses for each in simulated_capital(scenarios, requests, self.terms)]
+        return simulated_capital(scenarios, requests, self.terms, self.confidence)
 
 
 def sensitivities(
@@ -105,7 +110,7 @@ def sensitivities(
     Other curves are valued on `table`, and other tables set against it. Other projections are
     compared with `projection`, which has as many scenarios as they have.
     """
-    base, level = valuation.standard(table, curve), valuation.confidence
+    base = valuation.standard(table, curve)
     found = {
         case: _change(case, base, valuation.standard(case.table or table, case.curve or curve))
         for case in cases
@@ -114,24 +119,24 @@ def sensitivities(
     if projection is None:
         return list(found.values()), []
 
-    curves = {case: case.curve for case in cases if case.curve}
-    own, *on_curves = valuation.losses(projection, None, curve, *curves.values())
-    for case, losses in zip(curves, on_curves, strict=True):
-        found[case] = _with_quantiles(found[case], own, losses, level)
+    curves, projection = {case: case.curve for case in cases if case.curve}, _known(projection)
+    own, *on_curves = valuation.capitals(projection, None, curve, *curves.values())
+    for case, capitals in zip(curves, on_curves, strict=True):
+        found[case] = _with_quantiles(found[case], own, capitals)
     base, missing = valuation.standard(projection.best_estimate, curve), []
     for case in cases:
         if case.projection is None:
             continue
         try:
-            (losses,) = valuation.losses(case.projection, case, curve)
-            after = valuation.standard(case.projection.best_estimate, curve)
+            other = _known(case.projection)
+            (capitals,) = valuation.capitals(other, case, curve)
+            after = valuation.standard(other.best_estimate, curve)
         except LongevityError as error:
             missing.append(left_out(case.name, error))
             continue
-        # A best estimate that is not stated is the mean of the paths' values.
-        noise = mean(losses.run_off - own.run_off * after.bel / base.bel).error / base.bel
-        change = _change(case, base, after, 0.0 if case.projection.stated else noise)
-        found[case] = _with_quantiles(change, own, losses, level)
+        noise = capitals.run_off.origin - own.run_off.origin.times(after.bel / base.bel)
+        error_of_bel = 0.0 if case.projection.stated else float(noise.errors) / base.bel
+        found[case] = _with_quantiles(_change(case, base, after, error_of_bel), own, capitals)
     return list(found.values()), missing
 
 
@@ -155,24 +160,31 @@ def _change(
     )
 
 
-def _with_quantiles(
-    change: Sensitivity, before: _Losses, after: _Losses, level: float
-) -> Sensitivity:
+def _known(projection: Projection) -> Projection:
+    """With its best estimate, which no curve or portfolio changes."""
+    if projection.stated:
+        return projection
+    return projection.with_mean(cached(_best_estimate, projection))
+
+
+def _best_estimate(projection: Projection) -> LifeTable:
+    return projection.best_estimate
+
+
+def _with_quantiles(change: Sensitivity, before: _Capitals, after: _Capitals) -> Sensitivity:
     return replace(
         change,
-        run_off_scr=_quantile_change(before.run_off, after.run_off, level),
-        one_year_scr=_quantile_change(before.one_year, after.one_year, level),
+        run_off_scr=_quantile_change(before.run_off, after.run_off),
+        one_year_scr=_quantile_change(before.one_year, after.one_year),
     )
 
 
-def _quantile_change(before: Floats | None, after: Floats | None, level: float) -> Estimate | None:
-    """The error allows for the paths that the two quantiles share."""
-    if before is None or after is None:
+def _quantile_change(
+    before: SimulatedCapital | None, after: SimulatedCapital | None
+) -> Estimate | None:
+    """The error allows for the draws that the two quantiles share."""
+    if before is None or after is None or (old := before.scr.value) <= 0:
         return None
-    tail = UpperTail(len(before), level)
-    tail.add(np.stack([before, after]))
-    old, new = tail.quantiles()[0].tolist()
-    if old <= 0:
-        return None
-    error = error_of_sum(np.array([-new / old, 1.0]) / old, *tail.exceedances(), len(before))
-    return Estimate(new / old - 1.0, error)
+    ratio = after.scr.value / old
+    noise = after.figures[0] - before.figures[0].times(ratio)
+    return Estimate(ratio - 1.0, float(noise.errors) / old)

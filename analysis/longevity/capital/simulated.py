@@ -8,63 +8,30 @@ the same scenarios, so the capital moves smoothly from one date to the next.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar
+from functools import partial, reduce
+from itertools import islice
+from operator import add
 
 import numpy as np
 
+from longevity.capital.scenarios import Scenarios
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints
-from longevity.core.blocks import Block
 from longevity.core.curve import Curve
-from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import CONFIDENCE, Estimate, UpperTail, error_of_sum, mean
-from longevity.core.table import LifeTable
-from longevity.projection.scenarios import Projection
+from longevity.core.quantiles import CONFIDENCE, Estimate
+from longevity.core.reuse import cached
+from longevity.core.sampling.figures import Figures, Sample
+from longevity.core.sampling.tilt import Tilted
+from longevity.projection.scenarios import BLOCK_PATHS
 from longevity.valuation.margin import Regime, RegimeName, margin_weights
 from longevity.valuation.scenario_values import Liabilities
 from longevity.valuation.table_values import RunOff
 
-Result = TypeVar("Result")
-
-
-@dataclass(frozen=True, eq=False)
-class Scenarios:
-    """The paths of `projection`, as departures from `centre` that move the table `best`.
-
-    The valuation falls in `year`. Losses are measured from the value on `best`, or else
-    `from_mean` of the scenarios' values. Future dates take the departures of `later`, if given.
-    """
-
-    projection: Projection
-    centre: LifeTable
-    best: LifeTable
-    year: int
-    from_mean: bool = False
-    later: Scenarios | None = None
-
-    @property
-    def skipped(self) -> int:
-        """The years of each path that lie before the valuation's."""
-        return self.year - int(self.projection.years[0])
-
-    def map(self, work: Callable[[Floats, Block], Result], years: int) -> Iterator[Result]:
-        """`work(forces, block)` on each block's forces [sex, age, year, path] for `years` years."""
-        on_forces = partial(_on_forces, work, self.skipped)
-        return self.projection.map(on_forces, horizon=self.skipped + years)
-
-    def anchors(self, years: int) -> tuple[Floats, Floats]:
-        """The forces of the centre and of the best estimate, for `years` years."""
-        if self.year + years - 1 > self.best.years[-1]:
-            raise InputError(
-                f"The portfolio runs off until {self.year + years - 1}, but the projection ends "
-                f"in {self.best.years[-1]}. Project over a longer horizon."
-            )
-        centre = self.centre.q[:, :, self.skipped : self.skipped + years]
-        return compiled.forces(centre), compiled.forces(self.best.window(self.year, years))
+_ROUND = 64
+"""Blocks whose values at future dates are held at once. The quantiles of rounds are averaged."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,46 +43,57 @@ class Request:
     dates: int | None = None
     step: int = 1
 
-    def by_curve(self) -> list[Request]:
-        """Future capital serves the risk margin, which knows no volatility adjustment.
-
-        So an adjusted curve values today alone, and its basic curve all dates.
-        """
-        if self.curve.basic is None or self.dates == 1:
-            return [self]
-        return [replace(self, dates=1), replace(self, curve=self.curve.basic)]
-
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCapital:
-    """One portfolio's capital at every date, with its Monte Carlo `errors`.
+    """One portfolio's best estimate `bels` and capital `figures` at each date from `year` on.
 
-    `losses` holds each path's loss today, and `mean_loss` the mean value less the best estimate.
-    The capital at a date is a sum of those at the simulated dates, with the weights in `mixing`
-    [date, simulated date]. On a curve with a volatility adjustment only today is valued, and
-    `basic` holds the capital on the curve without it. Where today and the future dates rest on
-    different scenarios, `parts` are the two capitals.
+    `losses` holds today's loss on each path of `sample`. They are not
+    equally likely. `own_deaths` [draw, path] are further losses that the capital includes.
+    `origin` is the error in what losses are measured from, and `mean_loss` the mean value less the
+    best estimate. On a curve with a volatility adjustment only today is valued, and `basic` holds
+    the capital on the curve without it.
     """
 
-    run_off: RunOff
-    errors: Floats
+    year: int
+    bels: Floats
+    figures: Figures
     losses: Floats
-    mixing: Floats
-    tail_paths: Ints
-    tail_effects: Floats
+    sample: Sample
+    origin: Figures
     mean_loss: Estimate
+    own_deaths: Floats | None = None
     basic: SimulatedCapital | None = None
-    parts: tuple[SimulatedCapital, SimulatedCapital] | None = None
 
     @property
     def paths(self) -> int:
         """The number of scenarios."""
-        return len(self.losses)
+        return self.sample.paths
 
     @property
     def bel(self) -> float:
         """The best estimate at the valuation date."""
-        return float(self.run_off.bel[0])
+        return float(self.bels[0])
+
+    @property
+    def bel_error(self) -> float:
+        """The Monte Carlo error of what losses are measured from."""
+        return float(self.origin.errors)
+
+    @property
+    def scr(self) -> Estimate:
+        """The capital at the valuation date."""
+        return self.figures[0].estimate
+
+    @property
+    def run_off(self) -> RunOff:
+        """The best estimate and the capital at each date."""
+        return RunOff(self.year, self.bels, self.figures.values)
+
+    @property
+    def errors(self) -> Floats:
+        """The Monte Carlo error of the capital at each date."""
+        return self.figures.errors
 
     @property
     def future(self) -> SimulatedCapital:
@@ -123,131 +101,143 @@ class SimulatedCapital:
         return self.basic or self
 
     @property
-    def scr(self) -> Estimate:
-        """The capital at the valuation date."""
-        return Estimate(float(self.run_off.scr[0]), float(self.errors[0]))
+    def all_losses(self) -> Floats:
+        """Today's losses [..., path], with the members' own deaths if the capital holds them."""
+        return self.losses if self.own_deaths is None else self.losses + self.own_deaths
+
+    @property
+    def standard_deviation(self) -> float:
+        """That of today's loss."""
+        return self.sample.standard_deviation(self.all_losses)
+
+    def percentiles(self, levels: Sequence[float] | Floats) -> Floats:
+        """Those of today's loss."""
+        return self.sample.percentiles(self.all_losses, levels)
+
+    def quantile_with(self, further: Floats, confidence: float) -> Figures:
+        """The quantile of `losses` plus `further` ones [draw, path], whose mean is zero."""
+        return self.sample.quantile(self.losses + further, confidence) - self.origin
 
     def risk_margin(self, curve: Curve, regime: Regime | RegimeName) -> Estimate:
         """The cost of holding this capital until the portfolio has run off."""
         held = self.future
-        weights = margin_weights(len(held.errors), curve, regime)
-        error = error_of_sum(weights @ held.mixing, held.tail_paths, held.tail_effects, self.paths)
-        return Estimate(float(weights @ held.run_off.scr), error)
+        return held.figures.mixed(margin_weights(len(held.bels), curve, regime)).estimate
 
-    def followed_by(self, later: SimulatedCapital) -> SimulatedCapital:
-        """This capital today, and that of `later` at the future dates."""
-        today = np.arange(len(later.errors)) == 0
-        return replace(
-            self,
-            run_off=replace(later.run_off, scr=np.where(today, self.scr.value, later.run_off.scr)),
-            errors=np.where(today, self.scr.error, later.errors),
-            mixing=np.hstack([np.outer(today, self.mixing[0]), later.mixing * ~today[:, None]]),
-            parts=(self, later),
-            tail_paths=np.concatenate([self.tail_paths, later.tail_paths]),
-            tail_effects=np.concatenate([self.tail_effects, later.tail_effects]),
+    def followed_by(self, ahead: SimulatedCapital) -> SimulatedCapital:
+        """This capital today, and that of `ahead`, on the basic curve, at the future dates."""
+        if self.basic:
+            return replace(self, basic=self.basic.followed_by(ahead))
+        today, later = self.figures[:1], ahead.figures[1:]
+        figures = Figures(
+            np.concatenate([today.values, later.values]),
+            np.concatenate([today.effects, later.effects]),
         )
+        return replace(self, bels=ahead.bels, figures=figures)
 
-    def with_further(self, losses: Floats, confidence: float) -> SimulatedCapital:
-        """With further `losses` on today's paths.
+    def with_own_deaths(self, losses: Floats, confidence: float) -> SimulatedCapital:
+        """With the `losses` [draw, path] from who dies."""
+        added = self.quantile_with(losses, confidence).at_least_zero() - self.figures[0]
+        return replace(self.raised_by(added), own_deaths=losses)
 
-        What they add to the capital keeps its share of the best estimate at future dates.
-        """
-        if self.parts:
-            today, later = (part.with_further(losses, confidence) for part in self.parts)
-            return today.followed_by(later)
-        tail = UpperTail(self.paths, confidence)
-        tail.add((self.losses + losses)[None])
-        (high, error), (paths, effects) = tail.quantiles(), tail.exceedances()
-        share = self.run_off.bel / self.bel
-        mixing = np.column_stack([self.mixing, share])
-        mixing[:, 0] -= share
-        scr = self.run_off.scr + share * (max(high[0], 0.0) - self.scr.value)
-        return replace(
-            self,
-            run_off=replace(self.run_off, scr=scr),
-            errors=self.errors + share * (error[0] - self.scr.error),
-            losses=self.losses + losses,
-            mixing=mixing,
-            tail_paths=np.concatenate([self.tail_paths, paths]),
-            tail_effects=np.concatenate([self.tail_effects, effects]),
-        )
+    def raised_by(self, added: Figures) -> SimulatedCapital:
+        """With so much more capital today, which keeps its share of the best estimate later."""
+        return replace(self, figures=self.figures + added.times(self.bels / self.bel))
+
+
+def capital_today(
+    scenarios: Scenarios, portfolio: Portfolio, curve: Curve, terms: Terms, confidence: float
+) -> SimulatedCapital:
+    """The figure that the library and every chapter give for `portfolio`."""
+    requests = [Request([portfolio], each, dates=1) for each in (curve, curve.basic) if each]
+    # Two chapters ask for the run-off's figure. The one-year scenarios are too large for a key.
+    step = simulated_capital if scenarios.from_mean else partial(cached, simulated_capital)
+    own, *basic = step(scenarios, requests, terms, confidence)
+    return replace(own, basic=basic[0]) if basic else own
 
 
 def simulated_capital(
-    scenarios: Scenarios, requests: Sequence[Request], terms: Terms, confidence: float = CONFIDENCE
-) -> list[SimulatedCapital]:
-    """The quantile of the loss of every portfolio requested, in one pass over the scenarios."""
-    groups = [request.by_curve() for request in requests if request.portfolios]
-    parts = [part for group in groups for part in group]
-    rules, later = (scenarios.best, scenarios.year, terms, confidence), scenarios.later
-    dated = [part for part in parts if part.dates != 1]
-    if later is None or not dated:
-        found = dict(zip(parts, _one_pass(scenarios, parts, *rules), strict=True))
-    else:
-        today = [replace(part, dates=1) for part in parts]
-        found = dict(zip(parts, _one_pass(scenarios, today, *rules), strict=True))
-        for part, future in zip(dated, _one_pass(later, dated, *rules), strict=True):
-            found[part] = list(map(SimulatedCapital.followed_by, found[part], future))
-    return [
-        replace(capital, basic=found[basic[0]][n]) if basic else capital
-        for own, *basic in groups
-        for n, capital in enumerate(found[own])
-    ]
-
-
-def _one_pass(
     scenarios: Scenarios,
     requests: Sequence[Request],
-    table: LifeTable,
-    year: int,
     terms: Terms,
-    confidence: float,
-) -> list[list[SimulatedCapital]]:
-    """Each request's capitals, when the departures of `scenarios` move `table` from `year` on."""
+    confidence: float = CONFIDENCE,
+    table: Scenarios | None = None,
+) -> list[SimulatedCapital]:
+    """The quantile of the loss of every portfolio requested, in one pass over the scenarios.
+
+    Their departures move their own best estimate, or that of the scenarios `table` from the year of those.
+    """
+    requests, table = [request for request in requests if request.portfolios], table or scenarios
     jobs = []
     for request in requests:
-        due = Liabilities.of(request.portfolios, table, request.curve, year, terms)
+        due = Liabilities.of(request.portfolios, table.best, request.curve, table.year, terms)
         jobs.append((due, np.arange(due.years)[: request.dates : request.step]))
     years = max(due.years for due, _ in jobs)
-    samples = [_Sample(scenarios, confidence) for _ in jobs]
-    anchors = scenarios.anchors(years)[0], compiled.forces(table.window(year, years))
-    for block in scenarios.map(partial(_values, jobs, *anchors), years):
-        for sample, values in zip(samples, block, strict=True):
-            sample.add(values)
-    return [
-        list(sample.capitals(due.bel[:, : request.dates], dates, year))
-        for request, (due, dates), sample in zip(requests, jobs, samples, strict=True)
-    ]
-
-
-class _Sample:
-    """What is kept of values [portfolio, date, path]: their tail, their sum, and today's."""
-
-    def __init__(self, scenarios: Scenarios, confidence: float) -> None:
-        self._tail = UpperTail(scenarios.projection.paths, confidence)
-        self._from_mean, self._total = scenarios.from_mean, np.zeros(())
-        self._today: list[Floats] = []
-
-    def add(self, values: Floats) -> None:
-        self._tail.add(values)
-        self._total = self._total + values.sum(axis=2)
-        self._today.append(values[:, 0].copy())
-
-    def capitals(self, bel: Floats, dates: Ints, year: int) -> Iterator[SimulatedCapital]:
-        today = np.concatenate(self._today, axis=1)
-        (high, errors), (paths, effects) = self._tail.quantiles(), self._tail.exceedances()
-        origin = self._total / today.shape[1] if self._from_mean else bel[:, dates]
-        for n, best in enumerate(bel):
-            mixing = _mixing(best, dates)
-            yield SimulatedCapital(
-                RunOff(year, best, mixing @ np.maximum(high[n] - origin[n], 0.0)),
-                mixing @ errors[n],
-                today[n] - origin[n, 0],
-                mixing,
-                paths[n],
-                effects[n],
-                mean(today[n] - best[0]),
+    centre = scenarios.anchors(years)[0]
+    best = compiled.forces(table.best.window(table.year, years))
+    work = partial(_on_block, jobs, centre, best)
+    samples, today, later = [], [[] for _ in jobs], [[] for _ in jobs]
+    for sample, values in _rounds(scenarios.map(work, years), scenarios.paths):
+        samples.append(sample)
+        for n, ((due, dates), own) in enumerate(zip(jobs, values, strict=True)):
+            today[n].append(own[:, 0].copy())
+            found = _quantiles(scenarios, sample, own[:, 1:], due.bel[:, dates[1:]], confidence)
+            later[n].append(found.times(sample.paths / scenarios.paths))
+    sample, capitals = Sample.joined(samples), []
+    for request, (due, dates), now, rounds in zip(requests, jobs, today, later, strict=True):
+        ahead, values = reduce(add, rounds), np.concatenate(now, axis=1)
+        for n, bels in enumerate(due.bel[:, : request.dates]):
+            origin = _origin(scenarios, sample, values[n], bels[0])
+            high = sample.quantile(values[n], confidence) - origin
+            at_dates = Figures(
+                np.append(high.values, ahead[n].values),
+                np.concatenate([high.effects[None], ahead[n].effects]),
             )
+            capitals.append(
+                SimulatedCapital(
+                    table.year,
+                    bels,
+                    at_dates.at_least_zero().mixed(_mixing(bels, dates)),
+                    values[n] - origin.values,
+                    sample,
+                    origin.errors_only(),
+                    _mean_loss(scenarios, sample, values[n] - bels[0], origin),
+                )
+            )
+    return capitals
+
+
+def _rounds(
+    blocks: Iterator[tuple[Sample, list[Floats]]], paths: int
+) -> Iterator[tuple[Sample, list[Floats]]]:
+    """The blocks joined into rounds, of which the last takes what is left over."""
+    for left in reversed(range(max(paths // (_ROUND * BLOCK_PATHS), 1))):
+        samples, values = zip(*islice(blocks, _ROUND if left else None), strict=True)
+        by_job = zip(*values, strict=True)
+        yield Sample.joined(samples), [np.concatenate(job, axis=2) for job in by_job]
+
+
+def _origin(scenarios: Scenarios, sample: Sample, values: Floats, bel: float) -> Figures:
+    """What losses are measured from."""
+    if scenarios.from_mean:
+        return sample.mean(values)
+    best = Figures.exact(np.asarray(bel))
+    return best + sample.table_noise(values, scenarios.averaged)
+
+
+def _mean_loss(scenarios: Scenarios, sample: Sample, losses: Floats, origin: Figures) -> Estimate:
+    mean = sample.mean(losses)
+    return (mean if scenarios.from_mean else mean - origin.errors_only()).estimate
+
+
+def _quantiles(
+    scenarios: Scenarios, sample: Sample, values: Floats, bel: Floats, confidence: float
+) -> Figures:
+    """The capital [portfolio, date] from `values` [portfolio, date, path]."""
+    found = Figures.exact(np.zeros(bel.shape))
+    for at in zip(*np.nonzero(bel > 0), strict=True):
+        one = sample.quantile(values[at], confidence) - _origin(scenarios, sample, values[at], bel[at])
+        found.values[at], found.effects[at] = one.values, one.effects
+    return found
 
 
 def _mixing(bel: Floats, dates: Ints) -> Floats:
@@ -261,25 +251,25 @@ def _mixing(bel: Floats, dates: Ints) -> Floats:
     return mixing
 
 
-def _on_forces(
-    work: Callable[[Floats, Block], Result], skipped: int, q: Floats, block: Block
-) -> Result:
-    return work(compiled.forces(q[:, :, skipped:]), block)
-
-
-def _values(
+def _on_block(
     jobs: Sequence[tuple[Liabilities, Ints]],
     centre: Floats,
     best: Floats,
     forces: Floats,
-    block: Block,
+    block: Tilted,
+) -> tuple[Sample, list[Floats]]:
+    return Sample.of(block), scenario_values(jobs, centre, best, forces)
+
+
+def scenario_values(
+    jobs: Sequence[tuple[Liabilities, Ints]], centre: Floats, best: Floats, forces: Floats
 ) -> list[Floats]:
     """For each job, the values [portfolio, date, path] of one block of scenarios."""
-    years, values = best.shape[2], []
+    values = []
     for due, dates in jobs:
-        if len(dates) == dates[-1] + 1 > 1:
-            values.append(due.restarted_values(forces / centre[..., None], best, len(dates)))
+        if len(dates) == 1:
+            values.append(due.scaled_values(forces, best / centre, 0)[:, None])
         else:
-            scales = ((best[..., d:] / centre[..., : years - d], d) for d in dates.tolist())
-            values.append(np.stack([due.scaled_values(forces, *at) for at in scales], axis=1))
+            end, step = int(dates[-1]) + 1, int(dates[1])
+            values.append(due.restarted_values(forces / centre[..., None], best, end, step))
     return values

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from longevity.capital.simulated import SimulatedCapital
 from longevity.core.arrays import Floats
-from longevity.core.quantiles import Estimate, quantile
+from longevity.core.quantiles import Estimate
+from longevity.core.sampling.figures import Figures, Sample
 
 PERCENTILES = (
     *(0.001, 0.005, 0.01, 0.05, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9),
@@ -26,14 +26,14 @@ class LossDistribution:
     percentiles: dict[float, float]
 
     @classmethod
-    def of(cls, losses: Floats, confidence: float) -> LossDistribution:
-        """Summarise equally likely `losses`."""
-        high = quantile(losses, confidence)
+    def of(cls, sample: Sample, losses: Floats, high: Figures) -> LossDistribution:
+        """Summarise `losses` [..., path] about their mean of zero; `high` is their quantile."""
+        percentiles = sample.percentiles(losses, PERCENTILES).tolist()
         return cls(
-            Estimate(max(high.value, 0.0), high.error),
-            float(losses.mean()),
-            float(losses.std(ddof=1)),
-            dict(zip(PERCENTILES, np.quantile(losses, PERCENTILES).tolist(), strict=True)),
+            high.at_least_zero().estimate,
+            0.0,
+            sample.standard_deviation(losses),
+            dict(zip(PERCENTILES, percentiles, strict=True)),
         )
 
 
@@ -53,24 +53,23 @@ class RiskBySource:
     volatility: LossDistribution | None
 
     @classmethod
-    def of(
-        cls,
-        bel: float,
-        systematic: Floats,
-        trend: Floats,
-        level: Floats | None,
-        volatility: Floats | None,
-        confidence: float,
-    ) -> RiskBySource:
-        """From losses on the same paths; the `systematic` ones hold trend and level together."""
-        total = systematic if volatility is None else systematic + volatility
+    def of(cls, joint: SimulatedCapital, trend: Floats | None, confidence: float) -> RiskBySource:
+        """From the `joint` capital, and the `trend`'s losses on its paths if it has level risk."""
+        sample, deaths = joint.sample, joint.own_deaths
+
+        def centred(losses: Floats) -> LossDistribution:
+            high = sample.quantile(losses, confidence) - sample.mean(losses).errors_only()
+            return LossDistribution.of(sample, losses, high)
+
         return cls(
-            bel,
-            len(total),
-            LossDistribution.of(total, confidence),
-            LossDistribution.of(trend, confidence),
-            None if level is None else LossDistribution.of(level, confidence),
-            None if volatility is None else LossDistribution.of(volatility, confidence),
+            joint.bel,
+            joint.paths,
+            LossDistribution.of(sample, joint.all_losses, joint.figures[0]),
+            centred(joint.losses if trend is None else trend),
+            None if trend is None else centred(joint.losses - trend),
+            None
+            if deaths is None
+            else LossDistribution.of(sample, deaths, sample.quantile(deaths, confidence)),
         )
 
     @property

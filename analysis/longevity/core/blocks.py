@@ -8,14 +8,19 @@ of a module, or a `functools.partial` of one.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from longevity.core import seeds
+from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 
 Result = TypeVar("Result")
+Shape = tuple[int, ...]
+
+START_YEAR, PARAMETERS = "start year", "parameters"
+"""Names for `Block.choose`. Sets of `PARAMETERS` are a finite sample, as a bootstrap's are."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,83 @@ class Block:
     start: int
     size: int
 
+    @property
+    def turns(self) -> Ints:
+        """Each path's place in the queue, where start years or models take the paths in turn."""
+        return self.start + np.arange(self.size)
+
+    def choose(
+        self, name: str, chances: Floats, own: Ints | None = None, unlike: Sequence[float] = ()
+    ) -> Ints:
+        """One of some alternatives for each path: the model's `own` choice, or else a drawn one.
+
+        A block that is aimed at a quantile chooses by itself, and weights its paths back to the
+        `chances`. `unlike` are places in the cumulative chances whose alternatives differ in which
+        normal draws matter.
+        """
+        return alternatives(chances, self._places(name)) if own is None else own
+
+    def in_turn(self, start_years: int) -> Ints:
+        """Each path's start year, of so many."""
+        chances = np.full(start_years, 1.0 / start_years)
+        return self.choose(START_YEAR, chances, self.turns % start_years)
+
+    def parameter_sets(self, sets: int, start_years: int = 1) -> Ints:
+        """Each path's set of parameters. The start years have equally many, one after another."""
+        each, first = sets // start_years, self.in_turn(start_years)
+        drawn = self.generator(PARAMETERS).integers(each, size=self.size)
+        return self.choose(PARAMETERS, np.full(each, 1.0 / each), drawn) + each * first
+
     def generator(self, *stream: str | int) -> np.random.Generator:
         """This block's random stream; each name in `stream` gives an independent one."""
         return seeds.generator(self.seed, self.start, *stream)
+
+    def _places(self, name: str) -> Floats:
+        return self.generator(name).random(self.size)
+
+
+def alternatives(chances: Floats, places: Floats) -> Ints:
+    """The alternative in whose part of the unit interval each of `places` lies."""
+    return np.searchsorted(np.cumsum(chances)[:-1], places, side="right")
+
+
+class WithNormals(np.random.Generator):
+    """Draws as `own` does, but takes standard normal draws of any shape from `normals`."""
+
+    def __init__(self, own: np.random.Generator, normals: Callable[[Shape], Floats]) -> None:
+        super().__init__(own.bit_generator)
+        self._normals = normals
+
+    def standard_normal(self, size: Any = None, dtype: Any = np.float64, out: Any = None) -> Any:
+        if size is None or out is not None:
+            return super().standard_normal(size, dtype, out)
+        shape = tuple(np.atleast_1d(size).tolist())
+        return self._normals(shape).astype(dtype, copy=False)
+
+    def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
+        shape = np.broadcast(loc, scale).shape or None if size is None else size
+        return loc + np.multiply(scale, self.standard_normal(shape))
+
+
+@dataclass(frozen=True)
+class Paired(Block):
+    """One of two blocks whose normal draws have opposite signs. The first starts at `first`."""
+
+    first: int
+
+    @property
+    def turns(self) -> Ints:
+        return self.first // 2 + np.arange(self.size)
+
+    def generator(self, *stream: str | int) -> np.random.Generator:
+        shared = seeds.generator(self.seed, self.first, *stream)
+        if self.start == self.first:
+            return shared
+        return WithNormals(super().generator(*stream), lambda shape: -shared.standard_normal(shape))
+
+    def _places(self, name: str) -> Floats:
+        """Multiples of an irrational number fill the unit interval evenly."""
+        return (self.turns * 2.0**0.5 + seeds.generator(self.seed, name).random()) % 1.0
 
 
 def split(draws: int, size: int, seed: int) -> list[Block]:
@@ -36,6 +115,17 @@ def split(draws: int, size: int, seed: int) -> list[Block]:
     if draws < 1:
         raise InputError(f"A simulation needs at least one draw, not {draws}.")
     return [Block(seed, start, min(size, draws - start)) for start in range(0, draws, size)]
+
+
+def split_in_pairs(draws: int, size: int, seed: int) -> list[Block]:
+    """As `split`, with every second block the mirror image of the first: this suits a mean."""
+    blocks: list[Block] = []
+    for both in split(draws, 2 * size, seed):
+        first, half = both.start, both.size // 2
+        blocks += [Paired(seed, start, half, first) for start in (first, first + half) if half]
+        if both.size % 2:
+            blocks.append(Block(seed, first + 2 * half, 1))
+    return blocks
 
 
 class Workers(Protocol):

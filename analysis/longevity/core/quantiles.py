@@ -15,6 +15,8 @@ DEVIATIONS_95 = 1.959964
 """Standard deviations to either side that hold 95% of a normal law."""
 FEWEST_BEYOND = 10
 """With fewer draws than this beyond a quantile, it and its error are unreliable."""
+FEWEST_AIMED = 256
+"""The same holds with fewer draws than this in all, if they are aimed at the quantile."""
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,18 @@ def mean(draws: Floats) -> Estimate:
     return Estimate(float(draws.mean()), float(draws.std(ddof=1) / np.sqrt(len(draws))))
 
 
-def thin_tail_warning(draws: int, level: float, what: str) -> str | None:
-    """A warning if few of `draws` lie beyond the `level` quantile of `what`."""
-    tail = min(level, 1.0 - level)
-    if draws * tail >= FEWEST_BEYOND - 1e-9:
+def thin_tail_warning(draws: int, level: float, what: str, *, aimed: bool = False) -> str | None:
+    """A warning if few of `draws` lie beyond the `level` quantile of `what`.
+
+    Fewer will do if they are `aimed` at it.
+    """
+    needed = int(np.ceil(FEWEST_BEYOND / min(level, 1.0 - level) - 1e-6))
+    needed = min(needed, FEWEST_AIMED) if aimed else needed
+    if draws >= needed:
         return None
     return (
         f"The {100 * level:.4g}% quantile of {what} rests on {draws:,} simulations. "
-        f"Use at least {int(np.ceil(FEWEST_BEYOND / tail - 1e-6)):,}."
+        f"Use at least {needed:,}."
     )
 
 

@@ -9,8 +9,8 @@ as the mean of their log rates.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError
+from longevity.core.sampling.poisson import poisson_quantiles
+from longevity.core.sampling.tilt import Tilt
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Fit, Learner, Paths, next_exposure
 from longevity.projection.recipe import Recipe
@@ -44,28 +46,112 @@ class Centrals:
 
 
 @dataclass(frozen=True, eq=False)
-class OneYear:
-    """A simulator: true rates in the twelve months after the valuation, `revised` ones after them.
+class Learnt:
+    """What some scenarios brought: the `true` log rates [sex, age, year, path], and `revised` ones.
 
-    The valuation falls `lag` whole years after the data and a share `elapsed` of the next. `true`
-    holds the log rates [sex, age, path] by the year's position: those of the year that arrives,
-    and of the two that the twelve months can touch.
+    The years are the `NextYear`'s. `redrawn` marks the scenarios whose deaths were drawn again
+    because a refit had no maximum.
+    """
 
-    `today` is the projection before the year that arrives, and `updating` says how that year was
-    taken in. `redrawn` counts the scenarios whose deaths were drawn again because a refit had no
-    maximum. With `indices_only`, no age term was refitted. With `log_scale`, the deaths were freed
-    of the bias in their logarithm.
+    true: Floats
+    revised: Centres
+    redrawn: Floats
+
+    @classmethod
+    def joined(cls, blocks: Sequence[Learnt]) -> Learnt:
+        """The scenarios of all `blocks`, which are of one size."""
+        return cls(
+            np.concatenate([block.true for block in blocks], axis=3),
+            blocks[0].revised.joined([block.revised for block in blocks]),
+            np.concatenate([block.redrawn for block in blocks]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class NextYear:
+    """The `fits` of `recipe`, ready for one more year; their `simulators` take scenarios in turn.
+
+    `lag` counts the whole years between the data and the valuation.
+    """
+
+    recipe: Recipe
+    fits: tuple[Fit, ...]
+    simulators: tuple[Simulator, ...]
+    lag: int = 0
+
+    @cached_property
+    def learners(self) -> list[Learner]:
+        """One for each window."""
+        pairs = zip(self.fits, self.simulators, strict=True)
+        return [self.recipe.verbs.learner(fit, paths, self.recipe) for fit, paths in pairs]
+
+    @property
+    def years(self) -> list[int]:
+        """Positions of the year that arrives, and of the two that twelve months can touch."""
+        return sorted({0, self.lag, self.lag + 1})
+
+    def learn(self, block: Block) -> Learnt:
+        """Draw the year on each path of `block`, and let every window learn from it."""
+        windows, counts = self.learners, self.fits[0].counts
+        true, exposure = true_rates(self.simulators, block, self.lag + 2), next_exposure(counts)
+        # A model may project older ages than it has counts for.
+        expected = exposure * compiled.exps(np.moveaxis(true[:, : exposure.shape[1], 0], 2, 0))
+        deaths = drawn_deaths(expected, block, "deaths", int(counts.ages[0]))
+        deaths, redrawn = windows[0].seen(deaths, expected), np.zeros(block.size)
+        elsewhere, rng = _deaths_elsewhere(windows, block), block.generator("deaths again")
+        for _ in range(_MOST_REDRAWS):
+            answers = [
+                window.learn(deaths, block)
+                if elsewhere is None
+                else window.learn_jointly(deaths, elsewhere, block)
+                for window in windows
+            ]
+            learnt = [each for each in answers if isinstance(each, Centres)]
+            if len(learnt) == len(windows):
+                return Learnt(true[:, :, self.years], _mean(learnt), redrawn)
+            failed = np.any([each for each in answers if not isinstance(each, Centres)], axis=0)
+            deaths[failed], redrawn[failed] = rng.poisson(expected[failed]), 1.0
+        raise ComputationError(
+            "Refits with one more simulated year do not converge, so this model gives no one-year "
+            "value-at-risk. Choose another model, or set capital.refits to 0 to leave it out."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Lessons:
+    """What the first scenarios of a `NextYear` brought, and its projection `today`, before them.
+
+    `updating` says how the year was taken in. With `indices_only`, no age term was refitted. With
+    `log_scale`, the deaths were freed of the bias in their logarithm.
     """
 
     today: Centrals
-    true: dict[int, Floats]
-    revised: Centrals
-    lag: int = 0
+    updating: str
+    indices_only: bool
+    log_scale: bool
+    learnt: Learnt | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class OneYear:
+    """A simulator: true rates in the twelve months after the valuation, revised ones after them.
+
+    The valuation falls a share `elapsed` into its year. The model's scenarios are the first
+    `paths` of the `seed` under `tilt`. `lessons` holds as many of them as memory allows, and any
+    other block is learnt when it is asked for.
+    """
+
+    next_year: NextYear
+    lessons: Lessons
+    seed: int = 0
+    paths: int = 0
+    tilt: Tilt = field(default_factory=Tilt)
     elapsed: float = 0.0
-    redrawn: int = 0
-    updating: str = "refit"
-    indices_only: bool = False
-    log_scale: bool = False
+
+    @property
+    def today(self) -> Centrals:
+        """The projection before the year that arrives."""
+        return self.lessons.today
 
     @property
     def sexes(self) -> tuple[Sex, ...]:
@@ -80,59 +166,50 @@ class OneYear:
         return self.today.last_year
 
     @property
-    def paths(self) -> int:
-        """The number of scenarios."""
-        return int(self.true[0].shape[2])
+    def redrawn(self) -> int:
+        """How many of the scenarios held had their deaths drawn again."""
+        held = self.lessons.learnt
+        return int(held.redrawn[: self.paths].sum()) if held else 0
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         """Log rates [sex, age, year, path]."""
-        paths = (block.start + np.arange(block.size)) % self.paths
+        model, learnt, paths = self.next_year, self.lessons.learnt, np.arange(block.size)
+        if learnt and block.seed == self.seed and block.start + block.size <= len(learnt.redrawn):
+            paths += block.start
+        elif horizon == 1:
+            return true_rates(model.simulators, block, 1)
+        else:
+            learnt = model.learn(block)
+        true = dict(zip(model.years, np.moveaxis(learnt.true[..., paths], 2, 0), strict=True))
         rates = np.empty((len(self.sexes), len(self.ages), horizon, block.size))
         if horizon > 1:
-            self.revised.centres.fill(paths, rates[:, :, 1:])
-        for year in {0, self.lag} & set(range(horizon)):
-            rates[:, :, year] = self.true[year][:, :, paths]
-        if self.elapsed and (year := self.lag + 1) < horizon:
-            lived, later = np.exp(self.true[year][:, :, paths]), np.exp(rates[:, :, year])
+            learnt.revised.fill(paths, rates[:, :, 1:])
+        for year in {0, model.lag} & set(range(horizon)):
+            rates[:, :, year] = true[year]
+        if self.elapsed and (year := model.lag + 1) < horizon:
+            lived, later = np.exp(true[year]), np.exp(rates[:, :, year])
             rates[:, :, year] = np.log(later + self.elapsed * (lived - later))
         return rates
 
 
-def refit_next_year(
-    recipe: Recipe,
-    fits: Sequence[Fit],
-    simulators: Sequence[Simulator],
-    *,
-    refits: int,
-    seed: int,
-    lag: int = 0,
-) -> OneYear:
-    """Simulate next year `refits` times, and each time let every window learn from it.
-
-    `fits` and `simulators` hold one entry for each window; the simulators take scenarios in turn.
-    `lag` counts the whole years between the data and the valuation.
-    """
-    pairs = zip(fits, simulators, strict=True)
-    windows = [recipe.verbs.learner(fit, paths, recipe) for fit, paths in pairs]
+def refit_next_year(next_year: NextYear, scenarios: int, seed: int, tilt: Tilt) -> Lessons:
+    """Simulate next year so many times under `tilt`, and each time let every window learn it."""
+    windows, first = next_year.learners, next_year.simulators[0]
+    today = Centrals(first.sexes, first.ages, first.last_year, _mean([w.today() for w in windows]))
+    lessons = Lessons(today, windows[0].updating, windows[0].indices_only, windows[0].log_scale)
+    if not scenarios:
+        return lessons
     # Blocks are all of one size, so that their parameter sets can be joined.
-    blocks = split(-(-refits // BLOCK_PATHS) * BLOCK_PATHS, BLOCK_PATHS, seed)
-    years = sorted({0, lag, lag + 1})
-    work = partial(_revise, windows, simulators, next_exposure(fits[0].counts), years)
-    true, revised, redrawn = zip(*map_blocks(work, blocks), strict=True)
-    sexes, ages, last = simulators[0].sexes, simulators[0].ages, simulators[0].last_year
-    return OneYear(
-        Centrals(sexes, ages, last, _mean([window.today() for window in windows])),
-        {
-            year: np.concatenate([part[:, :, n] for part in true], axis=2)[:, :, :refits]
-            for n, year in enumerate(years)
-        },
-        Centrals(sexes, ages, last + 1, revised[0].joined(revised)),
-        lag,
-        redrawn=int(np.concatenate(redrawn)[:refits].sum()),
-        updating=windows[0].updating,
-        indices_only=windows[0].indices_only,
-        log_scale=windows[0].log_scale,
-    )
+    blocks = split(-(-scenarios // BLOCK_PATHS) * BLOCK_PATHS, BLOCK_PATHS, seed)
+    learnt = list(map_blocks(partial(_learn, next_year, tilt), blocks))
+    return replace(lessons, learnt=Learnt.joined(learnt))
+
+
+def drawn_deaths(expected: Floats, block: Block, stream: str, first_age: int = 0) -> Floats:
+    """Poisson deaths [path, ..., age]. Fits to other ages get the same draws at those they share."""
+    shape = first_age + expected.shape[-1], *expected.shape[:-1]
+    normal = block.generator(stream).standard_normal(shape)[first_age:]
+    return poisson_quantiles(expected, np.moveaxis(normal, 0, -1))
 
 
 def with_expected_year(counts: MortalityCounts, paths: Paths) -> MortalityCounts:
@@ -149,39 +226,13 @@ def true_rates(simulators: Sequence[Simulator], block: Block, years: int) -> Flo
 
 def _in_turn(by_window: Sequence[Floats], block: Block, axis: int) -> Floats:
     """Along the `axis` of paths, each path's figures from the window whose turn it is."""
-    turn = (block.start + np.arange(block.size)) % len(by_window)
+    turn = block.in_turn(len(by_window))
     by_path = np.moveaxis(np.stack(by_window), axis + 1, 1)
     return np.asarray(np.moveaxis(by_path[turn, np.arange(block.size)], 0, axis))
 
 
-def _revise(
-    windows: Sequence[Learner],
-    simulators: Sequence[Simulator],
-    exposure: Floats,
-    years: list[int],
-    block: Block,
-) -> tuple[Floats, Centres, Floats]:
-    true, rng = true_rates(simulators, block, years[-1] + 1), block.generator("deaths")
-    # A model may project older ages than it has counts for.
-    expected = exposure * compiled.exps(np.moveaxis(true[:, : exposure.shape[1], 0], 2, 0))
-    deaths = windows[0].seen(rng.poisson(expected).astype(np.float64), expected)
-    elsewhere, redrawn = _deaths_elsewhere(windows, block), np.zeros(block.size)
-    for _ in range(_MOST_REDRAWS):
-        answers = [
-            window.learn(deaths, block)
-            if elsewhere is None
-            else window.learn_jointly(deaths, elsewhere, block)
-            for window in windows
-        ]
-        learnt = [each for each in answers if isinstance(each, Centres)]
-        if len(learnt) == len(windows):
-            return true[:, :, years], _mean(learnt), redrawn
-        failed = np.any([each for each in answers if not isinstance(each, Centres)], axis=0)
-        deaths[failed], redrawn[failed] = rng.poisson(expected[failed]), 1.0
-    raise ComputationError(
-        "Refits with one more simulated year do not converge, so this model gives no one-year "
-        "value-at-risk. Choose another model, or set capital.refits to 0 to leave it out."
-    )
+def _learn(next_year: NextYear, tilt: Tilt, block: Block) -> Learnt:
+    return next_year.learn(tilt.on(block))
 
 
 def _deaths_elsewhere(windows: Sequence[Learner], block: Block) -> Floats | None:
@@ -189,8 +240,7 @@ def _deaths_elsewhere(windows: Sequence[Learner], block: Block) -> Floats | None
     asked = (window.expected_elsewhere(block) for window in windows)
     if not (expected := [each for each in asked if each is not None]):
         return None
-    drawn = block.generator("deaths elsewhere").poisson(_in_turn(expected, block, axis=0))
-    return np.asarray(drawn, dtype=np.float64)
+    return drawn_deaths(_in_turn(expected, block, axis=0), block, "deaths elsewhere")
 
 
 def _mean(windows: Sequence[Centres]) -> Centres:

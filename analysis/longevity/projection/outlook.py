@@ -110,7 +110,7 @@ def outlook(
     figures = 2 * len(years) + len(cohort_years)
     draws = np.empty((len(projection.sexes), len(ages), figures, projection.paths))
     total, done = None, 0
-    for part, measures in projection.map(partial(_total_and_measures, measure)):
+    for part, measures in projection.map(partial(_total_and_measures, measure), paired=True):
         total = total + part if total else part
         draws[..., done : done + measures.shape[3]] = measures
         done += measures.shape[3]

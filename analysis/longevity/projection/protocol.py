@@ -165,7 +165,8 @@ class Model(ABC, Generic[FitKind]):
             replace(counts, deaths=np.where(counts.observed, rng.poisson(expected), np.nan))
             for _ in range(replicates)
         )
-        return in_turn([self.simulator(self.fit(each, choices, fit), choices) for each in redrawn])
+        refits = [self.simulator(self.fit(each, choices, fit), choices) for each in redrawn]
+        return in_turn(refits, refits=True)
 
     def learner(self, fit: FitKind, paths: Any, choices: Choices) -> Learner:
         """What learns from one more year, given the fit's `paths`; by default a plain refit."""
@@ -193,12 +194,16 @@ class Model(ABC, Generic[FitKind]):
 
 @dataclass(frozen=True, eq=False)
 class InTurn(Adjusted):
-    """Paths from `members` in turn; `population` is the first of them."""
+    """Paths from `members` in turn; `population` is the first of them.
+
+    They are start years, or else `refits`, from which each path draws one.
+    """
 
     members: tuple[Paths, ...]
+    refits: bool = False
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
-        turn = (block.start + np.arange(block.size)) % len(self.members)
+        turn = (block.parameter_sets if self.refits else block.in_turn)(len(self.members))
         rates = np.empty((len(self.sexes), len(self.ages), horizon, block.size))
         for member in np.unique(turn):
             own = turn == member
@@ -206,14 +211,14 @@ class InTurn(Adjusted):
         return rates
 
     def without_process_risk(self) -> Paths:
-        return in_turn([member.without_process_risk() for member in self.members])
+        return in_turn([member.without_process_risk() for member in self.members], self.refits)
 
 
-def in_turn(members: Sequence[Paths]) -> Paths:
+def in_turn(members: Sequence[Paths], refits: bool = False) -> Paths:
     """Paths from all `members` in equal shares."""
     if not members:
         raise InputError("There is no simulator to draw paths from.")
-    return members[0] if len(members) == 1 else InTurn(members[0], tuple(members))
+    return members[0] if len(members) == 1 else InTurn(members[0], tuple(members), refits)
 
 
 @dataclass(frozen=True, eq=False)

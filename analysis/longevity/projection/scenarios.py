@@ -12,7 +12,7 @@ from typing import Protocol, Self, TypeVar, runtime_checkable
 import numpy as np
 
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
-from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.blocks import Block, map_blocks, split, split_in_pairs
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
 from longevity.projection.closure import Closure, DenuitGoderniaux
@@ -158,9 +158,13 @@ class Projection:
         *,
         paths: int | None = None,
         horizon: int | None = None,
+        paired: bool = False,
     ) -> Iterator[Result]:
-        """`work(scenarios, block)` for each block of the first `paths` paths, in order."""
-        blocks = split(paths or self.paths, BLOCK_PATHS, self.seed)
+        """`work(scenarios, block)` for each block of the first `paths` paths, in order.
+
+        They are equally likely. `paired` paths have a mirror image each; others are independent.
+        """
+        blocks = (split_in_pairs if paired else split)(paths or self.paths, BLOCK_PATHS, self.seed)
         # A worker gets only what draws the scenarios: the rest is large to send.
         bare = self.with_simulator(self.simulator)
         return map_blocks(partial(_on_scenarios, bare, work, horizon), blocks)
@@ -168,17 +172,26 @@ class Projection:
     @cached_property
     def best_estimate(self) -> LifeTable:
         """The `stated` table, or else the one with each cohort's mean survival."""
-        return self.stated or self.table(reduce(add, self.map(_totals)).best_q)
+        return self.stated or self.table(reduce(add, self.map(_totals, paired=True)).best_q)
 
     @property
     def stated(self) -> LifeTable | None:
         """The best estimate, if it needs no pass: as given, or the model's own under the layers."""
-        above = layers(self.simulator)
-        own = above[0].population if above else self.simulator
+        above, own = layers(self.simulator), self._own
         if self.mean or not isinstance(own, Stating):
             return self.mean
         central = layered(own.stated_best_estimate(), (layer.central() for layer in above))
         return self.table(self.with_simulator(central).scenarios(Block(self.seed, 0, 1))[..., 0])
+
+    @property
+    def averaged(self) -> int:
+        """The number of paths whose mean is the model's best estimate; 0 if it states one."""
+        return 0 if isinstance(self._own, Stating) else self.paths
+
+    @property
+    def _own(self) -> Simulator:
+        above = layers(self.simulator)
+        return above[0].population if above else self.simulator
 
     def table(self, q: Floats) -> LifeTable:
         """`q` [sex, age, year] as a life table with this projection's axes."""

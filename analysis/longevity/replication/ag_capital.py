@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from longevity.capital.one_year import one_year_scenarios
+from longevity.capital.aiming import Target
+from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.simulated import Request, Scenarios, simulated_capital
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import Request, simulated_capital
 from longevity.core.arrays import SEXES
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio
 from longevity.core.terms import Terms
-from longevity.projection.next_year import refit_next_year
 from longevity.replication.ag_tables import TO_2018, edition, fitted, populations, projected
 from longevity.replication.task import KnownDifference, Replication
 
@@ -47,18 +48,22 @@ def run_off(folder: Path, scenarios: int = _SCENARIOS) -> dict[str, float]:
     """AG2016, tables 12 and 13."""
     model, counts = edition("ag2016"), populations(folder / TO_2018)
     projection = projected(model, fitted(model, counts["NL"], counts["EU14"]), scenarios, _SEED)
-    return dict(_figures("ag.run_off", run_off_scenarios(projection, 2016, scenarios)))
+    return dict(_figures("ag.run_off", run_off_scenarios(projection, 2016, scenarios, _target())))
 
 
 def one_year(folder: Path, scenarios: int = _SCENARIOS) -> dict[str, float]:
     """AG2018, tables 9.3 and 9.4."""
     model, counts = edition("ag2018"), populations(folder / TO_2018)
     windows = fitted(model, counts["NL"], counts["EU14"])
-    refits = refit_next_year(
-        windows.recipe, windows.fits, windows.bootstrapped, refits=scenarios, seed=_SEED
-    )
-    revised = one_year_scenarios(refits, projected(model, windows), 2018, _SEED)
+    projection = projected(model, windows)
+    refits = learnt(windows, projection, 2018, scenarios, _SEED, _target())
+    revised = one_year_scenarios(refits, projection, 2018)
     return dict(_figures("ag.one_year", revised))
+
+
+def _target() -> Target:
+    first, *others = portfolios().values()
+    return Target(first, TERMS, others=tuple(others))
 
 
 def _figures(stem: str, scenarios: Scenarios) -> Iterator[tuple[str, float]]:
@@ -67,7 +72,7 @@ def _figures(stem: str, scenarios: Scenarios) -> Iterator[tuple[str, float]]:
     requests = [Request(list(named.values()), Curve.flat(rate / 100), dates=1) for rate in _RATES]
     names = (f"{stem}.{rate}.{name}" for rate in _RATES for name in named)
     for name, found in zip(names, simulated_capital(scenarios, requests, TERMS), strict=True):
-        yield f"{name}.sd", 100 * float(found.losses.std(ddof=1)) / found.bel
+        yield f"{name}.sd", 100 * found.standard_deviation / found.bel
         yield f"{name}.quantile", 100 + 100 * found.scr.value / found.bel
 
 

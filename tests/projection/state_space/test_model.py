@@ -9,7 +9,8 @@ import longevity
 from longevity.chapters.population import state_space
 from longevity.core.blocks import Block
 from longevity.projection.closure import Kannisto
-from longevity.projection.next_year import refit_next_year
+from longevity.capital.one_year import learnt
+from longevity.core.sampling.tilt import Tilt
 from longevity.projection.state_space.learner import Filtering
 from longevity.study.formats import for_format
 from longevity.study.settings.population import PopulationSettings
@@ -60,7 +61,7 @@ def test_the_pandemic_is_left_out_and_its_years_keep_their_risk(projection, afte
 
 def test_the_value_of_a_pension_is_a_martingale(projection):
     windows, paths = projection.windows, 4096
-    year = refit_next_year(windows.recipe, windows.fits, windows.bootstrapped, refits=paths, seed=1)
+    year = learnt(windows, projection, int(projection.years[0]), 0, 1, Tilt())
 
     def annuity(simulator, size):
         rates = np.exp(simulator.log_rates(Block(0, 0, size), 30)[0, 5 + np.arange(30), range(30)])

@@ -23,10 +23,10 @@ def check(chapter: Ahead) -> None:
     if not projection:
         return
     chapter.warn(
-        thin_tail_warning(settings.paths, level, "the run-off"),
-        thin_tail_warning(settings.sensitivity_paths, level, "each sensitivity"),
+        thin_tail_warning(settings.paths, level, "the run-off", aimed=True),
+        thin_tail_warning(settings.sensitivity_paths, level, "each sensitivity", aimed=True),
     )
     if settings.refits > 1:
-        chapter.warn(thin_tail_warning(settings.refits, level, "the one-year loss"))
+        chapter.warn(thin_tail_warning(settings.refits, level, "the one-year loss", aimed=True))
         few = {"scenarios": _SCENARIOS, "seed": chapter.setting("seed")}
         chapter.library.one_year_var(portfolio, projection, curve, **few, **rules)

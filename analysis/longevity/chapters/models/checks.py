@@ -26,4 +26,5 @@ def check(chapter: Ahead) -> None:
         chapter.warn(thin_tail_warning(settings.backtest_paths, 0.975, "each backtest"))
     if chapter.input("portfolio") and chapter.input("curve"):
         level = chapter.setting("valuation").confidence
-        chapter.warn(thin_tail_warning(settings.capital_paths, level, "each model's run-off"))
+        what = "each model's run-off"
+        chapter.warn(thin_tail_warning(settings.capital_paths, level, what, aimed=True))

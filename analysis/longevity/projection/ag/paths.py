@@ -14,7 +14,6 @@ from longevity.core.arrays import Bools, Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.projection.ag.excess import Excess
 from longevity.projection.centres import Centres
-from longevity.projection.family.lee_carter_paths import draw_sets
 
 _BY_SET = ("level", "loadings", "start")
 
@@ -55,7 +54,7 @@ class AgPaths:
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set that each path drew, and K and kappa [index, sex, year, path]."""
-        sets = draw_sets(block, len(self.level), 1)
+        sets = block.parameter_sets(len(self.level))
         if not self.noisy:
             return sets, self._indices(sets, horizon)
         noise = block.generator("steps").standard_normal((horizon, block.size, self.start[0].size))

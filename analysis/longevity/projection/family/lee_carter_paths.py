@@ -48,7 +48,7 @@ class LeeCarterPaths:
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, year, path] less its last fitted value."""
-        sets = draw_sets(block, len(self.b), self.strata)
+        sets = block.parameter_sets(len(self.b), self.strata)
         noise = block.generator("steps").standard_normal((horizon, block.size, len(self.sexes)))
         if self.unseen:
             before = block.generator("unseen steps").standard_normal(noise.shape[1:])
@@ -88,13 +88,6 @@ class LeeCarterPaths:
     def without_process_risk(self) -> LeeCarterPaths:
         """Every path follows the drift of its parameter set."""
         return replace(self, scale=np.zeros_like(self.scale))
-
-
-def draw_sets(block: Block, sets: int, strata: int) -> Ints:
-    """A parameter set for each path: the `strata` take turns, and within one all are as likely."""
-    each = sets // strata
-    drawn = block.generator("parameters").integers(each, size=block.size)
-    return drawn + each * ((block.start + np.arange(block.size)) % strata)
 
 
 @compiled.loop

@@ -16,7 +16,6 @@ from longevity.models.parameters import Parameters
 from longevity.projection.description import Processes
 from longevity.projection.dynamics import Dynamics
 from longevity.projection.family.history import History
-from longevity.projection.family.lee_carter_paths import draw_sets
 from longevity.projection.protocol import JumpOff
 from longevity.series import joint
 from longevity.series.joint import Process
@@ -73,7 +72,7 @@ class ModelPaths:
 
     def index_paths(self, block: Block, horizon: int) -> tuple[Ints, Floats]:
         """The set each path drew, and kappa [sex, index, year, path]."""
-        sets = draw_sets(block, len(self.level), self.strata)
+        sets = block.parameter_sets(len(self.level), self.strata)
         sexes, indices = self.b.shape[1:3]
 
         def noise(name: str, years: int) -> Floats:

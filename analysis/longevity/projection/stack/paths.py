@@ -13,7 +13,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 
 from longevity.core.arrays import Bools, Floats, Ints, span_slice
-from longevity.core.blocks import Block
+from longevity.core.blocks import Block, alternatives
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Learner, Paths, next_exposure
 from longevity.projection.scenarios import Adjusted
@@ -38,8 +38,9 @@ class Mixture(Adjusted):
     blended: bool = False
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
-        place = (block.start + np.arange(block.size) + 0.5) * _GOLDEN % 1.0
-        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], place, side="right")
+        own = alternatives(self.weights, (block.turns + 0.5) * _GOLDEN % 1.0)
+        middles = (np.cumsum(self.weights) - self.weights / 2)[self.weights > 0.02]
+        chosen = block.choose("member", self.weights, own, unlike=middles.tolist())
         rates = self.members[0].log_rates(block, horizon)
         first = rates.copy()
         for m, member in enumerate(self.members[1:], start=1):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.models.state_space.fit import StateSpaceFit
+from longevity.models.state_space.kalman import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,8 @@ class Motion:
 class StatePaths:
     """Each path draws a setting of the volatilities, a state of the last year, and the shocks.
 
-    `cumulative` adds up the settings' probabilities. By setting, the state has the mean `means`;
+    The settings come in the order of their risk, and have the `chances`.
+    By setting, the state has the mean `means`;
     `doubt`, `shocks` and `passing` are roots of covariances, or None where that risk is left out.
     """
 
@@ -62,7 +63,7 @@ class StatePaths:
     ages: Ints
     last_year: int
     motion: Motion
-    cumulative: Floats
+    chances: Floats
     means: Floats
     doubt: Floats | None
     shocks: Floats | None
@@ -73,16 +74,17 @@ class StatePaths:
         """Without `parameter_risk`, every path starts from the expected state."""
         counts, belief, system = fit.counts, fit.belief, fit.system
         means = belief.means if parameter_risk else np.tile(belief.mean, (len(belief.means), 1))
+        order = np.argsort(_risk(system), kind="stable")
         return cls(
             counts.sexes,
             counts.ages,
             int(counts.years[-1]),
             Motion.of(fit),
-            cumulative=np.cumsum(belief.weights)[:-1],
-            means=means,
-            doubt=_roots(belief.covariances) if parameter_risk else None,
-            shocks=_roots(system.shocks),
-            passing=_roots(system.passing),
+            chances=belief.weights[order],
+            means=means[order],
+            doubt=_roots(belief.covariances[order]) if parameter_risk else None,
+            shocks=_roots(system.shocks[order]),
+            passing=_roots(system.passing[order]),
         )
 
     def without_process_risk(self) -> StatePaths:
@@ -90,8 +92,7 @@ class StatePaths:
 
     def effects(self, block: Block, horizon: int) -> Floats:
         """[effect, year, path]."""
-        chance = ndtr(block.generator("volatilities").standard_normal(block.size))
-        setting = np.searchsorted(self.cumulative, chance)
+        setting = block.choose("volatilities", self.chances, unlike=(0.5, 0.9, 0.98))
 
         def drawn(stream: str, roots: Floats, years: int) -> Floats:
             """[year, row, path]. Years come first, so that a longer horizon continues."""
@@ -110,6 +111,15 @@ class StatePaths:
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         return self.motion.log_rates(self.effects(block, horizon))
+
+
+def _risk(system: System) -> Floats:
+    """For each setting, the variance that one year's shocks give the sum of fifteen years' effects."""
+    response = total = system.loading.sum(axis=0)
+    for _ in range(14):
+        response = response @ system.transition
+        total = total + response
+    return np.asarray(system.shocks @ total @ total + system.passing.sum(axis=(1, 2)))
 
 
 def _roots(covariances: Floats) -> Floats:

@@ -1,0 +1,84 @@
+"""Scenarios aimed at one portfolio's loss.
+
+The aim takes a flat curve in the place of the study's. It only decides which scenarios are drawn
+often, so no figure rests on that curve, and a new curve meets the same scenarios.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import scenario_values
+from longevity.core.arrays import Floats
+from longevity.core.blocks import Block
+from longevity.core.curve import Curve
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import CONFIDENCE
+from longevity.core.reuse import cached
+from longevity.core.sampling.aim import aim
+from longevity.core.sampling.streams import draws_of
+from longevity.core.sampling.tilt import Tilt
+from longevity.projection.scenarios import BLOCK_PATHS, layers
+from longevity.valuation.scenario_values import Liabilities
+
+_RATE = 0.025
+_PLAIN = {False: 1 / 8, True: 1 / 4}
+"""The share of the paths that follow the model: more, if losses are measured from their mean."""
+_GAINS = _LEVEL = 1 / 16
+"""The shares of today's one-year paths for the largest gains, and for the risk in the factors."""
+_STEP, _BY_DATE = 12, np.array([3.0, 4.0, 3.0, 2.0, 1.0])
+"""For future dates, paths are aimed at dates so many years apart, in these proportions.
+
+Each other portfolio counts 1.
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The `confidence` quantile of a portfolio's loss: today, or else at the `future` dates.
+
+    Some paths go to today's quantiles of `others`.
+    """
+
+    portfolio: Portfolio
+    terms: Terms
+    confidence: float = CONFIDENCE
+    future: bool = False
+    others: tuple[Portfolio, ...] = ()
+
+    def tilt(self, scenarios: Scenarios) -> Tilt:
+        """The tilt that aims `scenarios` at it. Less than a block of paths is not aimed."""
+        if scenarios.paths < BLOCK_PATHS:
+            return Tilt()
+        bare = replace(scenarios, projection=replace(scenarios.projection, seed=1, paths=1))
+        return cached(_tilt, self, bare)
+
+
+def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
+    table, year, simulator = scenarios.best, scenarios.year, scenarios.projection.simulator
+    portfolios = [target.portfolio, *target.others]
+    due = Liabilities.of(portfolios, table, Curve.flat(_RATE), year, target.terms)
+    centre, best = scenarios.anchors(due.years)
+    dates = np.arange(due.years)[::_STEP][: len(_BY_DATE) if target.future else 1]
+    dates = dates[: max(np.count_nonzero(due.bel[0, dates] > 0.01 * due.bel[0, 0]), 1)]
+
+    def measure(block: Block) -> Floats:
+        forces = scenarios.forces(block, due.years)
+        (values,) = scenario_values([(due, dates)], centre, best, forces)
+        return np.vstack([values[0], values[1:, 0]])
+
+    def draw(block: Block) -> Floats:
+        return simulator.log_rates(block, scenarios.skipped + due.years)
+
+    aimed, gains, level, national = 1.0 - _PLAIN[scenarios.from_mean], 0.0, 0.0, ()
+    if scenarios.from_mean and not target.future:
+        gains = _GAINS
+        if any(layer.has_risk for layer in layers(simulator)):
+            population = layers(simulator)[0].population
+            level, (national, _) = _LEVEL, draws_of(lambda block: population.log_rates(block, 2))
+    shares = np.append(_BY_DATE[: len(dates)], np.ones(len(target.others)))
+    shares *= (aimed - gains - level) / shares.sum()
+    return aim(measure, draw, target.confidence, shares, gains=gains, apart=(level, national))

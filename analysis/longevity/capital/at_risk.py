@@ -1,0 +1,77 @@
+"""One portfolio's value-at-risk: the figure of today, and the capital of the dates after it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from longevity.capital.individual import Members, with_own_deaths
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import SimulatedCapital, capital_today
+from longevity.core.curve import Curve
+from longevity.core.portfolio import Portfolio, Terms
+from longevity.projection.next_year import OneYear
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AtRisk:
+    """A portfolio on `scenarios`. Each figure is computed when it is first asked for, and once.
+
+    One-year scenarios come with their `refits`. With `own_deaths` the capital holds the chance in
+    who dies, where the amounts within a row have the coefficient of variation `amount_variation`.
+    """
+
+    portfolio: Portfolio
+    curve: Curve
+    terms: Terms
+    confidence: float
+    scenarios: Scenarios
+    refits: OneYear | None = None
+    own_deaths: bool = False
+    amount_variation: float = 1.0
+
+    @property
+    def capital(self) -> SimulatedCapital:
+        """Today's."""
+        return self.joint if self.own_deaths else self.systematic
+
+    @cached_property
+    def systematic(self) -> SimulatedCapital:
+        """Today's capital without the chance in who dies."""
+        rules = self.curve, self.terms, self.confidence
+        return capital_today(self.scenarios, self.portfolio, *rules)
+
+    @cached_property
+    def joint(self) -> SimulatedCapital:
+        """Today's capital with that chance."""
+        own = self.systematic
+        joint = with_own_deaths(own, self.members, self.scenarios, self.confidence)
+        if own.basic is None:
+            return joint
+        return replace(joint, basic=self._with_deaths(own.basic, self.scenarios))
+
+    @cached_property
+    def members(self) -> Members:
+        """The portfolio's rows, with their sums at risk."""
+        return self._members(self.curve)
+
+    def followed_by(self, ahead: SimulatedCapital, later: Scenarios | None) -> SimulatedCapital:
+        """Today's capital, and at the future dates that of `ahead`.
+
+        What own deaths add keeps its share of the best estimate. If `ahead` rests on `later`
+        scenarios, that is what they add to those.
+        """
+        if self.own_deaths and later:
+            ahead = self._with_deaths(ahead, later)
+        elif self.own_deaths:
+            added = self.joint.future.figures[0] - self.systematic.future.figures[0]
+            ahead = ahead.raised_by(added)
+        return self.capital.followed_by(ahead)
+
+    def _with_deaths(self, capital: SimulatedCapital, scenarios: Scenarios) -> SimulatedCapital:
+        members = self._members(self.curve.basic) if self.curve.basic else self.members
+        return with_own_deaths(capital, members, scenarios, self.confidence)
+
+    def _members(self, curve: Curve) -> Members:
+        when = self.scenarios.year, self.terms
+        return Members.of(self.portfolio, self.scenarios.best, curve, *when, self.amount_variation)

@@ -1,0 +1,84 @@
+"""The scenarios from which capital is read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
+
+from longevity.core import compiled
+from longevity.core.arrays import Floats
+from longevity.core.blocks import Block, map_blocks, split
+from longevity.core.errors import InputError
+from longevity.core.sampling.tilt import Tilt, Tilted
+from longevity.core.table import LifeTable
+from longevity.projection.scenarios import BLOCK_PATHS, Projection
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """The paths of `projection`, as departures from `centre` that move the table `best`.
+
+    The valuation falls in `year`. Losses are measured `from_mean` of the scenarios' values, or
+    else from the value on `best`, which may be a mean of so many `averaged` paths. The paths are
+    drawn under `tilt`.
+    """
+
+    projection: Projection
+    centre: LifeTable
+    best: LifeTable
+    year: int
+    from_mean: bool = False
+    averaged: int = 0
+    tilt: Tilt = field(default_factory=Tilt)
+
+    @property
+    def paths(self) -> int:
+        """Their number."""
+        return self.projection.paths
+
+    @property
+    def skipped(self) -> int:
+        """The years of each path that lie before the valuation's."""
+        return self.year - int(self.projection.years[0])
+
+    def first(self, paths: int) -> Scenarios:
+        """No more than so many `paths`."""
+        return replace(self, projection=replace(self.projection, paths=min(paths, self.paths)))
+
+    def forces(self, block: Block, years: int) -> Floats:
+        """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's."""
+        return _forces(self.projection, self.skipped, years, block)
+
+    def map(self, work: Callable[[Floats, Tilted], Result], years: int) -> Iterator[Result]:
+        """`work(forces, block)` on each block, in order."""
+        forces = partial(_forces, self.projection, self.skipped, years)
+        blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)
+        return map_blocks(partial(_on_forces, forces, self.tilt, work), blocks)
+
+    def anchors(self, years: int) -> tuple[Floats, Floats]:
+        """The forces of the centre and of the best estimate, for `years` years."""
+        if self.year + years - 1 > self.best.years[-1]:
+            raise InputError(
+                f"The portfolio runs off until {self.year + years - 1}, but the projection ends "
+                f"in {self.best.years[-1]}. Project over a longer horizon."
+            )
+        centre = self.centre.q[:, :, self.skipped : self.skipped + years]
+        return compiled.forces(centre), compiled.forces(self.best.window(self.year, years))
+
+
+def _forces(projection: Projection, skipped: int, years: int, block: Block) -> Floats:
+    return compiled.forces(projection.scenarios(block, skipped + years)[:, :, skipped:])
+
+
+def _on_forces(
+    forces: Callable[[Block], Floats],
+    tilt: Tilt,
+    work: Callable[[Floats, Tilted], Result],
+    block: Block,
+) -> Result:
+    tilted = tilt.on(block)
+    return work(forces(tilted), tilted)

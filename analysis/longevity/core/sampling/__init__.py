@@ -1,0 +1,1 @@
+"""High quantiles from few paths: normal draws are shifted towards the loss, and paths weighted."""
