@@ -32,6 +32,7 @@ from longevity.valuation.table_values import RunOff
 
 _ROUND = 64
 """Blocks whose values at future dates are held at once. The quantiles of rounds are averaged."""
+_HARDLY_ANY = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,7 +197,7 @@ def simulated_capital(
                 SimulatedCapital(
                     table.year,
                     bels,
-                    at_dates.at_least_zero().mixed(_mixing(bels, dates)),
+                    at_dates.mixed(_mixing(bels, dates)).at_least_zero(),
                     values[n] - origin.values,
                     sample,
                     origin.errors_only(),
@@ -241,13 +242,21 @@ def _quantiles(
 
 
 def _mixing(bel: Floats, dates: Ints) -> Floats:
-    """Weights that run SCR / BEL in a straight line between `dates`, and hold it after them."""
+    """Weights [date, simulated date] that put SCR / BEL on the cubic through the four nearest.
+
+    Dates at which hardly anything is left do not count, and after the last the ratio holds.
+    """
     if len(dates) == len(bel):
         return np.eye(len(bel))
-    mixing, usable = np.zeros((len(bel), len(dates))), dates[bel[dates] > 0]
-    for date in usable:
-        hat = np.interp(np.arange(len(bel)), usable, usable == date)
-        mixing[:, dates == date] = (hat * bel / bel[date])[:, None]
+    mixing = np.zeros((len(bel), len(dates)))
+    usable = np.flatnonzero(bel[dates] > _HARDLY_ANY * bel.max())
+    for date in range(len(bel) if len(usable) else 0):
+        at = min(date, dates[usable[-1]])
+        first = np.clip(np.searchsorted(dates[usable], at) - 2, 0, max(len(usable) - 4, 0))
+        for node in (near := usable[first : first + 4]):
+            others = dates[near[near != node]]
+            share = np.prod((at - others) / (dates[node] - others))
+            mixing[date, node] = share * bel[date] / bel[dates[node]]
     return mixing
 
 
