@@ -182,12 +182,12 @@ def test_the_revision_of_a_random_walk_has_its_known_size():
     assert change[:, 10, 0].std(axis=1) == pytest.approx(paths.b[0, :, 10] * step, rel=0.25)
 
 
-def test_dates_ten_years_apart_give_nearly_the_margin_of_every_date():
+def test_dates_five_years_apart_give_nearly_the_margin_of_every_date():
     revised, _, projection = one_year(Recipe(), 256)
-    every, tenth = capital(revised, projection), capital(revised, projection, step=10)
-    assert tenth.run_off.scr[::10] == pytest.approx(every.run_off.scr[::10])
-    exact, rough = (each.risk_margin(CURVE, "eu-2016") for each in (every, tenth))
-    assert rough.value == pytest.approx(exact.value, rel=0.02)
+    every, fifth = capital(revised, projection), capital(revised, projection, step=5)
+    assert fifth.run_off.scr[:40:5] == pytest.approx(every.run_off.scr[:40:5])
+    exact, rough = (each.risk_margin(CURVE, "eu-2016") for each in (every, fifth))
+    assert rough.value == pytest.approx(exact.value, rel=0.015)
     assert rough.error == pytest.approx(exact.error, rel=0.25)
 
 

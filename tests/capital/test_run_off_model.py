@@ -73,7 +73,8 @@ def test_a_future_date_agrees_with_a_new_simulation_from_its_best_estimate(date)
     central = PATHS.without_process_risk().log_rates(Block(1, 0, 1), date)[None, :, :, -1, 0]
     restarted = PROJECTION.with_simulator(replace(PATHS, jump_off=central))
     liabilities = Liabilities.of([COUPLE], table, CURVE, 2020, TERMS)
-    sample = run_off_scenarios(restarted, 2020, 2000, Target(COUPLE, TERMS, future=True))
+    sample = run_off_scenarios(PROJECTION, 2020, 2000, Target(COUPLE, TERMS, future=True))
+    sample = replace(sample, projection=sample.projection.with_simulator(restarted.simulator))
     parts = sample.map(lambda forces, block: liabilities.values(-np.expm1(-forces), date)[0], 72)
     best = liabilities.values(restarted.best_estimate.q[..., None], date).item()
     assert capital.run_off.scr[date] == pytest.approx(

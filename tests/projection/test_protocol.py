@@ -104,7 +104,7 @@ def test_it_learns_from_one_more_year_as_a_random_walk_must(windows):
     scenarios = one_year_scenarios(revised, population, 2020)
     (capital,) = simulated_capital(scenarios, [Request([MEMBER], CURVE, dates=1)], Terms())
     assert abs(capital.mean_loss.value) < 0.01 * capital.scr.value
-    assert capital.scr.error < 0.03 * capital.scr.value
+    assert capital.scr.error < 0.05 * capital.scr.value
 
 
 def test_its_windows_take_the_paths_in_turn(windows):

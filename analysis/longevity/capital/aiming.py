@@ -28,7 +28,7 @@ _RATE = 0.025
 _PLAIN = {False: 1 / 8, True: 1 / 4}
 """The share of the paths that follow the model: more, if losses are measured from their mean."""
 _GAINS = _LEVEL = 1 / 16
-"""The shares of today's one-year paths for the largest gains, and for the risk in the factors."""
+"""The shares of today's paths for the largest gains, and for one year's risk in the factors."""
 _STEP, _BY_DATE = 12, np.array([3.0, 4.0, 3.0, 2.0, 1.0])
 """For future dates, paths are aimed at dates so many years apart, in these proportions.
 
@@ -74,9 +74,9 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
         return simulator.log_rates(block, scenarios.skipped + due.years)
 
     aimed, gains, level, national = 1.0 - _PLAIN[scenarios.from_mean], 0.0, 0.0, ()
-    if scenarios.from_mean and not target.future:
+    if not target.future:
         gains = _GAINS
-        if any(layer.has_risk for layer in layers(simulator)):
+        if scenarios.from_mean and any(layer.has_risk for layer in layers(simulator)):
             population = layers(simulator)[0].population
             level, (national, _) = _LEVEL, draws_of(lambda block: population.log_rates(block, 2))
     shares = np.append(_BY_DATE[: len(dates)], np.ones(len(target.others)))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import PARAMETERS, START_YEAR, alternatives
@@ -17,6 +19,7 @@ _SLOTS = 256
 """Independent effects are added up in so many slots, so their size is not that of the sample."""
 _FOLDS = 4
 _PATHS, _TABLE, _SETS = 0, 1, slice(2, 2 + _FOLDS)
+_BANDS, _HIGHEST = np.linspace(-2.5, 2.5, 11), 0.06
 _WIDTH = 0.5
 """A quantile's slope is taken between chances of the tail that lie this far apart in their log."""
 
@@ -120,16 +123,29 @@ class Sample:
         """Their number."""
         return len(self.weights)
 
+    @cached_property
+    def calibrated(self) -> Floats:
+        """The weights, scaled so that each band of the first direction's scores has its chance.
+
+        This serves the body of a distribution, where few paths lie.
+        """
+        band = np.searchsorted(_BANDS, self.scores[0])
+        found = np.bincount(band, self.weights, len(_BANDS) + 1)
+        if not found.all():
+            return self.weights / self.weights.mean()
+        chances = np.diff(ndtr(_BANDS), prepend=0.0, append=1.0)
+        return np.asarray(self.weights * (self.paths * chances / found)[band])
+
     def percentiles(self, values: Floats, levels: Sequence[float] | Floats) -> Floats:
-        """Quantiles of `values` [..., path], all of which count. Each is counted from its own end."""
-        levels = np.asarray(levels)
-        high = _beyond(values, self.weights, 1.0 - levels)
-        low = -_beyond(-values, self.weights, levels)
-        return np.sort(np.where(levels >= 0.5, high, low))[np.argsort(np.argsort(levels))]
+        """Quantiles of `values` [..., path]. The highest are those of `quantile`."""
+        tails = 1.0 - np.asarray(levels)
+        high, body = (_beyond(values, each, tails) for each in (self.weights, self.calibrated))
+        found = np.where(tails < _HIGHEST, high, body)
+        return np.asarray(np.sort(found)[np.argsort(np.argsort(-tails))])
 
     def standard_deviation(self, values: Floats) -> float:
-        """That of `values` [..., path], all of which count."""
-        weights = np.broadcast_to(self.weights, values.shape)
+        """That of `values` [..., path]."""
+        weights = np.broadcast_to(self.calibrated, values.shape)
         deviations = values - np.average(values, weights=weights)
         return float(np.sqrt(np.average(deviations**2, weights=weights)))
 
