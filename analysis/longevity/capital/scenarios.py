@@ -51,11 +51,11 @@ class Scenarios:
 
     def forces(self, block: Block, years: int) -> Floats:
         """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's."""
-        return _forces(self.projection, self.skipped, years, block)
+        return self.projection.forces(block, self.skipped + years, self.skipped)
 
     def map(self, work: Callable[[Floats, Tilted], Result], years: int) -> Iterator[Result]:
         """`work(forces, block)` on each block, in order."""
-        forces = partial(_forces, self.projection, self.skipped, years)
+        forces = partial(self.projection.forces, horizon=self.skipped + years, skipped=self.skipped)
         blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)
         return map_blocks(partial(_on_forces, forces, self.tilt, work), blocks)
 
@@ -68,10 +68,6 @@ class Scenarios:
             )
         centre = self.centre.q[:, :, self.skipped : self.skipped + years]
         return compiled.forces(centre), compiled.forces(self.best.window(self.year, years))
-
-
-def _forces(projection: Projection, skipped: int, years: int, block: Block) -> Floats:
-    return compiled.forces(projection.scenarios(block, skipped + years)[:, :, skipped:])
 
 
 def _on_forces(

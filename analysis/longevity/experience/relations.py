@@ -75,8 +75,8 @@ class Relation:
         """`apply` without a copy, for scenarios. `log_rates` must be C-contiguous."""
         theta = self.coefficients if coefficients is None else coefficients
         if self.form == "log-linear":
-            log_rates *= theta[1]
-            log_rates += theta[0]
+            by_path = np.broadcast_to(theta.T, (log_rates.shape[-1], 2)).T.copy()
+            _line(log_rates.reshape(-1, log_rates.shape[-1]), by_path[0], by_path[1])
             return
         inside = np.clip(ages, *self.ages)
         fade = np.clip(1.0 - (ages - inside) / FADE_YEARS, 0.0, 1.0)
@@ -267,6 +267,14 @@ def _age_design(form: Form, ages: Ints, span: Span, size: int) -> Floats:
     knots = np.linspace(0.0, 1.0, size - 2)[1:-1]
     kinks = np.maximum(position[:, None] - knots, 0.0) ** 3
     return np.column_stack([np.vander(position, 4, increasing=True), kinks])
+
+
+@compiled.loop
+def _line(log_rates: Floats, level: Floats, slope: Floats) -> None:
+    for n in range(len(log_rates)):
+        row = log_rates[n]
+        for i in range(len(row)):
+            row[i] = level[i] + slope[i] * row[i]
 
 
 @compiled.loop

@@ -13,10 +13,16 @@ _HIGHEST_RATE = 0.99
 """A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
 
 _HEADROOM = 1.5
+_CERTAIN = 3.6
+"""A log rate at which nobody survives, to the last digit."""
 
 
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
+
+    def untouched(self, ages: Ints) -> int:
+        """How many of the youngest `ages` it neither reads nor changes."""
+        ...
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
@@ -33,6 +39,10 @@ class DenuitGoderniaux:
 
     ages: Span | None = None
     smooth: bool = True
+
+    def untouched(self, ages: Ints) -> int:
+        """How many of the youngest `ages` it neither reads nor changes."""
+        return _untouched(ages, self.ages)
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
@@ -61,6 +71,10 @@ class Kannisto:
     ages: Span | None = None
     joined: bool = False
 
+    def untouched(self, ages: Ints) -> int:
+        """How many of the youngest `ages` it neither reads nor changes."""
+        return _untouched(ages, self.ages)
+
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
         fitted = _regression_ages(ages, self.ages)
@@ -85,6 +99,38 @@ CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
     "denuit-goderniaux": DenuitGoderniaux,
     "kannisto": Kannisto,
 }
+
+
+def closed_forces(closure: Closure, log_rates: Floats, ages: Ints, skipped: int) -> Floats:
+    """The forces of the closed `log_rates` [sex, age, year, path], less the first `skipped` years.
+
+    A rate that the closure leaves alone is its own force.
+    """
+    young = closure.untouched(ages)
+    q = closure.close(log_rates[:, young:, skipped:], ages[young:])
+    forces = np.empty((len(q), young + q.shape[1], *q.shape[2:]))
+    rates = np.ascontiguousarray(log_rates).reshape(*log_rates.shape[:2], -1)
+    _fill_forces(rates, q.reshape(*q.shape[:2], -1), forces.reshape(*forces.shape[:2], -1))
+    return forces
+
+
+@compiled.loop
+def _fill_forces(log_rates: Floats, q: Floats, forces: Floats) -> None:
+    """Fill `forces` [sex, age, cell] from the last cells of `log_rates`, and the oldest from `q`."""
+    young, cells = forces.shape[1] - q.shape[1], forces.shape[2]
+    for s in range(len(forces)):
+        for x in range(young):
+            given, row = log_rates[s, x, -cells:], forces[s, x]
+            for i in range(cells):
+                row[i] = compiled.exp(_CERTAIN if given[i] > _CERTAIN else given[i])
+        for x in range(q.shape[1]):
+            given, row = q[s, x], forces[s, young + x]
+            for i in range(cells):
+                row[i] = compiled.force(given[i])
+
+
+def _untouched(ages: Ints, span: Span | None) -> int:
+    return max(min(int(_regression_ages(ages, span).start), len(ages) - 14), 0)
 
 
 def _regression_ages(ages: Ints, span: Span | None) -> slice:

@@ -88,6 +88,13 @@ class Anchor:
         _move(np.ascontiguousarray(q), self.layers, self.rows, self.scale, moved)
         return moved
 
+    def scaled(self, forces: Floats, skipped: int) -> Floats:
+        """As `moved`, for the model's `forces` after the first `skipped` years."""
+        years = np.minimum(skipped + np.arange(forces.shape[2]), self.scale.shape[2] - 1)
+        scaled = forces[self.layers[:, None], self.rows]
+        scaled *= self.scale[:, :, years, None]
+        return scaled
+
     def table(self, own: LifeTable) -> LifeTable:
         """A table with the model's axes, moved like a scenario."""
         return LifeTable(self.sexes, self.ages, own.years, self.moved(own.q[..., None])[..., 0])

@@ -15,7 +15,7 @@ from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, split, split_in_pairs
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
-from longevity.projection.closure import Closure, DenuitGoderniaux
+from longevity.projection.closure import Closure, DenuitGoderniaux, closed_forces
 from longevity.projection.given_table import Anchor
 from longevity.projection.mean_table import Totals
 
@@ -151,6 +151,12 @@ class Projection:
         log_rates = self.simulator.log_rates(block, horizon or self.horizon)
         q = self.closure.close(log_rates, self.simulator.ages)
         return self.anchor.moved(q) if self.anchor else q
+
+    def forces(self, block: Block, horizon: int, skipped: int = 0) -> Floats:
+        """The forces of mortality of `scenarios`, less the first `skipped` years."""
+        log_rates = self.simulator.log_rates(block, horizon)
+        forces = closed_forces(self.closure, log_rates, self.simulator.ages, skipped)
+        return self.anchor.scaled(forces, skipped) if self.anchor else forces
 
     def map(
         self,

@@ -45,8 +45,9 @@ class Motion:
 
     def log_rates(self, effects: Floats) -> Floats:
         """[sex, age, year, path]."""
-        rates = self.basis @ effects.reshape(len(self.pattern), self.basis.shape[1], -1)
-        rates += self.pattern[:, :, None]
+        by_sex = effects.reshape(len(self.pattern), self.basis.shape[1], -1)
+        basis = np.dstack([np.broadcast_to(self.basis, (len(by_sex), *self.basis.shape)), self.pattern])
+        rates = basis @ np.pad(by_sex, ((0, 0), (0, 1), (0, 0)), constant_values=1.0)
         return np.asarray(rates.reshape(*self.pattern.shape, *effects.shape[1:]))
 
 
