@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from longevity.capital.aiming import Target
+from longevity.capital.one_year import learnt, one_year_scenarios
+from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.individual import Members, with_own_deaths
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.simulated import SimulatedCapital, capital_today
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.projection.next_year import OneYear
+from longevity.projection.scenarios import Projection
+from longevity.projection.start_years import StartYears
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +60,21 @@ class AtRisk:
     def members(self) -> Members:
         """The portfolio's rows, with their sums at risk."""
         return self._members(self.curve)
+
+    def ahead(
+        self, projection: Projection, windows: StartYears[Any] | None, year: int, seed: int
+    ) -> Scenarios:
+        """Scenarios of `projection` from `year`, aimed at the future dates: half as many as today's.
+
+        One-year scenarios need the projection's `windows`, and the study's `seed`.
+        """
+        target = Target(self.portfolio, self.terms, self.confidence, future=True)
+        paths = max(self.scenarios.paths // 2, 2)
+        if self.refits is None:
+            return run_off_scenarios(projection, year, paths, target)
+        assert windows is not None
+        refits = learnt(windows, projection, year, paths, seed, target)
+        return one_year_scenarios(refits, projection, year, self.terms.elapsed)
 
     def followed_by(self, ahead: SimulatedCapital, later: Scenarios | None) -> SimulatedCapital:
         """Today's capital, and at the future dates that of `ahead`.

@@ -75,8 +75,9 @@ class Relation:
         """`apply` without a copy, for scenarios. `log_rates` must be C-contiguous."""
         theta = self.coefficients if coefficients is None else coefficients
         if self.form == "log-linear":
-            by_path = np.broadcast_to(theta.T, (log_rates.shape[-1], 2)).T.copy()
-            _line(log_rates.reshape(-1, log_rates.shape[-1]), by_path[0], by_path[1])
+            cells = log_rates.shape[-max(theta.ndim - 1, 1) :]
+            level, slope = (np.broadcast_to(each, cells).flatten() for each in theta)
+            _line(log_rates.reshape(-1, len(level)), level, slope)
             return
         inside = np.clip(ages, *self.ages)
         fade = np.clip(1.0 - (ages - inside) / FADE_YEARS, 0.0, 1.0)

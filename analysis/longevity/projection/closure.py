@@ -20,10 +20,6 @@ _CERTAIN = 3.6
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
 
-    def untouched(self, ages: Ints) -> int:
-        """How many of the youngest `ages` it neither reads nor changes."""
-        ...
-
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
         ...
@@ -104,9 +100,9 @@ CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
 def closed_forces(closure: Closure, log_rates: Floats, ages: Ints, skipped: int) -> Floats:
     """The forces of the closed `log_rates` [sex, age, year, path], less the first `skipped` years.
 
-    A rate that the closure leaves alone is its own force.
+    At the ages that the closure says it leaves `untouched`, a rate is its own force.
     """
-    young = closure.untouched(ages)
+    young = closure.untouched(ages) if hasattr(closure, "untouched") else 0
     q = closure.close(log_rates[:, young:, skipped:], ages[young:])
     forces = np.empty((len(q), young + q.shape[1], *q.shape[2:]))
     rates = np.ascontiguousarray(log_rates).reshape(*log_rates.shape[:2], -1)
