@@ -21,11 +21,12 @@ import longevity
 from longevity.api.arguments import section
 from longevity.api.projection import Projected
 from longevity.capital.individual import DeathDraws, Members
+from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import Mortality
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.core.arrays import Floats
-from longevity.core.blocks import Block
+from longevity.core.blocks import split
 from longevity.core.quantiles import CONFIDENCE, Estimate, quantile
 from longevity.pipeline.resources import EXAMPLE
 from longevity.study.settings.capital import CapitalSettings
@@ -33,7 +34,7 @@ from longevity.study.settings.models import ModelSettings
 from longevity.valuation.margin import margin_weights
 from longevity.valuation.scenario_values import Liabilities
 
-SEEDS, PLAIN_PATHS, PLAIN_AT_FUTURE_DATES, STEP = 30, 1_000_000, 256_000, 5
+SEEDS, PLAIN_PATHS, PLAIN_AT_FUTURE_DATES, STEP = 30, 1_000_000, 128_000, 5
 DAY, REGIME = datetime.date(2012, 6, 30), "eu-2016"
 TERMS = longevity.Terms(frequency=12, timing="advance")
 COUNTS = longevity.read_population(EXAMPLE / "population.csv")
@@ -79,7 +80,9 @@ def rows(seed: int) -> Iterator[tuple[str, Estimate]]:
     other = longevity.project(COUNTS, seed=seed, horizon=90, ages=(0, 90))
     assert study.windows and other.windows
     parts = Mortality(study, national, study.windows, paths)
-    one, off = (each(PORTFOLIO, study, CURVE, seed=seed, scenarios=paths) for each in METHODS.values())
+    one, off = (
+        each(PORTFOLIO, study, CURVE, seed=seed, scenarios=paths) for each in METHODS.values()
+    )
     rules = DAY.year, one.terms, REGIME, 0.2, CONFIDENCE
     valuer = CaseValuer(PORTFOLIO, *rules, paths, off.scenarios.tilt, one.refits, seed)
     cases = [parts.refitted("", "", other, other.windows)]
@@ -102,17 +105,21 @@ def over_seeds(figures: Callable[[int], Iterator[tuple[str, Estimate]]]) -> None
 
 
 def plain_values(
-    due: Liabilities, scale: Floats, best: Floats, members: Members | None, q: Floats, block: Block
-) -> tuple[Floats, Floats]:
-    """The values [date, path] of a block, and the losses from who dies."""
-    departures = -np.log1p(-np.minimum(q, 1.0 - 1e-16)) * scale[..., None]
-    dates = due.years if block.start < PLAIN_AT_FUTURE_DATES else 1
-    values = due.restarted_values(departures, best, dates, STEP)[0]
-    if members is None:
-        return values, np.zeros(block.size)
-    forces = departures[:, :, :2] * best[:, :, :2, None]
-    dying = -np.expm1(-np.tensordot(members.exposure, forces, 3))
-    return values, DeathDraws(members).losses(dying, block.generator("members"))
+    own: Scenarios, due: Liabilities, members: Members | None
+) -> Iterator[tuple[Floats, Floats]]:
+    """For each block, the values [date, path] and the losses from who dies."""
+    (centre, best), draws = own.anchors(due.years), members and DeathDraws(members)
+    for block in split(PLAIN_PATHS, 64, seed=0):
+        forces, deaths = own.forces(block, due.years), np.zeros(block.size)
+        if block.start < PLAIN_AT_FUTURE_DATES:
+            values = due.restarted_values(forces / centre[..., None], best, due.years, STEP)[0]
+        else:
+            values = due.scaled_values(forces, best / centre, 0)
+        if members and draws:
+            first = forces[:, :, :2] * (best / centre)[:, :, :2, None]
+            dying = -np.expm1(-np.tensordot(members.exposure, first, 3))
+            deaths = draws.losses(dying, block.generator("members"))
+        yield values, deaths
 
 
 def plain() -> None:
@@ -123,11 +130,11 @@ def plain() -> None:
         var = method(PORTFOLIO, projection, CURVE, scenarios=2)
         own, members = var.scenarios, var.members if var.own_deaths else None
         due = Liabilities.of([PORTFOLIO], own.best, CURVE, own.year, var.terms)
-        centre, best = own.anchors(due.years)
-        work = partial(plain_values, due, 1.0 / centre, best, members)
-        paths = replace(own.projection, seed=0, paths=PLAIN_PATHS)
-        values, deaths = zip(*paths.map(work, horizon=due.years), strict=True)
-        today, dated = np.hstack([v[0] for v in values]), np.hstack([v for v in values if len(v) > 1])
+        values, deaths = zip(*plain_values(own, due, members), strict=True)
+        today, dated = (
+            np.hstack([v[0] for v in values]),
+            np.hstack([v for v in values if len(v) > 1]),
+        )
         today -= today.mean() if own.from_mean else due.bel[0, 0]
         dated -= dated.mean(axis=1, keepdims=True) if own.from_mean else due.bel[0, ::STEP, None]
         scr = quantile(today + np.hstack(deaths), CONFIDENCE)
@@ -139,7 +146,9 @@ def plain() -> None:
         levels = [0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999]
         losses = today + np.hstack(deaths)
         print(f"| {name} standard deviation | {losses.std():.5g} |")
-        print(f"| {name} percentiles {levels} | {np.quantile(losses, levels).round()} |", flush=True)
+        print(
+            f"| {name} percentiles {levels} | {np.quantile(losses, levels).round()} |", flush=True
+        )
 
 
 def plain_margin(losses: Floats, bel: Floats, added: float) -> float:
@@ -151,6 +160,10 @@ def plain_margin(losses: Floats, bel: Floats, added: float) -> float:
 
 
 if __name__ == "__main__":
-    parts = {"seeds": partial(over_seeds, headline), "rows": partial(over_seeds, rows), "plain": plain}
+    parts = {
+        "seeds": partial(over_seeds, headline),
+        "rows": partial(over_seeds, rows),
+        "plain": plain,
+    }
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -81,7 +81,9 @@ def test_models_are_ranked_only_on_the_same_cells(candidates):
 def test_the_studys_model_gives_the_capital_chapters_figures(basis, population):
     outcome = by_model.valued(by_model.project(basis, "own", population.simulator), BOOK)
     formula = standard_formula(PORTFOLIO, population.best_estimate, BOOK.curve, year=2024)
-    (capital,) = run_off_capital([PORTFOLIO], population, BOOK.curve, 2024, Terms(), paths=256, dates=1)
+    (capital,) = run_off_capital(
+        [PORTFOLIO], population, BOOK.curve, 2024, Terms(), paths=256, dates=1
+    )
     assert [outcome.bel, outcome.standard_scr] == pytest.approx([formula.bel, formula.scr])
     assert outcome.run_off_scr.value == pytest.approx(capital.scr.value)
     fewer = by_model.project(replace(basis, paths=64), "own", population.simulator)

@@ -7,8 +7,14 @@ from scipy import stats
 
 import longevity
 from longevity import Curve, Portfolio, Terms, standard_formula
-from longevity.capital.individual import DeathDraws, Members, individual_risk, rows_are_counted, with_own_deaths
 from longevity.capital.aiming import Target
+from longevity.capital.individual import (
+    DeathDraws,
+    Members,
+    individual_risk,
+    rows_are_counted,
+    with_own_deaths,
+)
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.simulated import Request, simulated_capital
 from longevity.valuation.cash_flows import best_estimate

@@ -9,7 +9,6 @@ from longevity import Curve, Portfolio, Terms, standard_formula
 from longevity.capital.aiming import Target
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
 from longevity.capital.methods import MethodValuer
-from longevity.capital.one_year import learnt
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import Case, Mortality, curve_cases, shifted

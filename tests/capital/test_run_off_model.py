@@ -87,7 +87,9 @@ def test_the_years_between_the_data_and_the_valuation_are_drawn():
     (capital,) = run_off_capital([pension], projection, CURVE, 2023, TERMS, paths=70, dates=1)
     values = np.array(
         [
-            standard_formula(pension, replace(projection.table(q), years=2023 + np.arange(69)), CURVE).bel
+            standard_formula(
+                pension, replace(projection.table(q), years=2023 + np.arange(69)), CURVE
+            ).bel
             for q in np.moveaxis(aimed(projection, pension, 2023), 3, 0)
         ]
     )

@@ -13,7 +13,7 @@ from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
-from longevity.core.quantiles import CONFIDENCE, FEWEST_AIMED, thin_tail_warning
+from longevity.core.quantiles import CONFIDENCE
 from longevity.core.shown import Shown
 from longevity.study.settings.capital import CapitalSettings
 from longevity.valuation import cohorts
@@ -57,9 +57,7 @@ class ValueAtRisk(Shown, AtRisk):
     @property
     def notes(self) -> tuple[str, ...]:
         """Reasons to distrust the figures."""
-        paths = self.scenarios.paths
-        aimed = paths < FEWEST_AIMED or self.scenarios.tilt.aimed
-        thin = thin_tail_warning(paths, self.confidence, "the loss", aimed=aimed)
+        thin = self.scenarios.thin_tail_warning(self.confidence, "the loss")
         return (thin,) if thin else ()
 
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from longevity.capital.aiming import Target
+from longevity.capital.individual import Members, with_own_deaths
 from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.individual import Members, with_own_deaths
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.simulated import SimulatedCapital, capital_today
 from longevity.core.curve import Curve
@@ -64,7 +64,7 @@ class AtRisk:
     def ahead(
         self, projection: Projection, windows: StartYears[Any] | None, year: int, seed: int
     ) -> Scenarios:
-        """Scenarios of `projection` from `year`, aimed at the future dates: half as many as today's.
+        """Scenarios of `projection` from `year`, aimed at future dates: half as many as today's.
 
         One-year scenarios need the projection's `windows`, and the study's `seed`.
         """

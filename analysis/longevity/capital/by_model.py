@@ -206,7 +206,9 @@ def valued(outcome: Outcome, book: Book | None) -> Outcome:
             scr, bel_error = capital.scr, capital.bel_error
     except LongevityError as error:
         return replace(outcome, failure=str(error))
-    return replace(outcome, bel=formula.bel, bel_error=bel_error, standard_scr=formula.scr, run_off_scr=scr)
+    return replace(
+        outcome, bel=formula.bel, bel_error=bel_error, standard_scr=formula.scr, run_off_scr=scr
+    )
 
 
 def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:

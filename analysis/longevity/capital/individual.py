@@ -27,6 +27,8 @@ from longevity.valuation.table_values import first_year_outcomes
 _LISTED_LIVES = 100
 _MOST_DRAWS = 24
 """Who dies is drawn so often on each scenario where it is the only risk."""
+_SMALL = 40_000
+"""Other sizes than the portfolio's own get as many draws as this holds of them, up to four."""
 _GROUPED_BY = ("group", "segment", "end_age", "guarantee", "indexation", "deferred_indexation")
 
 
@@ -224,24 +226,25 @@ def individual_risk(
     best estimate.
     """
     assert joint.own_deaths is not None
-    others = [members.resized(size) for size in sorted({*sizes} - {members.size})]
-    others = [sample for sample in others if sample.lives @ sample.value > 0]
-    drawn = _by_sample(others, scenarios, 1) if others else []
-    shares = {members.size: joint.own_deaths / joint.bel}
-    for sample, losses in zip(others, drawn, strict=True):
-        shares[sample.size] = losses / (sample.lives @ sample.value)
-    capitals = {
-        size: SizedCapital(
-            size,
-            joint.sample.quantile(share, confidence).estimate,
-            joint.quantile_with(share * joint.bel, confidence).times(1.0 / joint.bel).estimate,
-        )
-        for size, share in sorted(shares.items())
-    }
+    scenarios, own = scenarios.for_details(), joint.own_deaths / joint.bel
+    sample, rest = joint.sample.first(scenarios.paths), joint.losses[: scenarios.paths] / joint.bel
+    trend, whole = (
+        joint.quantile_with(further, confidence).times(1.0 / joint.bel)
+        for further in (np.zeros(1), joint.own_deaths)
+    )
+    alone = joint.sample.quantile(own, confidence).estimate
+    capitals = {members.size: SizedCapital(members.size, alone, whole.estimate)}
+    for other in (members.resized(size) for size in {*sizes} - {members.size}):
+        if (value := other.lives @ other.value) > 0:
+            draws = min(max(_SMALL // other.size, 1), 4)
+            share = _drawn(other, scenarios, draws) / value
+            added = sample.quantile(rest + share, confidence) - sample.quantile(rest, confidence)
+            figures = sample.quantile(share, confidence), trend + added
+            capitals[other.size] = SizedCapital(other.size, *(each.estimate for each in figures))
     return IndividualRisk(
-        tuple(capitals.values()),
+        tuple(capitals[size] for size in sorted(capitals)),
         capitals[members.size],
-        joint.quantile_with(np.zeros(1), confidence).times(1.0 / joint.bel).estimate,
+        trend.estimate,
         grouped=bool(members.lives.max() > 1),
     )
 
@@ -255,21 +258,19 @@ def with_own_deaths(
     """
     own, other = members.variance, capital.standard_deviation**2
     draws = int(np.ceil(_MOST_DRAWS * own / (own + other))) if own > 0 else 1
-    (losses,) = _by_sample([members], scenarios, draws)
-    return capital.with_own_deaths(losses, confidence)
+    return capital.with_own_deaths(_drawn(members, scenarios, draws), confidence)
 
 
-def _by_sample(samples: Sequence[Members], scenarios: Scenarios, draws: int) -> Floats:
-    """The losses [sample, draw, path]."""
-    years = samples[0].exposure.shape[3]
-    exposure = samples[0].exposure * samples[0].forces / scenarios.anchors(years)[0]
-    work = partial(_losses, [DeathDraws(sample) for sample in samples], exposure, draws)
-    return np.concatenate(list(scenarios.map(work, years)), axis=2)
+def _drawn(members: Members, scenarios: Scenarios, draws: int) -> Floats:
+    """The losses [draw, path]."""
+    years = members.exposure.shape[3]
+    exposure = members.exposure * members.forces / scenarios.anchors(years)[0]
+    work = partial(_losses, DeathDraws(members), exposure, draws)
+    return np.concatenate(list(scenarios.map(work, years)), axis=1)
 
 
 def _losses(
-    samples: Sequence[DeathDraws], exposure: Floats, draws: int, forces: Floats, block: Block
+    deaths: DeathDraws, exposure: Floats, draws: int, forces: Floats, block: Block
 ) -> Floats:
     q = np.tile(_chances(exposure, forces), draws)
-    losses = [each.losses(q, block.generator("members", each.size)) for each in samples]
-    return np.reshape(losses, (len(samples), draws, block.size))
+    return deaths.losses(q, block.generator("members", deaths.size)).reshape(draws, block.size)

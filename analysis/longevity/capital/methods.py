@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -85,16 +85,17 @@ class MethodValuer:
         and the curve without its volatility adjustment.
         """
         basic, rules = self.curve.basic or self.curve, (self.terms, self.confidence)
-        dated, today = Request(portfolios, basic, step=step), Request(portfolios, self.curve, 1)
-        points, count = Request(self.points.portfolios, self.curve, dates=1), len(portfolios)
-        if later:
-            ahead = simulated_capital(later, [dated], *rules, table=scenarios)
-            now = simulated_capital(scenarios, [today, points], *rules)
-        else:
-            requests = [dated, points] if basic is self.curve else [dated, today, points]
-            found = simulated_capital(scenarios, requests, *rules)
-            ahead, now = found[:count], found[count * (len(requests) - 2) :]
-        return now[:count], ahead, np.array([capital.scr.value for capital in now[count:]])
+        dated, count = Request(portfolios, basic, step=step), len(portfolios)
+        requests = [Request(portfolios, basic, dates=1) if later else dated]
+        requests += [Request(portfolios, self.curve, dates=1)] * (basic is not self.curve)
+        requests.append(Request(self.points.portfolios, self.curve, dates=1))
+        found = simulated_capital(scenarios, requests, *rules)
+        today, at_points = found[:count], found[count * (len(requests) - 1) :]
+        ahead = simulated_capital(later, [dated], *rules, table=scenarios) if later else today
+        if self.curve.basic:
+            pairs = zip(found[count:], today, strict=False)
+            today = [replace(own, basic=other) for own, other in pairs]
+        return today, ahead, np.array([capital.scr.value for capital in at_points])
 
     def simulated(
         self,

@@ -11,6 +11,7 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
+from longevity.core.quantiles import thin_tail_warning
 from longevity.core.sampling.tilt import Tilt, Tilted
 from longevity.core.table import LifeTable
 from longevity.projection.scenarios import BLOCK_PATHS, Projection
@@ -48,6 +49,15 @@ class Scenarios:
     def first(self, paths: int) -> Scenarios:
         """No more than so many `paths`."""
         return replace(self, projection=replace(self.projection, paths=min(paths, self.paths)))
+
+    def thin_tail_warning(self, confidence: float, what: str) -> str | None:
+        """A warning if they are too few for the `confidence` quantile of `what`."""
+        aimed = self.tilt.aimed or self.paths < BLOCK_PATHS
+        return thin_tail_warning(self.paths, confidence, what, aimed=aimed)
+
+    def for_details(self) -> Scenarios:
+        """Those on which small differences from the capital are measured: a quarter, if many."""
+        return self.first(max(self.paths // 4, 32 * BLOCK_PATHS))
 
     def forces(self, block: Block, years: int) -> Floats:
         """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's."""

@@ -20,8 +20,8 @@ from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
-from longevity.core.sampling.tilt import Tilt
 from longevity.core.reuse import cached
+from longevity.core.sampling.tilt import Tilt
 from longevity.core.table import LifeTable
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import Projection
@@ -81,7 +81,9 @@ class CaseValuer:
             shock=self.shock,
         )
 
-    def capitals(self, projection: Projection, case: Case | None, *curves: Curve) -> list[_Capitals]:
+    def capitals(
+        self, projection: Projection, case: Case | None, *curves: Curve
+    ) -> list[_Capitals]:
         """The capital on the scenarios of a `case`'s `projection`, or the study's, by curve."""
         scenarios = run_off_scenarios(projection, self.year, self.paths, self.tilt)
         run_off = self._today(scenarios, curves)

@@ -165,7 +165,8 @@ def simulated_capital(
 ) -> list[SimulatedCapital]:
     """The quantile of the loss of every portfolio requested, in one pass over the scenarios.
 
-    Their departures move their own best estimate, or that of the scenarios `table` from the year of those.
+    Their departures move their own best estimate, or that of the scenarios `table` from the year
+    of those.
     """
     requests, table = [request for request in requests if request.portfolios], table or scenarios
     jobs = []
@@ -236,7 +237,9 @@ def _quantiles(
     """The capital [portfolio, date] from `values` [portfolio, date, path]."""
     found = Figures.exact(np.zeros(bel.shape))
     for at in zip(*np.nonzero(bel > 0), strict=True):
-        one = sample.quantile(values[at], confidence) - _origin(scenarios, sample, values[at], bel[at])
+        one = sample.quantile(values[at], confidence) - _origin(
+            scenarios, sample, values[at], bel[at]
+        )
         found.values[at], found.effects[at] = one.values, one.effects
     return found
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from longevity.capital.simulated import SimulatedCapital
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import Estimate
@@ -54,19 +56,32 @@ class RiskBySource:
 
     @classmethod
     def of(cls, joint: SimulatedCapital, trend: Floats | None, confidence: float) -> RiskBySource:
-        """From the `joint` capital, and the `trend`'s losses on its paths if it has level risk."""
-        sample, deaths = joint.sample, joint.own_deaths
+        """From the `joint` capital and, if it has level risk, the `trend`'s losses.
 
-        def centred(losses: Floats) -> LossDistribution:
-            high = sample.quantile(losses, confidence) - sample.mean(losses).errors_only()
-            return LossDistribution.of(sample, losses, high)
-
+        Those may be of its first paths only. They then give the trend's difference from the rest.
+        """
+        sample, deaths, losses = joint.sample, joint.own_deaths, joint.losses
+        high, level = joint.quantile_with(np.zeros(1), confidence), None
+        alone = LossDistribution.of(sample, losses, high)
+        if trend is not None:
+            first = sample.first(len(trend))
+            both, both_high = _centred(first, losses[: len(trend)], confidence)
+            own, own_high = _centred(first, trend, confidence)
+            level, _ = _centred(first, losses[: len(trend)] - trend, confidence)
+            moved = [own.percentiles[p] - both.percentiles[p] for p in PERCENTILES]
+            percentiles = np.sort(np.add(list(alone.percentiles.values()), moved)).tolist()
+            alone = LossDistribution(
+                (high + own_high - both_high).at_least_zero().estimate,
+                0.0,
+                max(alone.standard_deviation + own.standard_deviation - both.standard_deviation, 0),
+                dict(zip(PERCENTILES, percentiles, strict=True)),
+            )
         return cls(
             joint.bel,
             joint.paths,
             LossDistribution.of(sample, joint.all_losses, joint.figures[0]),
-            centred(joint.losses if trend is None else trend),
-            None if trend is None else centred(joint.losses - trend),
+            alone,
+            level,
             None
             if deaths is None
             else LossDistribution.of(sample, deaths, sample.quantile(deaths, confidence)),
@@ -82,3 +97,9 @@ class RiskBySource:
     def diversification(self) -> float:
         """The joint SCR less the sum of the sources' own: as a rule negative."""
         return self.total.scr.value - sum(part.scr.value for part in self.parts.values())
+
+
+def _centred(sample: Sample, losses: Floats, confidence: float) -> tuple[LossDistribution, Figures]:
+    mean = sample.mean(losses)
+    high = sample.quantile(losses, confidence) - mean
+    return LossDistribution.of(sample, losses - mean.values, high), high

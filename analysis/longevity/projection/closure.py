@@ -112,7 +112,7 @@ def closed_forces(closure: Closure, log_rates: Floats, ages: Ints, skipped: int)
 
 @compiled.loop
 def _fill_forces(log_rates: Floats, q: Floats, forces: Floats) -> None:
-    """Fill `forces` [sex, age, cell] from the last cells of `log_rates`, and the oldest from `q`."""
+    """Fill `forces` [sex, age, cell] from the last cells of `log_rates`, the oldest from `q`."""
     young, cells = forces.shape[1] - q.shape[1], forces.shape[2]
     for s in range(len(forces)):
         for x in range(young):

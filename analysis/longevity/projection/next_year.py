@@ -206,7 +206,7 @@ def refit_next_year(next_year: NextYear, scenarios: int, seed: int, tilt: Tilt) 
 
 
 def drawn_deaths(expected: Floats, block: Block, stream: str, first_age: int = 0) -> Floats:
-    """Poisson deaths [path, ..., age]. Fits to other ages get the same draws at those they share."""
+    """Poisson deaths [path, ..., age]. Fits to other ages share the draws of their common ages."""
     shape = first_age + expected.shape[-1], *expected.shape[:-1]
     normal = block.generator(stream).standard_normal(shape)[first_age:]
     return poisson_quantiles(expected, np.moveaxis(normal, 0, -1))

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import longevity
+from longevity.capital.one_year import learnt
 from longevity.chapters.population import state_space
 from longevity.core.blocks import Block
-from longevity.projection.closure import Kannisto
-from longevity.capital.one_year import learnt
 from longevity.core.sampling.tilt import Tilt
+from longevity.projection.closure import Kannisto
 from longevity.projection.state_space.learner import Filtering
 from longevity.study.formats import for_format
 from longevity.study.settings.population import PopulationSettings

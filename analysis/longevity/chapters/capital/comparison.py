@@ -7,11 +7,12 @@ from itertools import zip_longest
 
 import numpy as np
 
-from longevity.capital.simulated import Scenarios, SimulatedCapital
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import SimulatedCapital
 from longevity.capital.variants import Variant
 from longevity.chapters.capital.money import Money
 from longevity.core.curve import Curve
-from longevity.core.quantiles import Estimate, thin_tail_warning
+from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
@@ -61,7 +62,9 @@ def unseen_years(passed: bool, failure: Exception | None) -> Findings:
     return found
 
 
-def run_off_model(model: SimulatedCapital, scenarios: Scenarios, confidence: float) -> Findings:
+def run_off_model(
+    model: SimulatedCapital, scenarios: Scenarios, step: int, confidence: float
+) -> Findings:
     """The size of the run-off model, and the years that it draws before the valuation."""
     found, years = Findings(), scenarios.projection.years
     found.flag("data_gap", scenarios.skipped)
@@ -71,7 +74,9 @@ def run_off_model(model: SimulatedCapital, scenarios: Scenarios, confidence: flo
     )
     found.result("run_off.paths", model.paths, COUNT)
     found.result("run_off.dates", len(model.future.errors), COUNT)
-    found.warn(thin_tail_warning(model.paths, confidence, "the run-off"))
+    found.flag("run_off_every_date", step == 1)
+    found.phrase("run_off_step", COUNT(step))
+    found.warn(scenarios.thin_tail_warning(confidence, "the run-off"))
     return found
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from longevity.capital.individual import IndividualRisk
-from longevity.capital.simulated import Scenarios, SimulatedCapital
+from longevity.capital.scenarios import Scenarios
+from longevity.capital.simulated import SimulatedCapital
 from longevity.chapters.capital.money import Money
-from longevity.core.quantiles import Estimate, thin_tail_warning
+from longevity.core.quantiles import Estimate
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PLAIN, exact_percent, percent, percent_text, share
@@ -34,19 +35,19 @@ def value_at_risk(
     found, excess, simulator = Findings(), capital.mean_loss, scenarios.projection.simulator
     found.result("one_year.refits", capital.paths, COUNT)
     found.result("one_year.mean_loss", excess, money.prose)
-    found.flag("log_scale", refits.log_scale)
+    found.flag("log_scale", refits.lessons.log_scale)
     found.phrase("new_data_year", PLAIN(simulator.last_year + 1))
     found.phrase("date_step", PLAIN(step))
     found.flag("refitted", True)
-    found.flag("indices_only", refits.indices_only)
+    found.flag("indices_only", refits.lessons.indices_only)
     found.flag("every_date", step == 1)
     found.flag("pooled", windows > 1)
     for way in ("refit", "filter", "stack"):
-        found.flag(f"by_{way}", refits.updating == way)
+        found.flag(f"by_{way}", refits.lessons.updating == way)
     drawn = any(layer.has_risk for layer in layers(simulator))
     found.flag("drawn_factors", drawn)
     found.flag("below_run_off", capital.scr.value < run_off.scr.value)
-    found.warn(thin_tail_warning(capital.paths, confidence, "the one-year loss"))
+    found.warn(scenarios.thin_tail_warning(confidence, "the one-year loss"))
     if refits.redrawn:
         found.warn(
             f"In {refits.redrawn:,} of {refits.paths:,} one-year scenarios a refit had no maximum, "
@@ -86,7 +87,7 @@ def _losses(capitals: dict[str, SimulatedCapital], confidence: float) -> Chart:
     panel = chart.panel()
     for style, (label, capital) in enumerate(capitals.items(), start=1):
         chances = np.geomspace(0.5, min(0.5 * (1.0 - confidence), 0.001), 60)
-        panel.line(np.quantile(capital.losses, 1.0 - chances) / capital.bel, chances, label, style)
+        panel.line(capital.percentiles(1.0 - chances) / capital.bel, chances, label, style)
     panel.rule(y=1.0 - confidence)
     return chart
 

@@ -64,7 +64,7 @@ def effects(
     found.phrase("case_paths", COUNT(paths))
     found.warn(*map(in_prose, missing))
     if simulated:
-        found.warn(thin_tail_warning(paths, confidence, "each sensitivity"))
+        found.warn(thin_tail_warning(paths, confidence, "each sensitivity", aimed=True))
     in_order = [change for group in ranked.values() for change in group]
     found.show("sensitivities", _table(in_order, simulated=simulated, one_year=one_year))
     found.show("tornado", _tornado(ranked, [name for name in _MEASURES if not absent.get(name)]))

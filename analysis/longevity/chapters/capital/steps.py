@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
+from longevity.capital.at_risk import AtRisk
 from longevity.capital.equivalent_shock import ModelPoints, equivalent_shock
-from longevity.capital.individual import Members, individual_risk, own_deaths, rows_are_counted
+from longevity.capital.individual import individual_risk, rows_are_counted
 from longevity.capital.methods import Method, MethodValuer
-from longevity.capital.one_year import learnt, one_year_scenarios
-from longevity.capital.run_off_model import run_off_scenarios
+from longevity.capital.one_year import one_year_scenarios
+from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import Case, curve_cases
 from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
@@ -31,9 +31,8 @@ from longevity.chapters.capital.methods import side_by_side
 from longevity.chapters.capital.money import Money
 from longevity.chapters.capital.sensitivities import effects
 from longevity.chapters.chapter import AtWork
-from longevity.core.arrays import Floats
-from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
+from longevity.core.sampling.tilt import Tilt
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula
@@ -79,6 +78,7 @@ class Comparison:
         self.run_offs: list[SimulatedCapital] | None = None
         self.one_year: SimulatedCapital | None = None
         self.refits: OneYear | None = None
+        self.tilt = Tilt()
         self.later: Case | None = None
         self.risk: RiskBySource | None = None
 
@@ -118,39 +118,37 @@ class Comparison:
             failure = error
         self.chapter.report(comparison.unseen_years(self.later is not None, failure))
 
-    def add_run_off(self, var: Any) -> None:
+    def add_run_off(self, var: AtRisk) -> None:
         """What `run_off_var` gave, also for the variants and at every future date."""
-        portfolios = [case.portfolio for case in self.cases]
-        scenarios, year = var.scenarios, self.valuer.year + 1
-        if self.later and self.later.projection:
-            later = run_off_scenarios(self.later.projection, year, scenarios.projection.paths)
-            scenarios = replace(scenarios, later=later)
-        self.run_offs, at_points = self.valuer.simulate(scenarios, portfolios)
-        own = self.run_offs[as_given(self.cases)]
+        portfolios, own = [case.portfolio for case in self.cases], as_given(self.cases)
+        scenarios, later = self._ahead(var)
+        step, self.tilt = self.settings.run_off_step, var.scenarios.tilt
+        today, ahead, at_points = self.valuer.simulate(scenarios, portfolios, step, later)
+        today[own] = var.capital
+        self.run_offs = list(map(SimulatedCapital.followed_by, today, ahead))
+        capital = self.run_offs[own]
         names = "run_off", "Run-off quantile", self.projection_name
-        self.methods.append(self.valuer.simulated(names, self.tables[-1], own, at_points))
-        self.chapter.report(comparison.run_off_model(own, var.scenarios, var.confidence))
+        self.methods.append(self.valuer.simulated(names, self.tables[-1], capital, at_points))
+        self.chapter.report(comparison.run_off_model(capital, var.scenarios, step, var.confidence))
 
-    def add_one_year(self, var: Any) -> None:
+    @property
+    def volatility(self) -> dict[str, Any]:
+        """The arguments of `one_year_var` that concern the members' own deaths."""
+        own = self.settings
+        drawn = own.own_deaths and rows_are_counted(self.valuer.portfolio, own.rows_are_policies)
+        return {"own_deaths": drawn, "amount_variation": own.amount_variation}
+
+    def add_one_year(self, var: AtRisk) -> None:
         """What `one_year_var` gave: by source, by size and at future dates.
 
         The run-off must have been added.
         """
-        assert self.run_offs is not None
+        assert self.run_offs is not None and var.refits
         step, self.refits = self.settings.one_year_step, var.refits
-        scenarios, year, seed = var.scenarios, self.valuer.year + 1, self.chapter.setting("seed")
-        if self.later and self.later.projection and self.later.windows:
-            refits = learnt(self.later.windows, year, var.refits.paths, seed)
-            later = one_year_scenarios(refits, self.later.projection, year, seed, var.terms.elapsed)
-            scenarios = replace(scenarios, later=later)
-        (capital,), at_points = self.valuer.simulate(scenarios, [var.portfolio], step)
-        volatility = self._add_individual_risk(var, capital)
-        self._add_sources(var, capital, volatility)
-        if volatility is not None and self.settings.own_deaths:
-            basic = capital.basic and capital.basic.with_further(
-                own_deaths(self._members(var.curve.basic), var.scenarios), var.confidence
-            )
-            capital = replace(capital.with_further(volatility, var.confidence), basic=basic)
+        scenarios, later = self._ahead(var)
+        _, (ahead,), at_points = self.valuer.simulate(scenarios, [var.portfolio], step, later)
+        capital = var.followed_by(ahead, later)
+        self._add_sources(var)
         self.one_year, names = capital, ("one_year", "One-year VaR", self.projection_name)
         self.methods.insert(1, self.valuer.simulated(names, self.tables[-1], capital, at_points))
         found = one_year.value_at_risk(
@@ -165,33 +163,30 @@ class Comparison:
         )
         self.chapter.report(found, rests_on=_OWN)
 
-    def _members(self, curve: Curve) -> Members:
-        own, variation = self.valuer, self.settings.amount_variation
-        return Members.of(own.portfolio, self.tables[-1], curve, own.year, own.terms, variation)
+    def _ahead(self, var: AtRisk) -> tuple[Scenarios, Scenarios | None]:
+        """The scenarios for all but today's own figure, and those of a later fit for the dates."""
+        year, seed = self.valuer.year, self.chapter.setting("seed")
+        if self.later and self.later.projection:
+            later = var.ahead(self.later.projection, self.later.windows, year + 1, seed)
+            return var.scenarios.first(later.paths), later
+        return var.ahead(self.projection, self.projection.windows, year, seed), None
 
-    def _add_individual_risk(self, var: Any, systematic: SimulatedCapital) -> Floats | None:
-        """Report capital by size. Gives the loss from the members' own deaths, if it is known."""
-        risk, losses, own = None, None, self.settings
+    def _add_sources(self, var: AtRisk) -> None:
+        """The capital by size, and by source. The level is what drawing the factors adds."""
+        assert var.refits
+        own, joint, by_size, trend = self.settings, var.systematic, None, None
         if rows_are_counted(var.portfolio, own.rows_are_policies):
-            members = self._members(var.curve)
-            risk = individual_risk(members, var.scenarios, systematic, own.sizes, var.confidence)
-            losses = own_deaths(members, var.scenarios)
-        found = one_year.individual(risk, systematic.bel, own.amount_variation, self.money)
+            joint = var.joint
+            by_size = individual_risk(var.members, var.scenarios, joint, own.sizes, var.confidence)
+        found = one_year.individual(by_size, joint.bel, own.amount_variation, self.money)
         self.chapter.report(found, rests_on=_OWN)
-        return losses
-
-    def _add_sources(self, var: Any, joint: SimulatedCapital, volatility: Floats | None) -> None:
-        """The level's loss on a path is what drawing the factors adds to the trend's."""
-        trend, level = joint.losses, None
         if any(layer.has_risk for layer in layers(self.projection.simulator)):
-            when = self.valuer.year, self.chapter.setting("seed"), var.terms.elapsed
+            when = self.valuer.year, var.terms.elapsed
             fixed = one_year_scenarios(var.refits, self.projection, *when, level=False)
             today = Request([var.portfolio], var.curve, dates=1)
-            trend = simulated_capital(fixed, [today], var.terms)[0].losses
-            level = joint.losses - trend
-        risk = RiskBySource.of(joint.bel, joint.losses, trend, level, volatility, var.confidence)
-        self.risk = risk
-        found = sources.by_source(risk, self.money, own_deaths=self.settings.own_deaths)
+            trend = simulated_capital(fixed.for_details(), [today], var.terms)[0].losses
+        self.risk = RiskBySource.of(joint, trend, var.confidence)
+        found = sources.by_source(self.risk, self.money, own_deaths=own.own_deaths)
         self.chapter.report(found, rests_on=_OWN)
 
     def report_side_by_side(self) -> None:
@@ -245,12 +240,11 @@ class Comparison:
         portfolio, curve, level = self.valuer.portfolio, self.valuer.curve, self.valuer.confidence
         youngest = portfolio.youngest(self.valuer.terms)
         own, others, missing = cases.on_mortality(self.chapter, self.best, youngest, project)
-        seed = self.chapter.setting("seed")
-        valuer = CaseValuer(
-            portfolio, **self.rules, confidence=level, refits=self.refits, seed=seed
-        )
+        seed, paths = self.chapter.setting("seed"), self.settings.sensitivity_paths
+        drawn: dict[str, Any] = {"paths": paths, "tilt": self.tilt, "refits": self.refits}
+        valuer = CaseValuer(portfolio, **self.rules, confidence=level, **drawn, seed=seed)
         changes = curve_cases(curve, self.settings.curve_shift) + others
         moved, failed = sensitivities(changes, valuer, self.tables[0], curve, own)
-        paths, key = self.settings.sensitivity_paths, reported.KEYS[self.settings.reported]
+        key = reported.KEYS[self.settings.reported]
         found = effects(moved, missing + failed, paths, level, key)
         self.chapter.report(found, rests_on=_OWN)

@@ -146,7 +146,10 @@ def aim(
     if gains:
         share, length = _tail(chances * gains, -centre[0], slope[0], rest[0], level)
         rows.append((share, -length, along[0]))
-    flat, own = directions.reshape(-1, directions.shape[2]), _without(streams, slopes[0, :1], apart[1])
+    flat, own = (
+        directions.reshape(-1, directions.shape[2]),
+        _without(streams, slopes[0, :1], apart[1]),
+    )
     if apart[0] and own.any():
         far = np.full(len(chances), ndtri(level))
         rows.append((chances * apart[0], far, np.full(len(chances), len(flat))))

@@ -68,7 +68,9 @@ class Figures:
 
     def mixed(self, weights: Floats) -> Figures:
         """Sums along the first axis, with `weights` [..., figure]."""
-        return Figures(np.tensordot(weights, self.values, 1), np.tensordot(weights, self.effects, 1))
+        return Figures(
+            np.tensordot(weights, self.values, 1), np.tensordot(weights, self.effects, 1)
+        )
 
     def errors_only(self) -> Figures:
         """Zeros, with these errors."""
@@ -122,6 +124,10 @@ class Sample:
     def paths(self) -> int:
         """Their number."""
         return len(self.weights)
+
+    def first(self, paths: int) -> Sample:
+        """That of the first `paths`."""
+        return Sample(*(getattr(self, each.name)[..., :paths] for each in fields(self)))
 
     @cached_property
     def calibrated(self) -> Floats:
@@ -183,12 +189,16 @@ class Sample:
         return Figures(np.zeros(()), effects)
 
     def _unexplained(self, values: Floats) -> Floats:
-        """Each path's effect on the mean, less what its normal draws and stratum are seen to cause."""
+        """Each path's effect on the mean, less what its normal draws and stratum explain."""
         if not self.sets.any():
             return np.zeros(self.paths)
-        design = np.vstack([np.ones(self.paths), self.scores, self.stratum == np.unique(self.stratum)[1:16, None]]).T
+        design = np.vstack(
+            [np.ones(self.paths), self.scores, self.stratum == np.unique(self.stratum)[1:16, None]]
+        ).T
         rest = values - design @ np.linalg.lstsq(design, values, rcond=1e-6)[0]
-        return np.asarray(self.weights * (rest - np.average(rest, weights=self.weights)) / self.paths)
+        return np.asarray(
+            self.weights * (rest - np.average(rest, weights=self.weights)) / self.paths
+        )
 
     def _figure(self, value: float, effect: Floats, on_sets: Floats) -> Figures:
         effects, pair = np.zeros((2 + _FOLDS, _SLOTS)), np.arange(self.paths) // 2

@@ -104,7 +104,7 @@ class Steered(Block, ABC):
 
 @dataclass(frozen=True, eq=False)
 class _Watched(Block):
-    """Notes each call for normal draws, and each choice. Its paths have the `place` in every lot."""
+    """Notes each call for normal draws, and each choice. Every lot falls on `place`."""
 
     place: float
     calls: list[tuple[tuple[str | int, ...], Shape]] = field(default_factory=list)
@@ -149,7 +149,9 @@ def draws_of(draw: Callable[[Block], object]) -> tuple[tuple[Stream, ...], tuple
                     key = name, axis, stream.others
                     if prod(shape) and (key not in found or stream.rows > found[key].rows):
                         found[key] = stream
-    return tuple(found.values()), tuple(sorted(lots.values(), key=lambda lot: lot.name == PARAMETERS))
+    return tuple(found.values()), tuple(
+        sorted(lots.values(), key=lambda lot: lot.name == PARAMETERS)
+    )
 
 
 def unlike_places(lots: Iterable[Lot]) -> tuple[int, tuple[float, ...]]:

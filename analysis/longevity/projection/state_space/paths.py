@@ -46,7 +46,9 @@ class Motion:
     def log_rates(self, effects: Floats) -> Floats:
         """[sex, age, year, path]."""
         by_sex = effects.reshape(len(self.pattern), self.basis.shape[1], -1)
-        basis = np.dstack([np.broadcast_to(self.basis, (len(by_sex), *self.basis.shape)), self.pattern])
+        basis = np.dstack(
+            [np.broadcast_to(self.basis, (len(by_sex), *self.basis.shape)), self.pattern]
+        )
         rates = basis @ np.pad(by_sex, ((0, 0), (0, 1), (0, 0)), constant_values=1.0)
         return np.asarray(rates.reshape(*self.pattern.shape, *effects.shape[1:]))
 
@@ -56,8 +58,8 @@ class StatePaths:
     """Each path draws a setting of the volatilities, a state of the last year, and the shocks.
 
     The settings come in the order of their risk, and have the `chances`.
-    By setting, the state has the mean `means`;
-    `doubt`, `shocks` and `passing` are roots of covariances, or None where that risk is left out.
+    By setting, the state has the mean `means`; `doubt`, `shocks` and `passing` are roots of
+    covariances, or None where that risk is left out.
     """
 
     sexes: tuple[Sex, ...]
@@ -115,7 +117,7 @@ class StatePaths:
 
 
 def _risk(system: System) -> Floats:
-    """For each setting, the variance that one year's shocks give the sum of fifteen years' effects."""
+    """By setting, the variance that a year's shocks give the sum of fifteen years' effects."""
     response = total = system.loading.sum(axis=0)
     for _ in range(14):
         response = response @ system.transition

@@ -19,16 +19,18 @@ class CapitalSettings(Section):
     """The measure whose SCR and risk margin the firm reports, and the summary leads with: the
     standard formula, the one-year value-at-risk, the run-off quantile, or the Danish stress in the
     study's own calibration or as published. The others are shown beside it."""
-    paths: int = simulations(5000, draft=400)
-    """Scenarios at each date of the run-off model."""
+    paths: int = simulations({1: 5000, 2: 6400}, draft=256)
+    """Scenarios of the run-off quantile, aimed at its tail. Future dates take half as many."""
+    run_off_step: int = by_format({1: 1, 2: 5}, ge=1, le=50)
+    """For its risk margin, the run-off quantile is simulated at dates this many years apart.
+    Between them SCR / BEL follows a cubic; 1 simulates every date."""
     age_shifts: tuple[Annotated[int, Field(ge=-40, le=40)], ...] = Field((-10, 10), max_length=8)
     """The portfolio is also valued with everyone this many years older."""
-    refits: int = simulations(10_000, draft=400, fewest=0)
-    """Scenarios of the one-year value-at-risk; in each the model learns one more year.
-    With fewer than 2 it is left out, and individual risk with it."""
-    one_year_step: int = Field(10, ge=1, le=50)
-    """For its risk margin, the one-year SCR is simulated at dates this many years apart. Between
-    them SCR / BEL runs in a straight line; 1 simulates every date."""
+    refits: int = simulations({1: 10_000, 2: 8000}, draft=256, fewest=0)
+    """Scenarios of the one-year value-at-risk; in each the model learns one more year. Future
+    dates take half as many. With fewer than 2 it is left out, and individual risk with it."""
+    one_year_step: int = by_format({1: 10, 2: 5}, ge=1, le=50)
+    """The same as `run_off_step`, for the one-year value-at-risk."""
     own_deaths: bool = by_format({1: False, 2: True})
     """Whether the one-year SCR and its risk margin include the chance in which members die,
     where the number of members is known. The report shows that risk either way."""
@@ -42,5 +44,5 @@ class CapitalSettings(Section):
     if some rows differ only in their amounts; otherwise individual risk is left out."""
     curve_shift: float = Field(0.005, gt=0, le=0.05)
     """How far the sensitivities move every spot rate down and up, as a decimal."""
-    sensitivity_paths: int = simulations(2000, draft=128)
+    sensitivity_paths: int = simulations({1: 2000, 2: 512}, draft=64)
     """Scenarios for each sensitivity, over the run-off and over one year."""

@@ -25,7 +25,7 @@ from longevity.study.settings.base import Range, Section, by_format, simulations
 _NAMES = (*NAMED, *NOT_SPECIFICATIONS)
 
 _THESIS: dict[str, Any] = {"paths": 5000, "jump_off": "observed", "closure": "denuit-goderniaux"}
-_FILTERED: dict[str, Any] = {"paths": 20_000, "jump_off": "fitted", "closure": "kannisto-joined"}
+_FILTERED: dict[str, Any] = {"paths": 6400, "jump_off": "fitted", "closure": "kannisto-joined"}
 
 
 def resolved(model: str | dict[str, Any]) -> str | Specification:
