@@ -1,5 +1,6 @@
 """The example's report, as its readers get it."""
 
+import csv
 import json
 import re
 import shutil
@@ -53,6 +54,18 @@ def test_the_report_is_whole_and_says_what_it_is(example_run, read):
     assert faults(text) == []
     for words in (manifest(example_run)["id"], "30 June 2012", "Draft", "synthetic"):
         assert words in text
+
+
+def test_a_simulated_figure_has_one_value_in_every_table(example_run):
+    def rows(name):
+        with (example_run / "tables" / f"{name}.csv").open(encoding="utf-8-sig") as file:
+            return list(csv.DictReader(file))
+
+    (own,) = (row for row in rows("capital-methods") if "Run-off" in row["Measure"])
+    for table in ("models-result", "models-closures"):
+        assert rows(table)[0]["Run-off quantile (EUR)"] == own["SCR (EUR)"]
+    # The capital runs off over decades, so the margin is many times the first year's cost.
+    assert float(own["Risk margin (EUR)"]) > 5 * 0.06 * float(own["SCR (EUR)"])
 
 
 def test_every_exhibit_is_placed_and_cited(example_run):

@@ -9,6 +9,7 @@ import longevity
 from longevity import Curve, InputError, LifeTable, Portfolio
 from longevity.core import reuse
 from longevity.core.counts import Experience
+from longevity.core.quantiles import quantile
 from longevity.pipeline.cache import memo
 from tests.projection.test_protocol import OneLevel
 from tests.support import plain
@@ -36,13 +37,19 @@ def test_the_best_estimate_has_the_mean_survival_of_the_sample(projection):
     assert drawn.mean(axis=2) == pytest.approx(best)
 
 
-def test_the_run_off_var_is_the_quantile_of_annuities_on_the_sample(projection):
-    q = projection.sample(200)[projection.sexes.index("male"), 70 - projection.ages[0] :]
-    years = np.arange(len(q))
-    values = 1000 * 1.02 ** -(years + 1.0) @ np.cumprod(1 - q[years, years], axis=0)
+def test_the_run_off_var_is_the_quantile_of_annuities_on_plain_paths(projection):
+    def annuities(q, block):
+        q = q[projection.sexes.index("male"), 70 - projection.ages[0] :]
+        years = np.arange(len(q))
+        return 1000 * 1.02 ** -(years + 1.0) @ np.cumprod(1 - q[years, years], axis=0)
+
+    values = np.hstack(list(projection.map(annuities, paths=12_000)))
+    found = longevity.run_off_var(MEMBER, projection, CURVE, scenarios=1024)
+    plain = quantile(values - found.bel, 0.995)
+    assert abs(found.scr - plain.value) < 3 * np.hypot(found.error, plain.error)
+    assert found.standard_deviation == pytest.approx(values.std(ddof=1), rel=0.04)
+    assert not found.notes
     found = longevity.run_off_var(MEMBER, projection, CURVE, scenarios=200)
-    assert found.scr == pytest.approx(np.quantile(values, 0.995) - found.bel)
-    assert found.standard_deviation == pytest.approx(values.std(ddof=1))
     assert "200 simulations" in found.notes[0]
     same, other = (
         longevity.run_off_var(MEMBER, projection, CURVE, scenarios=200, seed=seed)

@@ -180,9 +180,12 @@ def test_a_table_that_lacks_a_sex_is_not_valued(basis, population):
 
 def test_the_studys_own_closure_comes_first(basis, population):
     own = replace(population, closure=PopulationSettings(closure="kannisto").closer())
-    first, second = by_model.under_closures(replace(basis, study=own))
+    basis = replace(basis, study=own)
+    study = by_model.valued(by_model.from_study(basis, "own"), BOOK)
+    first, second = by_model.under_closures(basis, study, BOOK)
     assert (first.name, second.name) == ("kannisto", "denuit-goderniaux")
-    assert first.table.q[:, :, :5] == pytest.approx(own.best_estimate.q[:, :, :5])
+    assert first.run_off_scr == study.run_off_scr != second.run_off_scr
+    assert second.table.q[:, :20, :5] == pytest.approx(own.best_estimate.q[:, :20, :5])
 
 
 @pytest.mark.parametrize(

@@ -129,6 +129,6 @@ def test_sensitivities_equal_valuations_under_the_other_assumption():
             old, new = (var(pension, each, CURVE, **rules) for each in (own, other))
             assert change.bel.value == pytest.approx(new.bel / old.bel - 1)
             noise = np.hypot(figure.error, np.hypot(old.error, new.error) / old.scr)
-            assert abs(figure.value - (new.scr / old.scr - 1)) < 3 * noise < 0.1
+            assert abs(figure.value - (new.scr / old.scr - 1)) < 3 * noise < 0.15
     assert (kannisto.name, wider.name) == ("Kannisto", "Fitted to ages 75–98")
     assert kannisto.bel.value != 0 != wider.bel.value

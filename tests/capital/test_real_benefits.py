@@ -7,6 +7,7 @@ import pytest
 
 import longevity
 from longevity import Curve, LifeTable
+from longevity.core.blocks import Block
 from longevity.valuation.cash_flows import best_estimate
 from longevity.valuation.table_values import first_year_outcomes, stress_run_off
 from tests.support import monthly
@@ -73,7 +74,9 @@ def test_the_run_off_value_at_risk_is_that_of_a_valuation_on_each_scenario():
         policies, projection, CURVE, scenarios=64, terms=terms, confidence=0.9
     )
     axes = projection.sexes, projection.ages, projection.years
-    tables = (LifeTable(*axes, q) for q in np.moveaxis(projection.sample(64), 3, 0))
-    values = [best_estimate(policies, table, CURVE, year, terms) for table in tables]
-    assert var.standard_deviation == pytest.approx(np.std(values, ddof=1), rel=0.005)
-    assert var.bel + var.scr == pytest.approx(np.quantile(values, 0.9), rel=1e-4)
+    block = var.scenarios.tilt.on(Block(var.scenarios.projection.seed, 0, 64))
+    tables = (LifeTable(*axes, q) for q in np.moveaxis(projection.scenarios(block), 3, 0))
+    values = np.array([best_estimate(policies, table, CURVE, year, terms) for table in tables])
+    sample = var.capital.sample
+    assert var.standard_deviation == pytest.approx(sample.standard_deviation(values), rel=0.005)
+    assert var.bel + var.scr == pytest.approx(sample.quantile(values, 0.9).values, rel=1e-4)

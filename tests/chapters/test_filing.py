@@ -6,8 +6,9 @@ import pytest
 
 from longevity import Curve, LifeTable, Portfolio, Terms, standard_formula
 from longevity.capital.life_module import life_module
-from longevity.capital.sources import RiskBySource
+from longevity.capital.sources import PERCENTILES, LossDistribution, RiskBySource
 from longevity.chapters.capital import filing
+from longevity.core.quantiles import quantile
 from longevity.exhibits.findings import Findings
 from tests.support.needs import reference_file
 from tests.support.plain import gompertz_table
@@ -15,6 +16,12 @@ from tests.support.plain import gompertz_table
 TABLE, CURVE = gompertz_table(years=90), Curve.flat(0.02)
 TERMS = Terms(frequency=12, timing="advance", expense_per_policy=30.0)
 LOSSES = np.linspace(-100.0, 100.0, 2001)
+LOSS = LossDistribution(
+    quantile(LOSSES, 0.995),
+    0.0,
+    LOSSES.std(ddof=1),
+    {p: np.quantile(LOSSES, p) for p in PERCENTILES},
+)
 
 
 def reported(segment):
@@ -35,7 +42,7 @@ def reported(segment):
 
     formula = standard_formula(book, TABLE, CURVE, terms=TERMS)
     valuer = SimpleNamespace(portfolio=book, curve=CURVE, year=2020, terms=TERMS)
-    risk = RiskBySource.of(formula.bel, LOSSES, LOSSES, None, None, 0.995)
+    risk = RiskBySource(formula.bel, len(LOSSES), LOSS, LOSS, None, None)
     chapter = SimpleNamespace(setting=settings.get, report=report)
     filing.report(chapter, valuer, TABLE, formula, risk, ())
     return found, formula

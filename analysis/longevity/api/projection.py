@@ -47,10 +47,11 @@ class Projected(Shown, Projection):
     def sample(self, paths: int) -> Floats:
         """Equally likely death probabilities [sex, age, year, path].
 
-        They hold every risk of the projection, but not the chance in who dies.
+        They hold every risk of the projection, but not the chance in who dies. Like those of the
+        best estimate they come in pairs, whose normal draws have opposite signs.
         """
         q = np.empty((len(self.sexes), len(self.ages), self.horizon, whole("paths", paths, 1)))
-        for start, part in self.map(_placed, paths=paths):
+        for start, part in self.map(_placed, paths=paths, paired=True):
             q[..., start : start + part.shape[3]] = part
         return q
 

@@ -19,7 +19,7 @@ from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE
 from longevity.core.reuse import cached
 from longevity.core.sampling.aim import aim
-from longevity.core.sampling.streams import draws_of
+from longevity.core.sampling.streams import Stream, draws_of
 from longevity.core.sampling.tilt import Tilt
 from longevity.projection.scenarios import BLOCK_PATHS, layers
 from longevity.valuation.scenario_values import Liabilities
@@ -73,7 +73,8 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
     def draw(block: Block) -> Floats:
         return simulator.log_rates(block, scenarios.skipped + due.years)
 
-    aimed, gains, level, national = 1.0 - _PLAIN[scenarios.from_mean], 0.0, 0.0, ()
+    aimed, gains, level = 1.0 - _PLAIN[scenarios.from_mean], 0.0, 0.0
+    national: tuple[Stream, ...] = ()
     if not target.future:
         gains = _GAINS
         if scenarios.from_mean and any(layer.has_risk for layer in layers(simulator)):

@@ -141,23 +141,21 @@ def project(
         return Outcome(name, failure=str(error))
 
 
-def under_closures(basis: ModelValuer) -> tuple[Outcome, ...]:
-    """The study's projection under its own closure, then under the other.
+def under_closures(basis: ModelValuer, study: Outcome, book: Book | None) -> tuple[Outcome, ...]:
+    """The `study`'s own figures, named by their closure, and then those under the other.
 
     There are none if the model's own rates reach the last age.
     """
     if basis.study.simulator.ages[-1] == LAST_AGE:
         return ()
-    own, found = basis.projection(basis.study.simulator), []
-    ages = getattr(own.closure, "ages", None)
-    for name, kind in sorted(
+    own = basis.projection(basis.study.simulator)
+    (name, _), (other, kind) = sorted(
         CLOSURES.items(), key=lambda each: not isinstance(own.closure, each[1])
-    ):
-        projection = own if isinstance(own.closure, kind) else replace(own, closure=kind(ages))
-        if table := basis.given_table:
-            projection = _with_mean(basis, projection).centred_on(table)
-        found.append(_outcome(basis, name, projection))
-    return tuple(found)
+    )
+    projection = replace(own, closure=kind(getattr(own.closure, "ages", None)))
+    if table := basis.given_table:
+        projection = _with_mean(basis, projection).centred_on(table)
+    return replace(study, name=name), valued(_outcome(basis, other, projection), book)
 
 
 def from_study(basis: ModelValuer, name: str, seen: Outlook | None = None) -> Outcome:

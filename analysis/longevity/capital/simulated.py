@@ -10,9 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import partial
 from itertools import islice
-from operator import add
 
 import numpy as np
 
@@ -151,8 +150,10 @@ def capital_today(
     """The figure that the library and every chapter give for `portfolio`."""
     requests = [Request([portfolio], each, dates=1) for each in (curve, curve.basic) if each]
     # Two chapters ask for the run-off's figure. The one-year scenarios are too large for a key.
-    step = simulated_capital if scenarios.from_mean else partial(cached, simulated_capital)
-    own, *basic = step(scenarios, requests, terms, confidence)
+    if scenarios.from_mean:
+        own, *basic = simulated_capital(scenarios, requests, terms, confidence)
+    else:
+        own, *basic = cached(simulated_capital, scenarios, requests, terms, confidence)
     return replace(own, basic=basic[0]) if basic else own
 
 
@@ -176,36 +177,63 @@ def simulated_capital(
     years = max(due.years for due, _ in jobs)
     centre = scenarios.anchors(years)[0]
     best = compiled.forces(table.best.window(table.year, years))
-    work = partial(_on_block, jobs, centre, best)
-    samples, today, later = [], [[] for _ in jobs], [[] for _ in jobs]
-    for sample, values in _rounds(scenarios.map(work, years), scenarios.paths):
+    blocks = scenarios.map(partial(_on_block, jobs, centre, best), years)
+    kept = [_Kept(scenarios, confidence, due.bel, dates) for due, dates in jobs]
+    samples = []
+    for sample, values in _rounds(blocks, scenarios.paths):
         samples.append(sample)
-        for n, ((due, dates), own) in enumerate(zip(jobs, values, strict=True)):
-            today[n].append(own[:, 0].copy())
-            found = _quantiles(scenarios, sample, own[:, 1:], due.bel[:, dates[1:]], confidence)
-            later[n].append(found.times(sample.paths / scenarios.paths))
-    sample, capitals = Sample.joined(samples), []
-    for request, (due, dates), now, rounds in zip(requests, jobs, today, later, strict=True):
-        ahead, values = reduce(add, rounds), np.concatenate(now, axis=1)
-        for n, bels in enumerate(due.bel[:, : request.dates]):
-            origin = _origin(scenarios, sample, values[n], bels[0])
-            high = sample.quantile(values[n], confidence) - origin
-            at_dates = Figures(
-                np.append(high.values, ahead[n].values),
-                np.concatenate([high.effects[None], ahead[n].effects]),
-            )
-            capitals.append(
-                SimulatedCapital(
-                    table.year,
-                    bels,
-                    at_dates.mixed(_mixing(bels, dates)).at_least_zero(),
-                    values[n] - origin.values,
-                    sample,
-                    origin.errors_only(),
-                    _mean_loss(scenarios, sample, values[n] - bels[0], origin),
-                )
-            )
-    return capitals
+        for each, own in zip(kept, values, strict=True):
+            each.add(sample, own)
+    sample = Sample.joined(samples)
+    return [
+        capital
+        for request, each in zip(requests, kept, strict=True)
+        for capital in each.capitals(sample, table.year, request.dates)
+    ]
+
+
+class _Kept:
+    """What is kept of one request's values: today's, and the quantiles at the future `dates`.
+
+    `bel` is [portfolio, date].
+    """
+
+    def __init__(self, scenarios: Scenarios, confidence: float, bel: Floats, dates: Ints) -> None:
+        self._scenarios, self._confidence = scenarios, confidence
+        self._bel, self._dates = bel, dates
+        self._today: list[Floats] = []
+        self._figures = Figures.exact(np.zeros((len(bel), len(dates))))
+
+    def add(self, sample: Sample, values: Floats) -> None:
+        """Take one round's `values` [portfolio, simulated date, path]."""
+        self._today.append(values[:, 0].copy())
+        bel = self._bel[:, self._dates]
+        for at in zip(*np.nonzero((bel > 0) & (self._dates > 0)), strict=True):
+            origin = self._origin(sample, values[at], bel[at])
+            high = sample.quantile(values[at], self._confidence) - origin
+            self._note(at, high.times(sample.paths / self._scenarios.paths))
+
+    def capitals(self, sample: Sample, year: int, dates: int | None) -> Iterator[SimulatedCapital]:
+        """Each portfolio's capital at the first `dates` dates. `sample` is that of all rounds."""
+        today = np.concatenate(self._today, axis=1)
+        for n, (values, bels) in enumerate(zip(today, self._bel[:, :dates], strict=True)):
+            origin = self._origin(sample, values, bels[0])
+            self._note((n, 0), sample.quantile(values, self._confidence) - origin)
+            figures = self._figures[n].mixed(_mixing(bels, self._dates)).at_least_zero()
+            mean, noise = sample.mean(values - bels[0]), origin.errors_only()
+            mean = mean if self._scenarios.from_mean else mean - noise
+            losses = values - origin.values
+            yield SimulatedCapital(year, bels, figures, losses, sample, noise, mean.estimate)
+
+    def _origin(self, sample: Sample, values: Floats, bel: float) -> Figures:
+        """What losses are measured from."""
+        if self._scenarios.from_mean:
+            return sample.mean(values)
+        return Figures.exact(np.asarray(bel)) + sample.table_noise(values, self._scenarios.averaged)
+
+    def _note(self, at: tuple[int, ...], figure: Figures) -> None:
+        self._figures.values[at] += figure.values
+        self._figures.effects[at] += figure.effects
 
 
 def _rounds(
@@ -216,32 +244,6 @@ def _rounds(
         samples, values = zip(*islice(blocks, _ROUND if left else None), strict=True)
         by_job = zip(*values, strict=True)
         yield Sample.joined(samples), [np.concatenate(job, axis=2) for job in by_job]
-
-
-def _origin(scenarios: Scenarios, sample: Sample, values: Floats, bel: float) -> Figures:
-    """What losses are measured from."""
-    if scenarios.from_mean:
-        return sample.mean(values)
-    best = Figures.exact(np.asarray(bel))
-    return best + sample.table_noise(values, scenarios.averaged)
-
-
-def _mean_loss(scenarios: Scenarios, sample: Sample, losses: Floats, origin: Figures) -> Estimate:
-    mean = sample.mean(losses)
-    return (mean if scenarios.from_mean else mean - origin.errors_only()).estimate
-
-
-def _quantiles(
-    scenarios: Scenarios, sample: Sample, values: Floats, bel: Floats, confidence: float
-) -> Figures:
-    """The capital [portfolio, date] from `values` [portfolio, date, path]."""
-    found = Figures.exact(np.zeros(bel.shape))
-    for at in zip(*np.nonzero(bel > 0), strict=True):
-        one = sample.quantile(values[at], confidence) - _origin(
-            scenarios, sample, values[at], bel[at]
-        )
-        found.values[at], found.effects[at] = one.values, one.effects
-    return found
 
 
 def _mixing(bel: Floats, dates: Ints) -> Floats:

@@ -107,7 +107,8 @@ class Paired(Block):
 
     def _places(self, name: str) -> Floats:
         """Multiples of an irrational number fill the unit interval evenly."""
-        return (self.turns * 2.0**0.5 + seeds.generator(self.seed, name).random()) % 1.0
+        first = seeds.generator(self.seed, name).random()
+        return np.asarray((first + self.turns * 2.0**0.5) % 1.0)
 
 
 def split(draws: int, size: int, seed: int) -> list[Block]:

@@ -125,7 +125,7 @@ def test_a_run_s_parameters_give_its_table_and_much_the_same_capital(projection,
         longevity.one_year_var(PENSIONS, each, CURVE, scenarios=256)
         for each in (projection, published)
     )
-    assert (ours.refits.indices_only, theirs.refits.indices_only) == (False, True)
+    assert [each.refits.lessons.indices_only for each in (ours, theirs)] == [False, True]
     assert theirs.standard_deviation == pytest.approx(ours.standard_deviation, rel=0.1)
     store.save(published, tmp_path / "kept")
     assert np.array_equal(store.load(tmp_path / "kept").sample(3), published.sample(3))

@@ -79,7 +79,7 @@ def test_the_closure_equals_a_plain_one(smooth):
 
 def test_an_outlook_equals_the_scenarios_taken_one_by_one():
     projection = Projection(fitted_paths(FIT), seed=1, paths=150, horizon=60)
-    scenarios = np.concatenate(list(projection.map(lambda q, block: q)), axis=3)
+    scenarios = np.concatenate(list(projection.map(lambda q, block: q, paired=True)), axis=3)
     summary = outlook(projection, ages=[65], years=[2030], cohort_years=[2021])
     assert summary.mean_q.q == pytest.approx(scenarios.mean(axis=3))
     for kind, year in (("period", 2030), ("cohort", 2021)):

@@ -124,7 +124,7 @@ class Comparison:
         scenarios, later = self._ahead(var)
         step, self.tilt = self.settings.run_off_step, var.scenarios.tilt
         today, ahead, at_points = self.valuer.simulate(scenarios, portfolios, step, later)
-        today[own] = var.capital
+        today = [*today[:own], var.capital, *today[own + 1 :]]
         self.run_offs = list(map(SimulatedCapital.followed_by, today, ahead))
         capital = self.run_offs[own]
         names = "run_off", "Run-off quantile", self.projection_name

@@ -90,7 +90,7 @@ def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> 
     found.flag("closure_valued", own.bel and other.bel)
     if own.bel and other.bel:
         found.result("closure_bel", other.bel / own.bel - 1.0, percent(2, signed=True))
-    caption = f"Our model under each closure, on the first {COUNT(basis.paths)} scenarios."
+    caption = "Our model under each closure."
     found.show("closures", outcome_table(caption, "Closure", rows, basis, currency))
     return found
 

@@ -161,7 +161,7 @@ class Field:
             effects = [self.value(each) for each in varied]
             sets = self.sets * (1 if model.unlike else len(self.design.start_years))
             chapter.report(choices.within_model(values[model.name], effects, varied, sets, *shared))
-        closed = [by_model.valued(each, self.book) for each in by_model.under_closures(self.basis)]
+        closed = by_model.under_closures(self.basis, self._study, self.book)
         chapter.report(choices.closures(closed, *shared))
 
     @cached_property

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -167,7 +166,9 @@ def _classes(trials: _Trials, directions: Floats) -> tuple[int, Floats, Floats, 
     lots, each = trials.lots, 1 + len(directions)
     counts = np.cumprod([float(len(lot.chances)) for lot in lots])
     steered = int(np.count_nonzero(counts * each <= _MOST_TRIALS))
-    chances = reduce(np.kron, [lot.chances for lot in lots[:steered]], np.ones(1))
+    chances: Floats = np.ones(1)
+    for lot in lots[:steered]:
+        chances = np.outer(chances, lot.chances).ravel()
     repeats = 1 if steered == len(lots) else max(2 * _BLOCK // len(chances), 1)
     classes: Ints = np.repeat(np.arange(len(chances)), repeats)
     places = np.full((len(lots), len(classes)), 0.5)

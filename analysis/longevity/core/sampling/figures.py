@@ -7,19 +7,18 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import PARAMETERS, START_YEAR, alternatives
 from longevity.core.errors import InputError
 from longevity.core.quantiles import Estimate
-from longevity.core.sampling.tilt import Tilted
+from longevity.core.sampling.tilt import PAIRS, Tilted
 
 _SLOTS = 256
 """Independent effects are added up in so many slots, so their size is not that of the sample."""
 _FOLDS = 4
 _PATHS, _TABLE, _SETS = 0, 1, slice(2, 2 + _FOLDS)
-_BANDS, _HIGHEST = np.linspace(-2.5, 2.5, 11), 0.06
+_TAILS = 0.06
 _WIDTH = 0.5
 """A quantile's slope is taken between chances of the tail that lie this far apart in their log."""
 
@@ -45,7 +44,8 @@ class Figures:
         """The standard errors. What different folds agree on is the sets' part."""
         squares, sets = (self.effects**2).sum(axis=-1), self.effects[..., _SETS, :].sum(axis=-2)
         shared = ((sets**2).sum(axis=-1) - squares[..., _SETS].sum(axis=-1)) * _FOLDS / (_FOLDS - 1)
-        return np.sqrt(squares[..., _PATHS] + squares[..., _TABLE] + np.maximum(shared, 0.0))
+        own = squares[..., _PATHS] + squares[..., _TABLE]
+        return np.asarray(np.sqrt(own + np.maximum(shared, 0.0)))
 
     @property
     def estimate(self) -> Estimate:
@@ -131,22 +131,24 @@ class Sample:
 
     @cached_property
     def calibrated(self) -> Floats:
-        """The weights, scaled so that each band of the first direction's scores has its chance.
+        """The weights, bent as little as gives the first scores their mean 0 and variance 1.
 
         This serves the body of a distribution, where few paths lie.
         """
-        band = np.searchsorted(_BANDS, self.scores[0])
-        found = np.bincount(band, self.weights, len(_BANDS) + 1)
-        if not found.all():
-            return self.weights / self.weights.mean()
-        chances = np.diff(ndtr(_BANDS), prepend=0.0, append=1.0)
-        return np.asarray(self.weights * (self.paths * chances / found)[band])
+        weights = self.weights / self.weights.mean()
+        powers = self.scores[0] ** np.arange(3)[:, None]
+        for _ in range(5 if self.scores[0].any() and self.paths >= 2 * PAIRS else 0):
+            gap = self.paths * np.array([1.0, 0.0, 1.0]) - powers @ weights
+            step = np.linalg.solve(powers * weights @ powers.T, gap) @ powers
+            weights = weights * np.exp(step / max(np.abs(step).max(), 1.0))
+        return np.asarray(weights / weights.mean())
 
     def percentiles(self, values: Floats, levels: Sequence[float] | Floats) -> Floats:
-        """Quantiles of `values` [..., path]. The highest are those of `quantile`."""
+        """Quantiles of `values` [..., path]. In the tails they are counted as `quantile` does."""
         tails = 1.0 - np.asarray(levels)
         high, body = (_beyond(values, each, tails) for each in (self.weights, self.calibrated))
-        found = np.where(tails < _HIGHEST, high, body)
+        low = -_beyond(-values, self.weights, 1.0 - tails)
+        found = np.select([tails < _TAILS, tails > 1.0 - _TAILS], [high, low], body)
         return np.asarray(np.sort(found)[np.argsort(np.argsort(-tails))])
 
     def standard_deviation(self, values: Floats) -> float:
@@ -202,7 +204,7 @@ class Sample:
 
     def _figure(self, value: float, effect: Floats, on_sets: Floats) -> Figures:
         effects, pair = np.zeros((2 + _FOLDS, _SLOTS)), np.arange(self.paths) // 2
-        by_pair = _centred(np.bincount(pair, effect), self.row[::2])
+        by_pair = _centred(np.asarray(np.bincount(pair, effect), np.float64), self.row[::2])
         effects[_PATHS] = np.bincount(np.arange(len(by_pair)) % _SLOTS, by_pair, _SLOTS)
         if (slots := int(self.sets[1, 0])) > 1:
             fold = pair * _FOLDS // (pair[-1] + 1)
