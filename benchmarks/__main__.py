@@ -2,17 +2,22 @@
 
 import importlib
 import os
-import pkgutil
 import sys
-from pathlib import Path
 
 from benchmarks.measure import Measurement
+
+KNOWN = (
+    *("example", "rerun", "quick", "rendering", "earlier", "first", "policies", "growth"),
+    *("fits", "paths", "default_model", "nested", "panel"),
+)
 
 
 def quantity(value: float | None, unit: str) -> str:
     """A measured figure, to three digits."""
     if value is None:
         return "not installed"
+    if unit == "%":
+        return f"{value:.2f}%"
     if unit == "s" and value < 1:
         value, unit = 1000 * value, "ms"
     return f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"
@@ -29,17 +34,15 @@ def row(measured: Measurement) -> str:
 
 def main(names: list[str]) -> None:
     """Print each benchmark's rows as soon as it is done."""
-    modules = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-    known = [name for name in modules if name not in ("__main__", "measure")]
-    if unknown := set(names) - set(known):
-        sys.exit(f"No benchmark {', '.join(sorted(unknown))}. There are: {', '.join(known)}.")
+    if unknown := set(names) - set(KNOWN):
+        sys.exit(f"No benchmark {', '.join(sorted(unknown))}. There are: {', '.join(KNOWN)}.")
     # One core for each measurement, unless it starts processes. NumPy is not yet loaded here.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     print("| Work | Ours | Against | Theirs / ours | Target | |\n|---|--:|---|--:|---|---|")
-    for name in names or known:
+    for name in names or KNOWN:
         module = importlib.import_module(f"benchmarks.{name}")
-        for measured in getattr(module, "measure", list)():
+        for measured in module.measure():
             print(row(measured), flush=True)
 
 

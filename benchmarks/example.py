@@ -1,29 +1,50 @@
-"""The whole example from nothing: no cached results, both formats, all cores."""
+"""The whole example beside release 0.1's: from an empty cache, and its Monte Carlo errors."""
 
-import sys
-import tempfile
+import csv
+import json
+from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Measurement, time_and_memory
+from benchmarks.measure import Measurement, share_of
+from benchmarks.releases import EARLIER, cold, earlier, ours
+
+_FIGURES = {
+    "run_off.scr": "the run-off SCR",
+    "run_off.risk_margin": "its risk margin",
+    "one_year.scr": "the one-year SCR",
+    "one_year.risk_margin": "its risk margin",
+}
+_TABLES = {"models-result": "models", "capital-sensitivities": "sensitivities"}
 
 
-def build(*options: str, compiled: Path) -> tuple[float, float]:
-    """Seconds and peak MB of one run; Numba keeps its compiled loops in `compiled`."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "longevity", "run", "--engine", "builtin", *options]
-        places = {"LONGEVITY_CACHE": f"{folder}/cache", "NUMBA_CACHE_DIR": str(compiled)}
-        return time_and_memory([*command, "--out", f"{folder}/run"], places)
+def errors(run: Path) -> Iterator[tuple[str, float, float]]:
+    """Each figure's name, its Monte Carlo error in percent, and the target for that."""
+    results = json.loads((run / "results.json").read_bytes())["results"]
+    for key, name in _FIGURES.items():
+        share = results[f"capital.{key}_error"] / results[f"capital.{key}"]
+        yield f"Monte Carlo error of {name}", 100 * share, 0.5
+    for table, name in _TABLES.items():
+        with (run / "tables" / f"{table}.csv").open(encoding="utf-8-sig", newline="") as file:
+            header, *rows = csv.reader(file)
+        shares = [
+            # A sensitivity is a change from the study's own figure.
+            float(row[j + 1]) / (float(row[j]) + ("fraction" in title))
+            for j, title in enumerate(header[:-1])
+            if title.startswith(("Run-off", "One-year")) and "Monte Carlo" in header[j + 1]
+            for row in rows
+            if row[j] and row[j + 1]
+        ]
+        yield f"The largest in the table of {name}", 100 * max(shares), 1.5
 
 
-def measure() -> list[Measurement]:
-    """The first run after installation, which compiles; then a full run and a draft."""
-    with tempfile.TemporaryDirectory() as folder:
-        first, _ = build(compiled=Path(folder))
-        full, memory = build(compiled=Path(folder))
-        draft, _ = build("--quick", compiled=Path(folder))
-    return [
-        Measurement("The example, empty cache, two cores", full, target="120 s", met=full <= 120),
-        Measurement("Its peak memory", memory, "MB", target="2 GB", met=memory <= 2000),
-        Measurement("The same with `--quick`", draft, target="45 s", met=draft <= 45),
-        Measurement("The first full run after installing, which also compiles", first),
-    ]
+def measure() -> Iterator[Measurement]:
+    """Wall-clock time on all cores, rendering included."""
+    now, then = cold(ours()), cold(earlier())
+    yield share_of("The example, empty cache", now.used.seconds, EARLIER, then.used.seconds, 0.6)
+    yield Measurement("Its processor time", now.used.processor, "s", EARLIER, then.used.processor)
+    memory = now.used.memory
+    yield Measurement("Its memory", memory, "MB", EARLIER, then.used.memory, "2 GB", memory <= 2000)
+    for (name, error, most), (_, was, _) in zip(
+        errors(now.folder), errors(then.folder), strict=True
+    ):
+        yield Measurement(name, error, "%", EARLIER, was, f"{most}%", error <= most)

@@ -1,22 +1,23 @@
-"""`longevity value` on 100,000 and 1,000,000 policies: time and memory, imports included."""
+"""`longevity value` on a million policies: time and memory, imports included."""
 
 from __future__ import annotations
 
 import io
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
-from benchmarks.measure import ROOT, Measurement, time_and_memory
+from benchmarks.measure import ROOT, Measurement, Usage
+from benchmarks.releases import EARLIER, Release, earlier, lasting, ours
 
-SIZES = (100_000, 1_000_000)
+COUNT = 1_000_000
 MOST_SECONDS, MOST_MB = 10, 1000
 BENEFITS = "CSV of real benefits, monthly at exact ages"
 MONTHLY = ("frequency=12", "timing=advance", "age_basis=exact", "partner=dutch")
+_compiled: set[tuple[Release, str]] = set()
 
 
 def _drawn(count: int) -> tuple[np.ndarray, ...]:
@@ -120,28 +121,40 @@ FORMS: dict[str, Callable[[Path, int], None]] = {
     "plain CSV": write_plain,
     "Dutch CSV": write_dutch,
     BENEFITS: write_benefits,
+    "Parquet": write_parquet,
     "xlsx": write_workbook,
 }
 
 
-def measure() -> list[Measurement]:
-    """Each form at each size, in a process of its own."""
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        table, portfolio = Path(folder) / "table.csv", Path(folder) / "policies"
-        write_table(table)
-        command: list[str | Path] = [sys.executable, "-m", "longevity", "value", "--year", "2025"]
-        command += ["--table", table, "--portfolio", portfolio, "--curve", ROOT / "data/curve.csv"]
-        for form, write in FORMS.items():
-            changes = [f"--set=valuation.{change}" for change in MONTHLY if form == BENEFITS]
-            for count in SIZES:
-                write(portfolio, count)
-                seconds, memory = time_and_memory([*command, *changes])
-                name = f"Reading and valuing {count:,} policies, {form}"
-                rows += [
-                    Measurement(name, seconds, target="10 s", met=seconds <= MOST_SECONDS),
-                    Measurement(
-                        f"{name}: memory", memory, "MB", target="1 GB", met=memory <= MOST_MB
-                    ),
-                ]
-    return rows
+def valued(release: Release, form: str, count: int) -> Usage:
+    """What `value` takes from its start to its answer, once its loops are compiled."""
+    changes = [f"--set=valuation.{change}" for change in MONTHLY if form == BENEFITS]
+    table, curve = _file(write_table, "table"), ROOT / "data" / "curve.csv"
+    command = ["value", "--year", "2025", "--table", table, "--curve", curve, *changes]
+    if (release, form) not in _compiled:
+        release.command(*command, "--portfolio", _policy_file(form, 1000))
+        _compiled.add((release, form))
+    return release.command(*command, "--portfolio", _policy_file(form, count))
+
+
+def _policy_file(form: str, count: int) -> Path:
+    return _file(partial(FORMS[form], count=count), f"{FORMS[form].__name__}-{count}")
+
+
+def _file(write: Callable[[Path], None], name: str) -> Path:
+    if not (path := lasting() / name).exists():
+        write(part := path.with_suffix(".part"))
+        part.replace(path)
+    return path
+
+
+def measure() -> Iterator[Measurement]:
+    """Each form in a process of its own; the workbook also beside release 0.1."""
+    for form in FORMS:
+        used = valued(ours(), form, COUNT)
+        then = (EARLIER, valued(earlier(), form, COUNT).seconds) if form == "xlsx" else ("", None)
+        name, met = f"Reading and valuing {COUNT:,} policies, {form}", used.seconds <= MOST_SECONDS
+        yield Measurement(name, used.seconds, "s", *then, "10 s", met)
+        yield Measurement(
+            "Its memory", used.memory, "MB", target="1 GB", met=used.memory <= MOST_MB
+        )

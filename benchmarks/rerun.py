@@ -1,34 +1,23 @@
-"""The example from an empty cache, again unchanged, and again on another curve."""
+"""The example again: unchanged, on a new curve and on a new portfolio."""
 
-from __future__ import annotations
+from collections.abc import Iterator
 
-import sys
-import tempfile
-from pathlib import Path
-
-from benchmarks.measure import Measurement, time_and_memory
+from benchmarks.measure import Measurement, share_of
+from benchmarks.releases import EARLIER, changed_inputs, cold, earlier, ours
 
 
-def measure() -> list[Measurement]:
-    """Wall-clock time of the whole command, rendering included."""
-    with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        (folder / "curve.csv").write_text("maturity,rate\n1,0.02\n60,0.03\n", encoding="utf-8")
-
-        def seconds(name: str, *options: str) -> float:
-            command = [sys.executable, "-m", "longevity", "run", "--out", folder / name, *options]
-            return time_and_memory(command, {"LONGEVITY_CACHE": str(folder / "cache")})[0]
-
-        cold, again = seconds("cold"), seconds("again")
-        curve = seconds("curve", "--set", f"inputs.curve={folder / 'curve.csv'}")
-    return [
-        Measurement(
-            "The whole example again, unchanged",
-            again,
-            peer="a cold run",
-            theirs=cold,
-            target="a tenth of a cold run",
-            met=again <= cold / 10,
-        ),
-        Measurement("The whole example on another curve", curve, peer="a cold run", theirs=cold),
-    ]
+def measure() -> Iterator[Measurement]:
+    """Wall-clock time on all cores, rendering included."""
+    first, then = cold(ours()), cold(earlier())
+    again = ours().run(after=first).used.seconds
+    yield share_of("The example again, unchanged", again, "an empty cache", first.used.seconds, 0.1)
+    for name, option in changed_inputs(ours()).items():
+        used = ours().run(option, after=first).used
+        yield share_of(
+            f"Again on a new {name}",
+            used.seconds,
+            f"{EARLIER}, empty cache",
+            then.used.seconds,
+            0.2,
+        )
+        yield Measurement("Its processor time", used.processor)
