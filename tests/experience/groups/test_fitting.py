@@ -93,6 +93,14 @@ def test_a_planted_trend_is_found_and_a_common_one_seldom_rejected():
     assert np.mean([each.any_p < 0.05 for seed in range(30) for each in test(0.0, seed)]) < 0.12
 
 
+def test_a_changing_mix_of_classes_is_no_difference_in_trend():
+    growing = 1e4 * 1.2 ** (YEARS - YEARS[-1])
+    data = classes({"a": 0.2}) | classes({"b": -0.6}, growing)
+    men = fit(data, years=(2006, 2020)).sexes["male"]
+    assert men.trends.slope[-1] < -0.01
+    assert men.differences.slope == pytest.approx([0, 0], abs=5e-4)
+
+
 def test_a_short_period_cuts_the_window():
     assert fit(classes({"a": 0.1, "b": 0.0}), years=(2016, 2020)).sexes["male"].window == 2
 

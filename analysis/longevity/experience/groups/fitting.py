@@ -89,8 +89,12 @@ class ClassFit:
 
     @property
     def differences(self) -> Trends:
-        """Whether a class improves at another pace than the whole portfolio, which has no row."""
-        return Trends.of(self.yearly[:-1] - self.yearly[-1])
+        """Whether a class improves at another pace than the classes' mean, which has no row.
+
+        The mean has fixed weights: the whole portfolio's factor also moves with its mix of classes.
+        """
+        classes, deaths = self.yearly[:-1], self.counts.deaths.sum(axis=(1, 2))
+        return Trends.of(classes - np.average(classes, axis=0, weights=deaths))
 
     def project(self, population: Projection) -> ClassProjection:
         """The classes on the paths of `population`."""
