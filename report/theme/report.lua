@@ -3,6 +3,7 @@
 
 local html, typst = FORMAT:match("^html") ~= nil, FORMAT == "typst"
 local counters, lettered, numbers = { 0, 0, 0, 0, 0, 0 }, false, {}
+local LETTERS_A_LINE, SHORT_TABLE = 110, 22
 local PLUS_MINUS = "\u{a0}±\u{a0}"
 
 local function set(code) return pandoc.RawBlock("typst", code) end
@@ -125,16 +126,33 @@ local function block(div)
   if div.classes:includes("key-figures") then return key_figures(div.content[1]) end
 end
 
--- A note stays on the page of the figure or table above it.
-local function keep_notes(document)
-  local blocks = pandoc.Blocks({})
-  for _, each in ipairs(document.blocks) do
-    if each.t == "Div" and each.classes:includes("note") and #blocks > 0 then
-      blocks:extend(between("#[", { blocks:remove() }, "]<noted>"))
-      blocks:extend(between("#[", each.content, "]<note>"))
-    else
-      blocks:insert(each)
+-- Judged by its letters, since Typst would take as long to measure a table as to set it.
+local function is_short(grid)
+  local lines = 0
+  for _, body in ipairs(grid.bodies) do
+    for _, row in ipairs(body.body) do
+      local tallest = 1
+      for column, cell in ipairs(row.cells) do
+        local spec = grid.colspecs[column]
+        local room = math.max(LETTERS_A_LINE * (spec[2] or 1 / #grid.colspecs) - 3, 3)
+        if spec[1] ~= "AlignRight" then
+          tallest = math.max(tallest, math.ceil(#pandoc.utils.stringify(cell.contents) / room))
+        end
+      end
+      lines = lines + tallest
     end
+  end
+  return lines <= SHORT_TABLE
+end
+
+-- A short table stays on one page, and a note on the page of the figure or table above it.
+local function keep_together(document)
+  local given, blocks = document.blocks, pandoc.Blocks({})
+  local function is_note(each) return each and each.t == "Div" and each.classes:includes("note") end
+  for index, each in ipairs(given) do
+    local kept = is_note(each) and between("#[", each.content, "]<note>") or { each }
+    if each.t == "Table" and is_short(each) then kept = between("#[", kept, "]<whole>") end
+    blocks:extend(is_note(given[index + 1]) and between("#[", kept, "]<noted>") or kept)
   end
   document.blocks = blocks
   return document
@@ -148,5 +166,5 @@ end
 return {
   { Div = for_this_format, Span = for_this_format },
   { Header = heading, Div = block, Span = typst and unit or nil, Table = (html or typst) and set_errors or nil },
-  { Cite = refer, Pandoc = typst and keep_notes or nil },
+  { Cite = refer, Pandoc = typst and keep_together or nil },
 }

@@ -53,12 +53,10 @@
   [ ]
   it.body
 }))
-// A table breaks across pages only if it is long; otherwise it would run off the page unseen.
+// A table may break across pages, unless report.lua finds it short.
 #show figure: set block(breakable: true)
-#show figure: it => block(above: 1.5em, below: 1.5em, context {
-  let drawing = it.kind in (image, "quarto-float-fig")
-  block(breakable: not drawing and measure(it, width: 16cm).height > 11cm, it)
-})
+#show figure: it => block(above: 1.5em, below: 1.5em, breakable: it.kind not in (image, "quarto-float-fig"), it)
+#show <whole>: it => block(width: 100%, above: 1.5em, below: 1.5em, breakable: false, it)
 #show <error>: set text(size: 0.85em, weight: "regular", fill: muted)
 #show <noted>: it => block(width: 100%, above: 1.5em, below: 0pt, sticky: true, it)
 #show <note>: it => block(width: 100%, above: 0.6em, below: 1.5em, {
