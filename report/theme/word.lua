@@ -136,17 +136,16 @@ local function number_table(grid)
   return { paragraph("Table Caption", caption("tbl", label, text)), grid }
 end
 
-local function paired(tex)
-  return (tex:gsub("%b()", function(group)
+local function paired(tex, brackets)
+  return (tex:gsub("%b" .. brackets, function(group)
     local inner = group:sub(2, -2)
-    if inner:gsub("%b{}", ""):gsub("%b[]", ""):find("[][{}&]") then return nil end
-    return "\\left(" .. paired(inner) .. "\\right)"
+    if inner:gsub("%b{}", ""):gsub("%b[]", ""):gsub("%b()", ""):find("[][(){}&]") then return nil end
+    return "\\left" .. brackets:sub(1, 1) .. paired(inner, brackets) .. "\\right" .. brackets:sub(2)
   end))
 end
 
 -- The same formula in the terms that LibreOffice reads too. It loses a power or a sum that takes
--- a bare bracket, takes a star for a product, and drops spaces and upright
--- letters that are not text.
+-- a bare bracket, takes a star for a product, and drops spaces and upright letters unless as text.
 local function formula(item)
   local held = {}
   local function hold(tex)
@@ -157,10 +156,10 @@ local function formula(item)
   local gap = string.rep("\\text{ }", 3)
   tex = tex:gsub("\\qquad", gap .. gap):gsub("\\quad", gap):gsub("{}_", "\\text{ }_")
   tex = tex:gsub("%^%*", "^{*}"):gsub("%^{%*", "^{\\text{∗}")
-  for _, kept in ipairs({ "\\text%b{}", "\\left[()]", "\\right[()]", "\\[bB]igg?[lr]?[()]" }) do
-    tex = tex:gsub(kept, hold)
-  end
-  item.text = paired(tex):gsub("\1(%d+)\2", function(number) return held[tonumber(number)] end)
+  tex = tex:gsub("\\text%b{}", hold):gsub("\\sqrt%b[]", hold):gsub("\\\\%b[]", hold)
+  for _, size in ipairs({ "left", "right", "[bB]igg?[lr]?" }) do tex = tex:gsub("\\" .. size .. "[][()]", hold) end
+  tex = paired(paired(tex, "()"), "[]")
+  item.text = tex:gsub("\1(%d+)\2", function(number) return held[tonumber(number)] end)
   return item
 end
 

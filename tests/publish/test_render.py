@@ -166,6 +166,18 @@ def test_the_word_file_is_made_of_words_own_objects(tmp_path, engine):
     assert pictures == [b"\x89PNG"] * 2  # The figure and the logo.
 
 
+def test_word_gets_formulas_that_libreoffice_reads(tmp_path):
+    chapter = (
+        "$(1 - (a + b))^k \\sum_i [c] m^* \\mathrm{BEL} \\left(\\sqrt[3]{d}\\right)$, $[0, 1)$."
+    )
+    body = word_xml(build(tmp_path, document("plain"), Builtin(), chapter))
+    maths = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+    whole, interval = body.iter(f"{maths}oMath")
+    assert len(list(whole.iter(f"{maths}d"))) == 4
+    assert "".join(whole.itertext()).replace("−", "-") == "1-a+bki\u200bcm∗BEL3d"
+    assert "".join(interval.itertext()) == "[0,1)"
+
+
 def test_the_reports_are_the_same_in_any_folder_at_any_time(tmp_path, engine, monkeypatch):
     first = build(tmp_path / "one", document("plain"), engine)
     monkeypatch.setenv("TZ", "Asia/Tokyo")
@@ -177,12 +189,13 @@ def test_the_options_and_frame_of_release_0_1_still_render(tmp_path, engine):
     files = {
         "_quarto.yml": (RELEASE / "_quarto.yml").read_text(encoding="utf-8"),
         "index.qmd": "```{=typst}\n#chapter-start()\n```\n\n{{< include _chapters.qmd >}}\n",
-        "two.qmd": "See [Chapter @sec-more] and [Chapter @sec-gone].",
+        "two.qmd": "See [Appendix @sec-more] and [Chapter @sec-gone].",
+        "documentation.qmd": "",
         "two-details.qmd": "",
     }
     run = build(tmp_path, document("plain"), engine, files=files)
     for text in (html_text(run), pdf_text(run), word_text(run)):
-        assert "SeeChapter3andChapter4." in squeezed(text)
+        assert "SeeAppendixAandChapter3." in squeezed(text)
         assert "Thischapterisleftout.Noinput." in squeezed(text)
 
 

@@ -13,7 +13,7 @@ FAULTS = {
     "an unresolved reference": r"\?@|(?<![\w.])@(?:sec|fig|tbl|eq)-|\?\?",
     "an unresolved citation": r"\b[a-z]+\d{4}[a-z]*\?",
     "an unfilled variable": r"\?(?:var|meta):|unfilled|\{\{|\}\}",
-    "a number that is none": r"(?i:\bnan\b|\binf\b)|\bNone\b",
+    "a number that is none": r"(?i:\bnan\b|\binf\b)|\bNone\b(?!\s+of\b)",
     "raw markup": r":::|\*\*|\{[#.=]|\$\$|\\[a-z]{3,}|&#\d+;|\]\(|<\/?(?:div|span|p)\b|#ref\(",
 }
 

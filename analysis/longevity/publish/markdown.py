@@ -10,7 +10,7 @@ from longevity.publish.content import Figure, Part, PrintedTable
 
 _MARKUP = re.compile(
     r"""
-    ^[!-/:-@] | ^\w+[.):](?=\s|$)  # What could open a block, or join on to the source's own markup.
+    ^(?!\+\d)[!-/:-@] | ^\w+[.):](?=\s|$)  # What could open a block, or join the source's markup.
     | \.(?=\.) | (?<=\.)\. | (?<!\w)- | -(?!\w) | (?<![\w)]): | :(?!\s|\Z)
     | [!"\#$&'*<>@\[-`{-~]
     """,
@@ -111,7 +111,7 @@ def _header(text: str) -> str:
     name, unit = _split_unit(text)
     if not unit:
         return _cell(name)
-    return f"{_cell(name)} [{escape(unit)}]{{.unit}}"
+    return f"{_cell(name)} [({escape(unit[1:-1])})]{{.unit}}"
 
 
 def _split_unit(header: str) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from longevity.publish.word import write_styles
 
 TEXT = ("index.qmd", "_study.yml", "references.bib")
 """The files of a staged project that hold its words."""
+_SINCE_RELEASE_0_1 = "\n{{< include _appendices.qmd >}}\n\n{{< include documentation.qmd >}}\n"
 
 
 def stage(document: Document, sources: Path, run: Path, project: Path) -> None:
@@ -66,10 +67,12 @@ def _text(document: Document, sources: Path) -> str:
         for part in main
         if read(name := f"{part.name}-details.qmd") and resolver.resolve(name).strip()
     ] + [part for part in present if part.appendix]
-    if "_appendices.qmd" not in (read("index.qmd") or ""):
-        # Release 0.1's sources have no place for appendices, and refer to chapters left out.
-        stubs = [part for part in document.parts if part.left_out]
-        main += [replace(part, appendix=False) for part in (*appendices, *stubs)]
+    index = read("index.qmd") or ""
+    if "_chapters.qmd" in index and "_appendices.qmd" not in index:
+        # Release 0.1's frame has no place for appendices, and refers to chapters left out.
+        main += [replace(part, appendix=False) for part in document.parts if part.left_out]
+        before, heading, after = index.partition("\n# References")
+        frames["index.qmd"] = before + _SINCE_RELEASE_0_1 + heading + after
     frames["_chapters.qmd"] = "".join(map(markdown.chapter, main))
     frames["_appendices.qmd"] = "".join(map(markdown.chapter, appendices))
     return resolver.resolve("index.qmd")
