@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Collection, Sequence
-from statistics import NormalDist
 
 from longevity.assessment.backtest import Backtest
 from longevity.capital.by_model import Book, ModelValuer, Outcome
@@ -66,7 +64,7 @@ def answer(
     if book is None:
         _judge_expectancies(found, study, others)
         return found
-    found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off"))
+    found.warn(thin_tail_warning(book.paths, book.confidence, "each model's run-off", aimed=True))
     found.phrase("capital_paths", COUNT(book.paths))
     found.phrase("confidence", formats.percent_text(book.confidence))
     measures: dict[str, Callable[[Outcome], float]] = {
@@ -88,9 +86,6 @@ def answer(
             changes = [formats.share(measure(each), measure(study)) - 1.0 for each in group]
             style = CHANGE if name == "bel" else percent(0, signed=True)
             found.phrase(f"{key}_{name}", formats.interval(min(changes), max(changes), style))
-    spread = max(measures["run_off_scr"](each) / (each.bel or math.inf) for each in sound)
-    error = spread / NormalDist().inv_cdf(book.confidence) / math.sqrt(basis.paths)
-    found.phrase("bel_error", percent(2)(error))
     if others and study.bel and study.run_off_scr:
         highest = max(others, key=measures["bel"])
         excess, room = measures["bel"](highest) - study.bel, study.run_off_scr.value

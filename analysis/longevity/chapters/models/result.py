@@ -108,7 +108,8 @@ def _money(outcome: Outcome, base: float) -> list[Value]:
     if outcome.bel is None:
         return ["failed"]
     change = formats.share(outcome.bel, base) - 1.0
-    return [outcome.bel, change, outcome.standard_scr, outcome.run_off_scr]
+    bel = Estimate(outcome.bel, outcome.bel_error or 0.0)
+    return [bel, change, outcome.standard_scr, outcome.run_off_scr]
 
 
 def _chart(caption: str, rows: Sequence[tuple[str, Outcome]], currency: str) -> Chart:
