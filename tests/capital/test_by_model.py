@@ -54,7 +54,8 @@ def test_a_failed_model_gives_no_figure_and_the_rest_go_on(candidates, basis, po
     assert [each.name for each in results if each.bel is None] == ["loose", "li-lee"]
     study = by_model.valued(by_model.from_study(basis, "study"), BOOK)
     shown = result.by_model(study, results, [], set(), set(), basis, "EUR").exhibits
-    assert shown["result"].printed()[2] == ["loose", "failed", *["–"] * 6]
+    assert len(shown["result"].rows) == 1 + 4
+    assert "loose" not in [row[0] for row in shown["result"].rows]
     reasons = dict(shown["failures"].rows)
     assert "not identified" in reasons["loose"]
     assert "inputs.references" in reasons["Li–Lee"]

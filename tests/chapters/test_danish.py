@@ -64,7 +64,7 @@ def test_the_chapter_with_every_input(tmp_path):
     assert "smooths that year twice" in page
     assert "light year leaves" not in page
     assert "Data ends at age 98" in page
-    assert "rests on 250 simulations" in page
+    assert results["danish.test.fit"] == "passed"
 
 
 def test_the_chapter_with_published_tables_and_no_company(tmp_path):

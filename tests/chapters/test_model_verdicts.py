@@ -18,7 +18,7 @@ from longevity.danish.company import compare_company
 from tests.support.danish import BENCHMARK
 
 AGES, YEARS = np.arange(60, 90), np.arange(2007, 2012)
-BOUNDS = Bounds(10, np.zeros(1), np.full(1, 0.035))
+BOUNDS = Bounds(10, np.full(1, -0.002), np.full(1, 0.035))
 
 
 def men(deaths, exposure):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import GAIN, STRESS, draw_gain, draw_uniform
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import Estimate
@@ -106,19 +107,24 @@ def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findi
     found, bel = Findings(), costs[0].bel
     found.flag("valued", True)
     found.phrase("best_estimate", costs[0].best_estimate)
-    found.amount("bel", bel, currency)
+    money = Money.of(currency, bel)
+    found.result("bel", bel, money.prose)
     rows: list[list[Value]] = []
-    in_prose = formats.amounts(currency, [cost.scr for cost in costs])
     for cost in costs:
-        scr = cost.scr if cost.error is None else Estimate(cost.scr, cost.error)
-        found.result(f"{_KEYS[cost.key]}.scr", scr, in_prose)
-        found.amount(f"{_KEYS[cost.key]}.risk_margin", cost.risk_margin, currency)
-        rows.append([cost.name, scr, formats.share(cost.scr, bel), cost.risk_margin])
-    money = formats.money(currency, [bel])
-    columns = [("Stress", TEXT), ("SCR", money), ("SCR / BEL", percent(1)), ("Risk margin", money)]
+        scr: float | Estimate = cost.scr
+        margin: float | Estimate = cost.risk_margin
+        if cost.error and cost.scr:
+            # The margin moves in step with the SCR.
+            scr = Estimate(cost.scr, cost.error)
+            margin = Estimate(cost.risk_margin, cost.risk_margin * cost.error / cost.scr)
+        found.result(f"{_KEYS[cost.key]}.scr", scr, money.prose)
+        found.result(f"{_KEYS[cost.key]}.risk_margin", margin, money.prose)
+        rows.append([cost.name, scr, formats.share(cost.scr, bel), margin])
+    columns = [("Stress", TEXT), ("SCR", money.column), ("SCR / BEL", percent(1))]
+    columns.append(("Risk margin", money.column))
     rules = next((rules_of(n) for n in REGIMES if n == regime.name), "our own rules")
     note = (
-        "The error is that of the calibration, before its rounding. The risk margin is longevity's "
+        "Errors are those of the calibration, before its rounding. The risk margin is longevity's "
         f"part under {rules}, with each stress starting anew at every future date, at today's size."
     )
     found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import STRESS
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import Estimate
 from longevity.danish.stresses import Derivation, StressCost
 from longevity.danish.updates import SectorRates
-from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, TEXT, YEARS, number
 from longevity.exhibits.tables import Table, Value
@@ -53,7 +53,7 @@ def side_by_side(
     columns = [("Sector's rates", TEXT), ("Level", STRESS), ("Trend", STRESS)]
     columns.append(("Mean gain", number(2, "years")))
     if costs:
-        columns.append(("SCR", formats.money(currency, [costs[own].bel])))
+        columns.append(("SCR", Money.of(currency, costs[own].bel).column))
     note = "All rows share their steps of the index. The SCR is that of the whole stress."
     caption = "The unisex stress by the rates from which the sector's next year is drawn."
     found.show("readings", Table(caption, columns, rows, note, strong=[0]))

@@ -65,14 +65,17 @@ def calibration(
     level, trend = fitted.unisex
     found.result("level_stress.unisex", level, STRESS)
     found.result("trend_stress.unisex", trend, STRESS)
-    rows.append(["Unisex", *map(Estimate, fitted.unisex, fitted.unisex_error), None, None, None])
+    for name, error in zip(("level", "trend"), fitted.unisex_error, strict=True):
+        found.result(f"{name}_stress.unisex_error", error, STRESS)
+    rows.append(["Unisex", level, trend, None, None, None])
     rows.append(["Published", PUBLISHED, PUBLISHED, None, None, None])
     columns = [("Stress", TEXT), ("Level", STRESS), ("Trend", STRESS)]
     columns += [(name, number(2, "years")) for name in ("Mean gain", "Quantile", "Miss")]
     note = (
-        "The errors are those before rounding to steps of 0.5%. The mean and the "
-        f"quantile of the simulated gain are averaged over the ages {formats.span(fitted.ages)}; "
-        "the miss is the root mean square gap between that quantile and the stress's gain."
+        "Errors are those before rounding to steps of 0.5%; the unisex stress has "
+        f"{formats.listing(map(STRESS, fitted.unisex_error))}. The mean and the quantile of the "
+        f"simulated gain are averaged over the ages {formats.span(fitted.ages)}. The miss is the "
+        "root mean square gap between that quantile and the stress's gain."
     )
     found.show("calibration", Table("The calibrated systematic stress.", columns, rows, note))
     found.show("calibrated-gains", _gains(benchmark, gains, fitted))

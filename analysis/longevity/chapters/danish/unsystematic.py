@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import STRESS
 from longevity.core.quantiles import thin_tail_warning
 from longevity.danish.company import Company
@@ -118,7 +119,7 @@ def refinements(
             found.flag("checked", risk.stress)
     columns = [("Method", TEXT), ("By deaths", STRESS), ("By value", STRESS)]
     if currency is not None:
-        columns.append(("Loss", formats.money(currency, [simulated[0].value])))
+        columns.append(("Loss", Money.of(currency, simulated[0].value).column))
     caption = "Our unsystematic stress, by formula and by simulation."
     found.show("refinements", Table(caption, columns, [r[: len(columns)] for r in rows]))
     return found

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from longevity.chapters.capital.money import Money
 from longevity.core.portfolio import Portfolio
 from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
@@ -61,13 +62,12 @@ def portfolio(
         columns=1,
     )
     panel = chart.panel()
-    sizes = [formulas[0].scr + formulas[0].risk_margin, *(m.at(horizon).value for m in margins)]
-    in_prose = formats.amounts(currency, sizes)
+    money = Money.of(currency, bel)
     for (key, belief), formula, margin in zip(_BELIEFS.items(), formulas, margins, strict=False):
         standard, rule = formula.scr + formula.risk_margin, margin.at(horizon)
         for name, value in {"scr": formula.scr, "standard": standard, "error": rule.error}.items():
-            found.result(f"{key}.{name}", value, in_prose)
-        found.result(f"{key}.margin", rule, in_prose)
+            found.result(f"{key}.{name}", value, money.prose)
+        found.result(f"{key}.margin", rule, money.prose)
         found.phrase(f"{key}.ratio", percent(1)(share(rule.value, bel)))
         rows.append([belief, "Standard formula: SCR", formula.scr, share(formula.scr, bel)])
         rows.append([belief, "SCR plus risk margin", standard, share(standard, bel)])
@@ -77,11 +77,10 @@ def portfolio(
         panel.line(np.arange(1, len(margin.margins) + 1), margin.margins * share(1, bel), belief)
     standard = share(formulas[0].scr + formulas[0].risk_margin, bel)
     panel.line([1, len(margins[0].margins)], standard, "Standard formula plus risk margin", 3)
-    money = formats.money(currency, [*sizes, *(m.at(None).value for m in margins)])
-    columns = [("Belief", TEXT), ("Measure", TEXT), ("Assets above BEL", money)]
+    columns = [("Belief", TEXT), ("Measure", TEXT), ("Assets above BEL", money.column)]
     columns += [("Share of BEL", percent(1))]
     caption = "The assets that we need above our best estimate."
-    note = f"The best estimate is {formats.amount_text(currency, bel)}."
+    note = f"The best estimate is {money.prose(bel)}."
     found.show("portfolio", Table(caption, columns, rows, note, grouped=1))
     found.show("horizons", chart)
     found.phrase("paths", COUNT(margins[0].paths))

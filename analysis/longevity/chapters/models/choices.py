@@ -10,6 +10,7 @@ from longevity.capital.by_model import ModelValuer, Outcome
 from longevity.chapters.models import dynamics
 from longevity.chapters.models.names import in_words, title
 from longevity.chapters.models.result import outcome_table
+from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PEOPLE, YEARS, percent
@@ -89,7 +90,9 @@ def closures(outcomes: Sequence[Outcome], basis: ModelValuer, currency: str) -> 
     )
     found.flag("closure_valued", own.bel and other.bel)
     if own.bel and other.bel:
-        found.result("closure_bel", other.bel / own.bel - 1.0, percent(2, signed=True))
+        error = math.hypot(own.bel_error or 0.0, other.bel_error or 0.0) / own.bel
+        change = Estimate(other.bel / own.bel - 1.0, error)
+        found.result("closure_bel", change, percent(2, signed=True))
     caption = "Our model under each closure."
     found.show("closures", outcome_table(caption, "Closure", rows, basis, currency))
     return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from longevity.exhibits import formats
 from longevity.models.specification import AgeFactor, Specification, index_name
@@ -32,6 +33,13 @@ _OUTSIDE = {
     "ag2024": "AG2024",
     "iabe2020": "IA|BE 2020",
 }
+_SHORT = {
+    "RH": "RH: Renshaw–Haberman.",
+    "APC": "APC: age, period and cohort.",
+    "CBD": "CBD: Cairns–Blake–Dowd.",
+    "M[678]": "M6 to M8: Cairns–Blake–Dowd with a cohort effect.",
+    "(AG2010|PLT) method": "AG2010 and PLT: Dutch methods of 2010, without a statistical model.",
+}
 
 
 def title(name: str) -> str:
@@ -54,7 +62,17 @@ def in_words(message: str) -> str:
     """
     names = "|".join(sorted(_TITLES, key=len, reverse=True))
     message = re.sub(rf"(?<![\w-])({names})(-to-\d+)?(?![\w-])", lambda m: title(m[0]), message)
-    return in_prose(message)
+    return in_prose(re.sub(r"\bgamma\b", "γ", message))
+
+
+def spelt_out(labels: Sequence[str]) -> str:
+    """What the short names among these `labels` stand for.
+
+    >>> spelt_out(["Simple RH", "Plat", "M7"])
+    'RH: Renshaw–Haberman. M6 to M8: Cairns–Blake–Dowd with a cohort effect.'
+    """
+    text = " ".join(labels)
+    return " ".join(words for short, words in _SHORT.items() if re.search(rf"\b{short}\b", text))
 
 
 def some_of(part: int, whole: int) -> str:

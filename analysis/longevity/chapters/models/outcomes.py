@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from longevity.assessment.backtest import Backtest
 from longevity.capital.by_model import Book, ModelValuer, Outcome
+from longevity.chapters.capital.money import Money
 from longevity.chapters.models.criteria import judge
 from longevity.chapters.models.names import some_of, title
 from longevity.chapters.models.validation import by_error
@@ -41,8 +42,7 @@ def answer(
     plausible = [each for each in sound if each.name not in set_aside]
     found.result("plausible", len(plausible), COUNT)
     found.phrase("counted", formats.counted(len(plausible or sound), "mortality model"))
-    found.flag("set_aside", 0 < len(plausible) < len(sound))
-    found.phrase("set_aside", str(len(sound) - len(plausible)))
+    found.phrase("tally", _tally(len(models), len(sound), len(plausible or sound)))
     if not plausible:
         found.warn(
             "No model compared is both plausible and fitted like ours, so the ranges cover all."
@@ -72,7 +72,7 @@ def answer(
         "standard_scr": lambda each: each.standard_scr or 0.0,
         "run_off_scr": lambda each: each.run_off_scr.value if each.run_off_scr else 0.0,
     }
-    in_prose = formats.amounts(currency, [measure(study) for measure in measures.values()])
+    in_prose = Money.of(currency, measures["bel"](study)).prose
     for name, measure in measures.items():
         for each in sound:
             value = measure(each)
@@ -100,6 +100,20 @@ def answer(
             found, "model_risk", "Other models", criterion, f"Up to {seen}", passed=excess <= room
         )
     return found
+
+
+def _tally(tried: int, sound: int, counted: int) -> str:
+    """Which of the models the ranges cover.
+
+    >>> _tally(15, 13, 9)
+    'Of the 15 models that we tried, 2 gave no figure and 4 are marked; our ranges cover the rest.'
+    """
+    marked = f"{sound - counted} {'is' if sound - counted == 1 else 'are'} marked"
+    parts = [f"{tried - sound} gave no figure"] * (sound < tried) + [marked] * (counted < sound)
+    if not parts:
+        return "Our ranges cover every model that we tried."
+    left_out = " and ".join(parts)
+    return f"Of the {tried} models that we tried, {left_out}; our ranges cover the rest."
 
 
 def _judge_expectancies(found: Findings, study: Outcome, others: Sequence[Outcome]) -> None:

@@ -21,7 +21,7 @@ _FIRST_YEARS = "Over the first twenty years of our projection"
 def own_pace(judged: Plausibility, name: str, basis: ModelValuer, old: MortalityCounts) -> Findings:
     """The test of the model `name` at the ages of `old`, or of the given table in its place.
 
-    A table without improvement lies on the lower bound, and fails.
+    Unlike the models compared, a best estimate fails without improvement, whatever the past.
     """
     found, table = Findings(), basis.given_table
     first, last = int(old.ages[0]), int(old.ages[-1])
@@ -36,9 +36,9 @@ def own_pace(judged: Plausibility, name: str, basis: ModelValuer, old: Mortality
     if not paces:
         return found
     rows = [old.sexes.index(sex) for sex in paces]
-    slowest, fastest = judged.bounds.slowest[rows], judged.bounds.fastest[rows]
+    fastest = judged.bounds.fastest[rows]
     own = np.array(list(paces.values()))
-    within = bool(np.all((slowest < own) & (own <= fastest)))
+    within = bool(np.all((own > 0) & (own <= fastest)))
     forced = within and not table and name in judged.doubtful
     for sex, value in paces.items():
         found.result(f"pace.{sex}", value, PACE)
@@ -49,14 +49,11 @@ def own_pace(judged: Plausibility, name: str, basis: ModelValuer, old: Mortality
     found.phrase("paced_period", period)
     found.phrase("paced_ages", formats.span((first, last)))
     found.flag("forced", forced)
-    ranges = [
-        f"above {PACE(a)} and at most {PACE(b)}" for a, b in zip(slowest, fastest, strict=True)
-    ]
-    if len(set(ranges)) > 1:
-        bounds = ", and ".join(f"{r} for {PEOPLE[s]}" for r, s in zip(ranges, paces, strict=True))
-        criterion = "Yearly fall in mortality within what populations have shown"
-    else:
-        bounds, criterion = ranges[0], f"Yearly fall in mortality {ranges[0]}"
+    limits = [PACE(limit) for limit in fastest]
+    if len(set(limits)) > 1:
+        limits = [f"{limit} for {PEOPLE[sex]}" for limit, sex in zip(limits, paces, strict=True)]
+    bounds = f"above zero and at most {formats.listing(dict.fromkeys(limits))}"
+    criterion = f"Yearly fall in mortality {bounds}"
     found.phrase("own_paces_allowed", bounds)
     seen = ", ".join(f"{PEOPLE[sex]} {PACE(value)}" for sex, value in paces.items()).capitalize()
     seen = "Cohort effect not stable" if forced else seen

@@ -141,6 +141,7 @@ def one_year(records: Sequence[Record], *, portfolio: bool) -> Findings:
     found.flag("revised_thesis", len(shown) > 1)
     found.flag("revised_portfolio", portfolio)
     found.phrase("revised_years", formats.span(years))
+    found.phrase("revised_count", str(len(own)))
     found.phrase("spread_error", _SHARE((2.0 * (len(own) - 1)) ** -0.5))
     chart = Chart(
         "Each year's real revision of the best estimate, and the loss that the model allowed for.",

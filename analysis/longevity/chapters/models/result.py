@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from longevity.capital.by_model import ModelValuer, Outcome
-from longevity.chapters.models.names import in_words, title
+from longevity.chapters.capital.money import Money
+from longevity.chapters.models.names import in_words, spelt_out, title
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
@@ -45,19 +47,26 @@ def by_model(
     shown = [row for row in rows if row[1].expectancy]
     notes = ["† An implausible projection."] * bool(doubtful)
     notes += ["‡ Could not be fitted like the others."] * bool(unlike)
-    notes += ["Methods from practice and tables have no scenarios."] * any(
+    notes += ["The last rows have no scenarios, and are in no range."] * any(
         each.expectancy for each in tables
     )
+    notes.append(spelt_out([name for name, _ in shown]))
     table = outcome_table(caption, "Model", shown, basis, currency, digits=1)
-    found.show("result", replace(table, note=" ".join([*notes, table.note]).strip(), strong=[0]))
+    found.show(
+        "result", replace(table, note=" ".join(filter(None, [table.note, *notes])), strong=[0])
+    )
     found.show("spread", _chart(caption, shown, currency))
-    failures = [[label, in_words(each.failure)] for label, each in rows if each.failure]
+    failures = [[label, _reason(each.failure)] for label, each in rows if each.failure]
     found.flag("failures", failures)
-    found.phrase("without_figure", f"{len(failures)} of the {len(rows)}")
     if failures:
         columns = [("Model", TEXT), ("Why it gives no figure", TEXT)]
         found.show("failures", Table("Models and tables that failed.", columns, failures))
     return found
+
+
+def _reason(failure: str) -> str:
+    """The cause of a failure, without the advice to whoever chose the model."""
+    return re.sub(r" Take [^.]*\.$", "", in_words(failure))
 
 
 def outcome_table(
@@ -83,7 +92,7 @@ def outcome_table(
             f"The bounds have a Monte Carlo error of up to {YEARS(max(errors, default=0))} years."
         )
     else:
-        money = formats.money(currency, [each.bel or 0.0 for _, each in rows])
+        money = Money.of(currency, first.bel).column
         columns += [("BEL", money), ("Change", CHANGE), ("Standard SCR", money)]
         columns.append(("Run-off quantile", money))
         note = "The change in BEL is from the first row."
@@ -94,7 +103,7 @@ def outcome_table(
             cells.append("failed")
         else:
             cells += [each.expectancy.get(sex) for sex in sexes]
-            cells += _bounds(each) if first.bel is None else _money(each, first.bel)
+            cells += _bounds(each) if first.bel is None else _money(each, first.bel, basis)
         body.append(cells + [None] * (len(columns) - len(cells)))
     return Table(caption, columns, body, note)
 
@@ -104,11 +113,13 @@ def _bounds(outcome: Outcome) -> list[Value]:
     return [formats.interval(each.lower, each.upper, number(1)) for each in intervals]
 
 
-def _money(outcome: Outcome, base: float) -> list[Value]:
+def _money(outcome: Outcome, base: float, basis: ModelValuer) -> list[Value]:
     if outcome.bel is None:
         return ["failed"]
     change = formats.share(outcome.bel, base) - 1.0
-    bel = Estimate(outcome.bel, outcome.bel_error or 0.0)
+    # Our own best estimate is the one that we report, and is printed as it is elsewhere.
+    error = 0.0 if outcome.projection is basis.study else outcome.bel_error or 0.0
+    bel = Estimate(outcome.bel, error)
     return [bel, change, outcome.standard_scr, outcome.run_off_scr]
 
 

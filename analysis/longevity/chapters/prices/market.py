@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from longevity.chapters.capital.money import Money
 from longevity.chapters.models.names import in_words
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
@@ -106,17 +107,17 @@ def _prices_of_risk(
 def annuities(values: MarketValues, currency: str, *, illustrative: bool) -> Findings:
     """The portfolio's value under each measure."""
     found, real = Findings(), values.real_world
+    money = Money.of(currency, real.value)
     neutral, premium = values.risk_neutral["least_squares"], values.premium["least_squares"]
     for name, figure in (("real_world", real), ("risk_neutral", neutral), ("premium", premium)):
-        found.amount(f"annuities.{name}", figure, currency)
+        found.result(f"annuities.{name}", figure, money.prose)
     found.phrase("premium_share", percent(1)(share(premium.value, real.value)))
     rows: list[list[Value]] = [["Real world", real, None, None]]
     for method, name in _METHODS.items():
         value, excess = values.risk_neutral[method], values.premium[method]
         part = share(excess.value, real.value)
         rows.append([f"Risk-neutral, {name.lower()}", value, excess, part])
-    money = formats.money(currency, [real.value])
-    columns = [("Scenarios", TEXT), ("Value", money), ("Premium", money)]
+    columns = [("Scenarios", TEXT), ("Value", money.column), ("Premium", money.column)]
     columns += [("Share of value", percent(1))]
     source = "illustrative" if illustrative else "our"
     caption = f"Our pensions on Plat's model, priced from {source} quotes."
