@@ -102,8 +102,10 @@ def _chart(benchmark: Benchmark, systematic: Floats, rule: Rule) -> Chart:
     return chart
 
 
-def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findings:
-    """The portfolio under each stress."""
+def capital(
+    costs: Sequence[StressCost], margin_error: float, currency: str, regime: Regime
+) -> Findings:
+    """The portfolio under each stress. `margin_error` is that of the calibrated one."""
     found, bel = Findings(), costs[0].bel
     found.flag("valued", True)
     found.phrase("best_estimate", costs[0].best_estimate)
@@ -113,10 +115,8 @@ def capital(costs: Sequence[StressCost], currency: str, regime: Regime) -> Findi
     for cost in costs:
         scr: float | Estimate = cost.scr
         margin: float | Estimate = cost.risk_margin
-        if cost.error and cost.scr:
-            # The margin moves in step with the SCR.
-            scr = Estimate(cost.scr, cost.error)
-            margin = Estimate(cost.risk_margin, cost.risk_margin * cost.error / cost.scr)
+        if cost.error is not None:
+            scr, margin = Estimate(cost.scr, cost.error), Estimate(cost.risk_margin, margin_error)
         found.result(f"{_KEYS[cost.key]}.scr", scr, money.prose)
         found.result(f"{_KEYS[cost.key]}.risk_margin", margin, money.prose)
         rows.append([cost.name, scr, formats.share(cost.scr, bel), margin])

@@ -11,6 +11,8 @@ from longevity.core.portfolio import Terms
 from longevity.danish.company_updates import exposed_lives, simulate_company
 from longevity.danish.stresses import Derivation, StressCost, stress_costs
 from longevity.danish.updates import SectorRates
+from longevity.valuation.margin import Regime, risk_margin
+from longevity.valuation.table_values import stress_run_off
 
 _REBUILT = ("population", "sector")
 _BENCHMARK = (*_REBUILT, "benchmark_level", "benchmark_trend")
@@ -79,7 +81,19 @@ def report_capital(chapter: AtWork, stress: Derivation) -> None:
     )
     if costs := _costs(chapter, stress):
         regime = chapter.setting("valuation").rules_on(chapter.setting("valuation_date"))
-        chapter.report(combined.capital(costs, chapter.setting("currency"), regime))
+        error = _margin_error(chapter, stress, regime)
+        chapter.report(combined.capital(costs, error, chapter.setting("currency"), regime))
+
+
+def _margin_error(chapter: AtWork, stress: Derivation, regime: Regime) -> float:
+    """What one standard error of the calibration adds to the risk margin."""
+    own, portfolio, curve = stress.stresses()[0], chapter.input("portfolio"), chapter.input("curve")
+    rules = (curve, chapter.year, chapter.setting("valuation").terms())
+    applied, further = (
+        stress_run_off(portfolio, own.table, table, *rules, restart=True).margin_scr
+        for table in (own.stressed, own.perturbed or own.stressed)
+    )
+    return abs(risk_margin(further - applied, curve, regime))
 
 
 def _costs(chapter: AtWork, stress: Derivation, first: int | None = None) -> list[StressCost]:

@@ -52,9 +52,8 @@ def by_model(
     )
     notes.append(spelt_out([name for name, _ in shown]))
     table = outcome_table(caption, "Model", shown, basis, currency, digits=1)
-    found.show(
-        "result", replace(table, note=" ".join(filter(None, [table.note, *notes])), strong=[0])
-    )
+    note = " ".join(filter(None, [table.note, *notes]))
+    found.show("result", replace(table, note=note, strong=[0]))
     found.show("spread", _chart(caption, shown, currency))
     failures = [[label, _reason(each.failure)] for label, each in rows if each.failure]
     found.flag("failures", failures)
