@@ -62,7 +62,8 @@ local function refer(cite)
   return pandoc.Link(pandoc.Str(word .. "\u{a0}" .. numbers[label]), "#" .. label)
 end
 
--- The cells of one column, each with its figure and any error, if one of them has an error.
+-- The cells of one column, each with its figure and any error, if one of them has an error;
+-- and the width of the widest error, in digits.
 local function with_errors(rows, column)
   local found, widest = {}, 0
   for index, row in ipairs(rows) do
@@ -70,9 +71,9 @@ local function with_errors(rows, column)
     local text = cell and pandoc.utils.stringify(cell.contents) or ""
     local figure, error = text:match("^(%S+)" .. PLUS_MINUS .. "(%S+)$")
     found[index] = { cell = cell, figure = figure, error = error }
-    widest = math.max(widest, error and #error:gsub("[.,]", "") + #error or 0)
+    widest = math.max(widest, error and #error:gsub("[.,]", "") + #error:gsub("%%", "..") or 0)
   end
-  return widest > 0 and found or {}, 0.9 + 0.22 * widest
+  return widest > 0 and found or {}, widest / 2
 end
 
 -- Errors stand small in a strip of their own, so that the figures' digits stay in line.
@@ -80,16 +81,16 @@ local function set_errors(grid)
   local rows = grid.bodies[1] and grid.bodies[1].body or {}
   local changed = nil
   for column, spec in ipairs(grid.colspecs) do
-    local entries, width = with_errors(spec[1] == "AlignRight" and rows or {}, column)
+    local entries, digits = with_errors(spec[1] == "AlignRight" and rows or {}, column)
     for _, entry in ipairs(entries) do
       local block = entry.cell and entry.cell.contents[1]
       if block and block.t == "Plain" then
         local error = entry.error and PLUS_MINUS .. entry.error or ""
         if entry.error then block = block:walk({ Str = function() return pandoc.Str(entry.figure) end }) end
         local strip = pandoc.Span(pandoc.Str(error), { class = "error" })
-        strip.attributes.style = string.format("width: %.2fem", width / 0.85)
+        strip.attributes.style = string.format("width: %.1fch", 2.3 + digits)
         if typst then
-          local box = string.format("#box(width: %.2fem, align(left)[#[", width)
+          local box = string.format("#box(width: %.2fem, align(left)[#[", 0.9 + 0.44 * digits)
           block.content:extend({ pandoc.RawInline("typst", box), pandoc.Str(error) })
           strip = pandoc.RawInline("typst", "]<error>])")
         end
@@ -121,6 +122,11 @@ end
 
 local function block(div)
   if div.classes:includes("source") and not html then return {} end
+  if div.classes:includes("key-figures") then
+    -- A figure too large for its column breaks between its words.
+    div = div:walk({ Str = function(word) return pandoc.Str((word.text:gsub("(%a)\u{a0}", "%1 "):gsub("\u{a0}(%a)", " %1"))) end })
+    if not typst then return div end
+  end
   if not typst then return nil end
   if div.classes:includes("notice") then return between("#notice[", div.content, "]") end
   if div.classes:includes("key-figures") then return key_figures(div.content[1]) end
