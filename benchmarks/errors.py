@@ -4,7 +4,7 @@
 
 `seeds` repeats both SCRs and their risk margins on 30 seeds, and `rows` does so for rows of the
 tables of models and sensitivities. `plain` takes the former from a million equally likely paths,
-with no weights, pairs or aim. It all takes about twenty minutes of one core, so it is not among the
+with no weights, pairs or aim. It all takes about a quarter of an hour of one core, so it is not among the
 benchmarks that run by default.
 """
 
@@ -35,6 +35,7 @@ from longevity.valuation.margin import margin_weights
 from longevity.valuation.scenario_values import Liabilities
 
 SEEDS, PLAIN_PATHS, PLAIN_AT_FUTURE_DATES, STEP = 30, 1_000_000, 128_000, 5
+LEVELS = 0.001, 0.01, 0.1, 0.25, 0.75, 0.9, 0.99, 0.999
 DAY, REGIME = datetime.date(2012, 6, 30), "eu-2016"
 TERMS = longevity.Terms(frequency=12, timing="advance")
 COUNTS = longevity.read_population(EXAMPLE / "population.csv")
@@ -64,6 +65,9 @@ def headline(seed: int) -> Iterator[tuple[str, Estimate]]:
         capital = var.followed_by(ahead, None)
         yield f"{name} SCR", capital.scr
         yield f"{name} risk margin", capital.risk_margin(CURVE, REGIME)
+        yield f"{name} standard deviation", Estimate(capital.standard_deviation, np.nan)
+        for level, value in zip(LEVELS, capital.percentiles(LEVELS), strict=True):
+            yield f"{name} loss at {level:.1%}", Estimate(value, np.nan)
 
 
 def rows(seed: int) -> Iterator[tuple[str, Estimate]]:
@@ -99,8 +103,8 @@ def over_seeds(figures: Callable[[int], Iterator[tuple[str, Estimate]]]) -> None
     for name in runs[0]:
         values, errors = np.array([(run[name].value, run[name].error) for run in runs]).T
         mean, spread = values.mean(), values.std(ddof=1)
-        shares = np.array([spread, np.sqrt(np.mean(errors**2)), errors.max()]) / mean
-        cells = " | ".join(f"{share:.2%}" for share in shares)
+        shares = np.array([spread, np.sqrt(np.mean(errors**2)), errors.max()]) / abs(mean)
+        cells = " | ".join("" if np.isnan(share) else f"{share:.2%}" for share in shares)
         print(f"| {name} | {mean:.5g} ± {spread / SEEDS**0.5:.2g} | {cells} |", flush=True)
 
 
@@ -143,12 +147,10 @@ def plain() -> None:
         batches = [plain_margin(part, due.bel[0], added) for part in np.split(dated, 20, axis=1)]
         print(f"| {name} SCR | {scr.value:.5g} ± {scr.error:.2g} |")
         print(f"| {name} risk margin | {margin:.5g} ± {np.std(batches, ddof=1) / 20**0.5:.2g} |")
-        levels = [0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999]
         losses = today + np.hstack(deaths)
         print(f"| {name} standard deviation | {losses.std():.5g} |")
-        print(
-            f"| {name} percentiles {levels} | {np.quantile(losses, levels).round()} |", flush=True
-        )
+        for level, value in zip(LEVELS, np.quantile(losses, LEVELS), strict=True):
+            print(f"| {name} loss at {level:.1%} | {value:.5g} |", flush=True)
 
 
 def plain_margin(losses: Floats, bel: Floats, added: float) -> float:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.simulated import SimulatedCapital
@@ -234,13 +235,14 @@ def individual_risk(
     )
     alone = joint.sample.quantile(own, confidence).estimate
     capitals = {members.size: SizedCapital(members.size, alone, whole.estimate)}
-    for other in (members.resized(size) for size in {*sizes} - {members.size}):
+    others = [members.resized(size) for size in sorted({*sizes} - {members.size})]
+    draws = [(other, min(max(_SMALL // other.size, 1), 4)) for other in others if other.size]
+    without = sample.quantile(rest, confidence)
+    for (other, _), losses in zip(draws, _drawn(draws, scenarios), strict=True):
         if (value := other.lives @ other.value) > 0:
-            draws = min(max(_SMALL // other.size, 1), 4)
-            share = _drawn(other, scenarios, draws) / value
-            added = sample.quantile(rest + share, confidence) - sample.quantile(rest, confidence)
-            figures = sample.quantile(share, confidence), trend + added
-            capitals[other.size] = SizedCapital(other.size, *(each.estimate for each in figures))
+            alone = sample.quantile(losses / value, confidence).estimate
+            combined = trend + sample.quantile(rest + losses / value, confidence) - without
+            capitals[other.size] = SizedCapital(other.size, alone, combined.estimate)
     return IndividualRisk(
         tuple(capitals[size] for size in sorted(capitals)),
         capitals[members.size],
@@ -258,19 +260,26 @@ def with_own_deaths(
     """
     own, other = members.variance, capital.standard_deviation**2
     draws = int(np.ceil(_MOST_DRAWS * own / (own + other))) if own > 0 else 1
-    return capital.with_own_deaths(_drawn(members, scenarios, draws), confidence)
+    return capital.with_own_deaths(_drawn([(members, draws)], scenarios)[0], confidence)
 
 
-def _drawn(members: Members, scenarios: Scenarios, draws: int) -> Floats:
-    """The losses [draw, path]."""
+def _drawn(draws: Sequence[tuple[Members, int]], scenarios: Scenarios) -> list[Floats]:
+    """The losses [draw, path] of samples of the same members, each drawn so many times."""
+    if not draws:
+        return []
+    members = draws[0][0]
     years = members.exposure.shape[3]
     exposure = members.exposure * members.forces / scenarios.anchors(years)[0]
-    work = partial(_losses, DeathDraws(members), exposure, draws)
-    return np.concatenate(list(scenarios.map(work, years)), axis=1)
+    samples = [(DeathDraws(sample), times) for sample, times in draws]
+    work = partial(_losses, samples, csr_array(exposure.reshape(len(exposure), -1)))
+    return [np.hstack(blocks) for blocks in zip(*scenarios.map(work, years), strict=True)]
 
 
 def _losses(
-    deaths: DeathDraws, exposure: Floats, draws: int, forces: Floats, block: Block
-) -> Floats:
-    q = np.tile(_chances(exposure, forces), draws)
-    return deaths.losses(q, block.generator("members", deaths.size)).reshape(draws, block.size)
+    samples: Sequence[tuple[DeathDraws, int]], exposure: csr_array, forces: Floats, block: Block
+) -> list[Floats]:
+    q = -np.expm1(-(exposure @ forces.reshape(-1, block.size)))
+    return [
+        each.losses(np.tile(q, times), block.generator("members", each.size)).reshape(times, -1)
+        for each, times in samples
+    ]

@@ -28,9 +28,9 @@ class LossDistribution:
     percentiles: dict[float, float]
 
     @classmethod
-    def of(cls, sample: Sample, losses: Floats, high: Figures) -> LossDistribution:
-        """Summarise `losses` [..., path] about their mean of zero; `high` is their quantile."""
-        percentiles = sample.percentiles(losses, PERCENTILES).tolist()
+    def of(cls, sample: Sample, losses: Floats, high: Figures, level: float) -> LossDistribution:
+        """Summarise `losses` [..., path] about their mean of zero; `high` is their `level` quantile."""
+        percentiles = sample.percentiles(losses, PERCENTILES, level).tolist()
         return cls(
             high.at_least_zero().estimate,
             0.0,
@@ -62,7 +62,7 @@ class RiskBySource:
         """
         sample, deaths, losses = joint.sample, joint.own_deaths, joint.losses
         high, level = joint.quantile_with(np.zeros(1), confidence), None
-        alone = LossDistribution.of(sample, losses, high)
+        alone = LossDistribution.of(sample, losses, high, confidence)
         if trend is not None:
             first = sample.first(len(trend))
             both, both_high = _centred(first, losses[: len(trend)], confidence)
@@ -79,12 +79,14 @@ class RiskBySource:
         return cls(
             joint.bel,
             joint.paths,
-            LossDistribution.of(sample, joint.all_losses, joint.figures[0]),
+            LossDistribution.of(sample, joint.all_losses, joint.figures[0], confidence),
             alone,
             level,
             None
             if deaths is None
-            else LossDistribution.of(sample, deaths, sample.quantile(deaths, confidence)),
+            else LossDistribution.of(
+                sample, deaths, sample.quantile(deaths, confidence), confidence
+            ),
         )
 
     @property
@@ -102,4 +104,4 @@ class RiskBySource:
 def _centred(sample: Sample, losses: Floats, confidence: float) -> tuple[LossDistribution, Figures]:
     mean = sample.mean(losses)
     high = sample.quantile(losses, confidence) - mean
-    return LossDistribution.of(sample, losses - mean.values, high), high
+    return LossDistribution.of(sample, losses - mean.values, high, confidence), high

@@ -36,8 +36,10 @@ _DEGREE = 7
 """Along its rows, a stream is shifted by a polynomial of this degree."""
 _NEGLIGIBLE = 1e-3
 """A column with less than this share of the variance gets one shift for all its rows."""
-_MOST_TRIALS = 512
+_MOST_TRIALS = 1024
 """Lots are steered as far as so many trials cover their classes."""
+_OWN_SLOPES = 256
+"""More classes than this share one slope, and each has one trial, near the quantile."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +165,7 @@ def _classes(trials: _Trials, directions: Floats) -> tuple[int, Floats, Floats, 
     That is its chance; its centre and the spread from the other lots, [target, class]; and the
     first target's rise [direction, class].
     """
-    lots, each = trials.lots, 1 + len(directions)
+    lots, each = trials.lots, len(directions)
     counts = np.cumprod([float(len(lot.chances)) for lot in lots])
     steered = int(np.count_nonzero(counts * each <= _MOST_TRIALS))
     chances: Floats = np.ones(1)
@@ -174,12 +176,16 @@ def _classes(trials: _Trials, directions: Floats) -> tuple[int, Floats, Floats, 
     places = np.full((len(lots), len(classes)), 0.5)
     places[steered:] = np.random.default_rng(0).random(places[steered:].shape)
     places = in_class(lots, steered, classes, places)
-    calm, *moved = (
-        trials.at(draws[None], places).reshape(-1, len(chances), repeats)
-        for draws in (0.0 * directions[0], *(_STEP * directions))
-    )
-    rises = np.stack([(values - calm)[0].mean(axis=1) for values in moved]) / _STEP
-    return steered, chances, calm.mean(axis=2), calm.std(axis=2), np.maximum(rises, 0.0)
+    shape, calm = (-1, len(chances), repeats), np.zeros((1, directions.shape[1]))
+    moved = np.stack([trials.at(_STEP * each[None], places).reshape(shape) for each in directions])
+    if len(chances) <= _OWN_SLOPES:
+        centres = trials.at(calm, places).reshape(shape)
+    else:
+        some = np.linspace(0, len(chances) - 1, PAIRS).astype(np.int64)
+        rise = moved[0][:, some, 0] - trials.at(calm, places[:, some])
+        centres = moved[0] - rise.mean(axis=1)[:, None, None]
+    rises = np.maximum((moved - centres)[:, 0].mean(axis=2) / _STEP, 0.0)
+    return steered, chances, centres.mean(axis=2), centres.std(axis=2), rises
 
 
 def _tail(

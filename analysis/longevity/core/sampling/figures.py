@@ -86,8 +86,8 @@ class Sample:
     """Each path's weight, the `row` of the tilt that it took, and its `scores` [direction, path].
 
     Paths come in pairs. A path lies in a `stratum`, which stands for all its lots but that of its
-    parameters. If those are a finite sample, `sets` [2, path] has the path's slot among them and
-    the number of slots that its start year has; else zeros.
+    parameters. If those are a finite sample, `sets` [3, path] has the path's start year, its set,
+    and the number of sets that a start year has; else zeros.
     """
 
     weights: Floats
@@ -99,19 +99,16 @@ class Sample:
     @classmethod
     def of(cls, block: Tilted) -> Sample:
         """That of one block."""
-        scores, stratum = block.scores(), np.zeros(block.size, np.int64)
-        by_name = {lot.name: (lot, at) for lot, at in zip(block.lots, block.places(), strict=True)}
-        for name, (lot, places) in by_name.items():
-            if name != PARAMETERS:
-                stratum = stratum * len(lot.chances) + alternatives(lot.chances, places)
-        sets = np.zeros((2, block.size), np.int64)
-        if PARAMETERS in by_name:
-            years = len(by_name[START_YEAR][0].chances) if START_YEAR in by_name else 1
-            lot, places = by_name[PARAMETERS]
-            sets[1] = slots = max(min(len(lot.chances), _SLOTS // years), 1)
-            sets[0] = slots * places
-            if years > 1:
-                sets[0] += slots * (years * by_name[START_YEAR][1]).astype(np.int64)
+        scores, zeros = block.scores(), np.zeros(block.size, np.int64)
+        stratum, sets = zeros, np.stack([zeros] * 3)
+        for lot, places in zip(block.lots, block.places(), strict=True):
+            chosen = alternatives(lot.chances, places)
+            if lot.name == PARAMETERS:
+                sets[1], sets[2] = chosen, len(lot.chances)
+            else:
+                stratum = stratum * len(lot.chances) + chosen
+            if lot.name == START_YEAR:
+                sets[0] = chosen
         return cls(block.weights(scores), block.row, scores, stratum, sets)
 
     @classmethod
@@ -143,12 +140,15 @@ class Sample:
             weights = weights * np.exp(step / max(np.abs(step).max(), 1.0))
         return np.asarray(weights / weights.mean())
 
-    def percentiles(self, values: Floats, levels: Sequence[float] | Floats) -> Floats:
-        """Quantiles of `values` [..., path]. In the tails they are counted as `quantile` does."""
-        tails = 1.0 - np.asarray(levels)
+    def percentiles(
+        self, values: Floats, levels: Sequence[float] | Floats, like: float = 1.0
+    ) -> Floats:
+        """Quantiles of `values` [..., path]. In the tails, and from `like` up, as by `quantile`."""
+        levels = np.asarray(levels)
+        tails = 1.0 - levels
         high, body = (_beyond(values, each, tails) for each in (self.weights, self.calibrated))
-        low = -_beyond(-values, self.weights, 1.0 - tails)
-        found = np.select([tails < _TAILS, tails > 1.0 - _TAILS], [high, low], body)
+        low = -_beyond(-values, self.weights, levels)
+        found = np.select([levels >= min(like, 1.0 - _TAILS), levels < _TAILS], [high, low], body)
         return np.asarray(np.sort(found)[np.argsort(np.argsort(-tails))])
 
     def standard_deviation(self, values: Floats) -> float:
@@ -192,7 +192,7 @@ class Sample:
 
     def _unexplained(self, values: Floats) -> Floats:
         """Each path's effect on the mean, less what its normal draws and stratum explain."""
-        if not self.sets.any():
+        if not self.sets[2].any():
             return np.zeros(self.paths)
         design = np.vstack(
             [np.ones(self.paths), self.scores, self.stratum == np.unique(self.stratum)[1:16, None]]
@@ -206,13 +206,13 @@ class Sample:
         effects, pair = np.zeros((2 + _FOLDS, _SLOTS)), np.arange(self.paths) // 2
         by_pair = _centred(np.asarray(np.bincount(pair, effect), np.float64), self.row[::2])
         effects[_PATHS] = np.bincount(np.arange(len(by_pair)) % _SLOTS, by_pair, _SLOTS)
-        if (slots := int(self.sets[1, 0])) > 1:
-            fold = pair * _FOLDS // (pair[-1] + 1)
-            sums = np.bincount(self.sets[0] + _SLOTS * fold, on_sets, _FOLDS * _SLOTS)
-            used = _SLOTS // slots * slots
-            sums = sums.reshape(_FOLDS, _SLOTS)[:, :used].reshape(_FOLDS, -1, slots)
-            sums = (sums - sums.mean(axis=2, keepdims=True)) * np.sqrt(slots / (slots - 1))
-            effects[_SETS, :used] = sums.reshape(_FOLDS, used)
+        if each := int(self.sets[2, 0]):
+            years, fold = int(self.sets[0].max()) + 1, pair * _FOLDS // (pair[-1] + 1)
+            cell = (fold * years + self.sets[0]) * each + self.sets[1]
+            sums = np.bincount(cell, on_sets, _FOLDS * years * each).reshape(_FOLDS, years, each)
+            sums = (sums - sums.mean(axis=2, keepdims=True)) * np.sqrt(each / (each - 1))
+            slot = np.arange(years * each) % _SLOTS
+            effects[_SETS] = [np.bincount(slot, own.ravel(), _SLOTS) for own in sums]
         return Figures(np.asarray(value), effects)
 
 

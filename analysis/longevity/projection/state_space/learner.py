@@ -28,7 +28,8 @@ class ExpectedPaths(Centres):
 
     def fill(self, paths: Ints, rates: Floats) -> None:
         motion, states = self.motion, self.states.take(paths, 1, mode="wrap")
-        rates[:] = motion.log_rates(motion.effects(states, motion.calm(rates.shape[2])))
+        effects = motion.calm_effects(rates.shape[2]) @ np.vstack([states, np.ones(len(paths))])
+        rates[:] = motion.log_rates(effects)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

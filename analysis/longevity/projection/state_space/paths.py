@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Motion:
     loading: Floats
     pattern: Floats
     basis: Floats
+    _calm: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, fit: StateSpaceFit) -> Motion:
@@ -42,6 +43,14 @@ class Motion:
     def calm(self, horizon: int) -> Floats:
         """The steps of years without shocks."""
         return np.broadcast_to(self.drift[:, None], (horizon, len(self.drift), 1))
+
+    def calm_effects(self, horizon: int) -> Floats:
+        """The effects [effect, year, state] of a state, with a 1 after it, without any shock."""
+        if horizon not in self._calm:
+            steps = np.zeros((horizon, len(self.drift), len(self.drift) + 1))
+            steps[..., -1] = self.drift
+            self._calm[horizon] = self.effects(np.eye(*steps.shape[1:]), steps)
+        return self._calm[horizon]
 
     def log_rates(self, effects: Floats) -> Floats:
         """[sex, age, year, path]."""
