@@ -4,8 +4,8 @@
 
 `seeds` repeats both SCRs and their risk margins on 30 seeds, and `rows` does so for rows of the
 tables of models and sensitivities. `plain` takes the former from a million equally likely paths,
-with no weights, pairs or aim. It all takes about a quarter of an hour of one core, so it is not among the
-benchmarks that run by default.
+with no weights, pairs or aim. It all takes about a quarter of an hour of one core, so it is not
+among the benchmarks that run by default.
 """
 
 import datetime

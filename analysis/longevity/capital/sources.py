@@ -29,7 +29,7 @@ class LossDistribution:
 
     @classmethod
     def of(cls, sample: Sample, losses: Floats, high: Figures, level: float) -> LossDistribution:
-        """Summarise `losses` [..., path] about their mean of zero; `high` is their `level` quantile."""
+        """Summarise `losses` [..., path], whose mean is zero and `level` quantile `high`."""
         percentiles = sample.percentiles(losses, PERCENTILES, level).tolist()
         return cls(
             high.at_least_zero().estimate,
