@@ -23,7 +23,7 @@ def test_on_the_example_the_one_year_capital_lies_below_the_run_offs(example_run
     for method in ("one_year", "run_off"):
         assert results[f"capital.{method}.scr_error"] > 0
         assert results[f"capital.{method}.risk_margin_error"] > 0
-    names = [row[1] for row in table(example_run, "methods")]
+    names = [row[0] for row in table(example_run, "methods")]
     assert set(names[:3]) == {"Standard formula", "One-year VaR", "Run-off quantile"}
     assert any(name.startswith("Danish") for name in names)
     assert len(table(example_run, "curve-values")) == 2

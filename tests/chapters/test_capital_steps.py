@@ -137,7 +137,7 @@ def test_the_reported_measure_leads_and_the_others_keep_their_figures(plain_run)
     usual, results = plain_run[0], run(reported="one-year")[0]
     for own, key, name in ((usual, "standard", "Standard"), (results, "one_year", "One-year")):
         assert own["reported.measure"] == key
-        assert own["exhibit.methods"].rows[0][1].startswith(name)
+        assert own["exhibit.methods"].rows[0][0].startswith(name)
         for figure in ("scr", "risk_margin"):
             assert own[f"reported.{figure}"] == usual[f"{key}.{figure}"]
     assert results["reported.scr_error"] == usual["one_year.scr_error"] > 0
@@ -179,7 +179,7 @@ def test_on_a_given_table_every_figure_lies_around_its_best_estimate():
     bel = plain.present_value(FUND, table, BASIC, 2020, longevity.Terms())
     for figure in (results["bel"], results["one_year.bel"], results["run_off.bel"], risk.bel):
         assert figure == pytest.approx(bel)
-    assert [row[2] for row in results["exhibit.methods"].rows[:3]] == pytest.approx([bel] * 3)
+    assert [row[1] for row in results["exhibit.methods"].rows[:3]] == pytest.approx([bel] * 3)
     assert abs(results["run_off.mean_loss_to_bel"]) < 1e-3
     for assumption in ("fitted_ages", "closure"):
         ends = [f"sensitivity.{assumption}.{{}}_{end}" for end in ("lowest", "highest")]

@@ -55,7 +55,7 @@ def compared(*, modelled=True, one_year=True, own_table=None, shock=0.2):
     return made
 
 
-def told(made, measure="standard-formula"):
+def told(made, measure="standard-formula", flagged=()):
     """The summary and the results. Both chapters resolve, and place each exhibit that they cite."""
     made = copy(made)
     made.chapter = replace(made.chapter, kept=dict(made.chapter.kept))
@@ -72,6 +72,7 @@ def told(made, measure="standard-formula"):
         for name, exhibit in found.exhibits.items():
             kind = "fig" if isinstance(exhibit, Chart) else "tbl"
             shown[f"exhibits/capital-{name}.md"] = f"#{kind}-capital-{name}"
+    flags |= dict.fromkeys(flagged, True)
     resolver = Resolver(lambda name: (REPORT / name).read_text("utf-8"), shown, words.get, flags)
     texts = [resolver.resolve(name) for name in SOURCES]
     placed, cited = (
@@ -94,8 +95,8 @@ def test_the_standard_formula_leads_by_default_and_is_judged_over_one_year(whole
     text, values = told(whole)
     assert f"**{million(values['standard.scr'])}**, measured by the standard formula" in text
     assert values["standard.scr"] > 2 * values["one_year.scr"]
-    assert "**Yes, by EUR" in text and "where the one-year VaR of our own portfolio" in text
-    assert "where Solvency II asks for 99.5%" in text
+    assert "**Yes, by EUR" in text and "where the one-year value-at-risk (VaR) of our" in text
+    assert "where Solvency II asks for 99.5%" in text and "fails a backtest" not in text
 
 
 def test_a_danish_stress_leads_on_its_own_best_estimate_alone(whole):
@@ -104,6 +105,10 @@ def test_a_danish_stress_leads_on_its_own_best_estimate_alone(whole):
     assert million(values["reported.bel"]) in text and million(values["bel"]) not in text
     assert "Both rest on the Danish benchmark" in text
     assert "where they can be compared" in text and "not varied the Danish stress" in text
+
+
+def test_a_failed_backtest_stands_beside_the_verdict(whole):
+    assert "fails a backtest" in told(whole, flagged=["models.fails.one_year"])[0]
 
 
 def test_a_shock_that_is_too_small_is_called_so():

@@ -52,7 +52,7 @@ class Document:
     """Variables and flags have dotted names; exhibits go by their labels.
 
     `passages` are the firm's own texts, as safe Markdown; `logo` is a file in the run's folder.
-    The `unprinted_warnings` only spell out one of the `warnings`.
+    The `unprinted_warnings` stay out of the summary: an appendix has them, or a draft implies them.
     """
 
     date: datetime.date

@@ -57,7 +57,7 @@ KNOWN_DIFFERENCES = (
     KnownDifference(
         "van Wijk 2012, figure C.2",
         "SCR over BEL during the run-off",
-        "The thesis finds that the ratio rises, and doubts it. It falls when each date restarts "
+        "The author finds that the ratio rises, and doubts it. It falls when each date restarts "
         "from best-estimate rates.",
     ),
 )

@@ -82,7 +82,7 @@ def _unreportable(study: Study) -> list[str]:
     measure, given = study.capital.reported, study.inputs
     if measure == "standard-formula" or "capital" in study.leave_out:
         return []
-    needs = {
+    needs: dict[str, object] = {
         "inputs.portfolio": given.portfolio,
         "inputs.curve": given.curve,
         "inputs.population": given.population or given.deaths,

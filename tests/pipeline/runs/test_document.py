@@ -47,20 +47,22 @@ def test_a_chapter_that_is_left_out_is_one_line_in_the_scope(study, tmp_path):
 @pytest.mark.parametrize(
     ("outcomes", "sentence"),
     [
-        ([False], "Our one validation test is not met"),
-        ([True, True], "Both of our validation tests are met"),
-        ([False, True, True], "Of our 3 validation tests, 2 are met"),
-        ([False, False], "Of our 2 validation tests, none is met"),
+        ([False], "Our one validation test failed"),
+        ([True, True], "Both of our validation tests passed"),
+        ([False, True, True], "Of our 3 validation tests, 1 failed: “Test 0”"),
+        ([False, False], "Of our 2 validation tests, 2 failed: “Test 0” and “Test 1”"),
     ],
 )
-def test_the_summary_counts_the_tests_and_marks_those_not_met(study, tmp_path, outcomes, sentence):
+def test_the_summary_counts_the_tests_and_marks_those_that_failed(
+    study, tmp_path, outcomes, sentence
+):
     found = Findings()
     for n, passed in enumerate(outcomes):
         found.test(f"t{n}", f"Test {n}", "Below 1", "2", passed=passed)
     document = document_of(study, tmp_path, data=found)
     table = document.exhibits["study-tests"]
     assert document.variables["study.test_outcome"] == sentence
-    assert [row[-1] for row in table.rows] == ["Met" if met else "Not met" for met in outcomes]
+    assert [row[-1] for row in table.rows] == ["Passed" if met else "Failed" for met in outcomes]
     assert list(table.strong) == [n for n, met in enumerate(outcomes) if not met]
 
 
@@ -71,6 +73,15 @@ def test_only_a_draft_keeps_its_thin_tails_off_the_page(study, tmp_path, draft):
     document = document_of(study.model_copy(update={"draft": draft}), tmp_path, data=found)
     assert document.warnings == (DRAFT_WARNING if draft else thin, "The data is old.")
     assert document.unprinted_warnings == (thin,) * draft
+
+
+def test_the_summary_leaves_an_appendix_s_warning_to_it(study, tmp_path):
+    found = Findings()
+    found.warn("The quotes are old.")
+    document = document_of(study, tmp_path, prices=found)
+    assert "The quotes are old." not in document.warnings
+    assert document.unprinted_warnings == ("The quotes are old.",)
+    assert [part.warnings for part in document.parts if part.warnings] == [("The quotes are old.",)]
 
 
 def test_the_example_claims_every_kind_of_validation_that_it_has(example_run):

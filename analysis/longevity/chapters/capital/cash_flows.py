@@ -76,7 +76,7 @@ def _chart(
         Axis("Years from the valuation date"),
         Axis("Payments", money.column),
         columns=1,
-        height=1.8,
+        height=2.0,
     )
     panel, years = chart.panel(), np.arange(1, len(best.total) + 1)
     panel.line(years, best.total, "Best estimate")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate, groupby
 
 import numpy as np
 
@@ -80,7 +81,6 @@ def _results(found: Findings, key: str, method: Method, regime: RegimeName, mone
 def _capital(methods: Sequence[Method], regime: RegimeName, money: Money) -> Table:
     rows: list[list[Value]] = [
         [
-            method.best_estimate,
             method.name,
             method.bel,
             _figure(method, method.scr),
@@ -90,29 +90,36 @@ def _capital(methods: Sequence[Method], regime: RegimeName, money: Money) -> Tab
         ]
         for method in methods
     ]
-    columns = [("Mortality", TEXT), ("Measure", TEXT), ("BEL", money.column)]
+    columns = [("Measure", TEXT), ("BEL", money.column)]
     columns += [("SCR", money.column), ("SCR / BEL", percent(1)), ("Risk margin", money.column)]
     return Table(
         "Capital for longevity risk under each measure, the reported one in bold.",
         [*columns, ("Equal shock", percent(1))],
         rows,
         f"The risk margin is longevity’s contribution, under {rules_of(regime)}. The equal shock "
-        "is the uniform fall in death probabilities that costs as much, on the same mortality.",
-        grouped=1,
+        "is the uniform fall in death probabilities that costs as much, on the same best estimate."
+        + _bases(methods),
         strong=[0],
     )
+
+
+def _bases(methods: Sequence[Method]) -> str:
+    """Which rows rest on which mortality, where they differ."""
+    runs = [(basis, len(list(rows))) for basis, rows in groupby(m.best_estimate for m in methods)]
+    ends = accumulate(size for _, size in runs)
+    named = (
+        f"{f'rows {end - size + 1}–{end}' if size > 1 else f'row {end}'}, {basis}"
+        for (basis, size), end in zip(runs, ends, strict=True)
+    )
+    return f" Mortality: {'; '.join(named)}." if len(runs) > 1 else ""
 
 
 def _margins(methods: Sequence[Method], money: Money) -> Table:
     return Table(
         "Longevity’s contribution to the risk margin under each regime.",
-        [("Mortality", TEXT), ("Measure", TEXT)]
-        + [(REGIME_NAMES[regime], money.column) for regime in REGIMES],
-        [
-            [m.best_estimate, m.name, *(_figure(m, m.margins[regime]) for regime in REGIMES)]
-            for m in methods
-        ],
-        grouped=1,
+        [("Measure", TEXT), *((REGIME_NAMES[regime], money.column) for regime in REGIMES)],
+        [[m.name, *(_figure(m, m.margins[regime]) for regime in REGIMES)] for m in methods],
+        _bases(methods).strip(),
         strong=[0],
     )
 
@@ -123,7 +130,7 @@ def _shocks(methods: Sequence[Method], points: ModelPoints) -> Chart:
         "Equivalent fall in death probabilities against age, a line for each measure.",
         AGE,
         Axis("Equal shock", percent(), limits=(0.0, None)),
-        height=1.9,
+        height=2.3,
     )
     standard = methods[0].shocks_by_age
     # The standard shock on another best estimate would only cover the first line.

@@ -98,7 +98,7 @@ def prudence(
     found.result("prudence.verdict", verdict)
     found.result("prudence.measure", yardstick)
     found.result("prudence.surplus", surplus, money.prose)
-    found.phrase("prudence.name", _WORDS[yardstick].replace("value-at-risk (VaR)", "VaR"))
+    found.phrase("prudence.name", _WORDS[yardstick])
     found.phrase("prudence.standard", money.prose(standard))
     found.phrase("prudence.needed", money.prose(needed))
     found.phrase("prudence.gap", money.prose(Estimate(abs(surplus.value), surplus.error)))

@@ -98,5 +98,9 @@ def uncertainty(
     found.phrase("own_widths", by_sex(widths["relation"]))
     columns = [("Sex", TEXT), ("Risk", TEXT), *BOUND_COLUMNS, ("Width", YEARS)]
     caption = f"The 95% interval of the portfolio's period life expectancy at {age} in {target}."
-    found.show("uncertainty", Table(caption, columns, rows, grouped=1))
+    note = (
+        "The relation alone is drawn around the central table, which need not have the life "
+        "expectancy of the scenarios' mean."
+    )
+    found.show("uncertainty", Table(caption, columns, rows, note, grouped=1))
     return found

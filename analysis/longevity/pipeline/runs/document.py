@@ -59,11 +59,13 @@ def assemble(
         variables |= {f"sheets.{n}": sheet_name(n) for n in (*record.tables, *record.exports)}
 
     warnings = [DRAFT_WARNING] * study.draft + list(inputs.warnings)
-    warnings += [warning for part in parts for warning in part.warnings]
+    warnings += [warning for part in parts if not part.appendix for warning in part.warnings]
+    aside = [text for part in parts for text in part.warnings if text not in warnings]
     flags |= {
         "study.tests": bool(tests.rows),
         "study.tests_failed": bool(tests.strong),
         "study.warnings": bool(warnings),
+        "study.appendix_warnings": bool(aside),
         "study.synthetic": bool(synthetic),
         "study.left_out": bool(plan.left_out),
     }
@@ -77,7 +79,7 @@ def assemble(
         tuple(dict.fromkeys(warnings)),
         passages or {},
         logo.path.as_posix() if logo and logo.path else None,
-        tuple(dict.fromkeys(implied)),
+        tuple(dict.fromkeys([*aside, *implied])),
     )
 
 

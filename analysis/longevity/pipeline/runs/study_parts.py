@@ -46,10 +46,10 @@ def flags(study: Study) -> dict[str, bool]:
 
 
 def validation(records: Sequence[Record]) -> PrintedTable:
-    """The chapters' validation tests, with those that are not met in bold."""
+    """The chapters' validation tests, with those that failed in bold."""
     found = [test for record in records for test in record.tests.values()]
     rows = [
-        [test["title"], test["criterion"], test["found"], "Met" if test["passed"] else "Not met"]
+        [test["title"], test["criterion"], test["found"], "Passed" if test["passed"] else "Failed"]
         for test in found
     ]
     headers = ("Test", "Criterion", "Found", "Outcome")
@@ -60,12 +60,12 @@ def validation(records: Sequence[Record]) -> PrintedTable:
 
 def outcome(table: PrintedTable) -> str:
     """The table of `validation` in a sentence, without its full stop."""
-    count, met = len(table.rows), len(table.rows) - len(table.strong)
+    count, failed = len(table.rows), [f"“{table.rows[n][0]}”" for n in table.strong]
     if count == 1:
-        return f"Our one validation test is {'met' if met else 'not met'}"
-    if met == count:
-        return f"{'Both' if count == 2 else f'All {count}'} of our validation tests are met"
-    return f"Of our {count} validation tests, {met or 'none'} {'are' if met > 1 else 'is'} met"
+        return f"Our one validation test {'failed' if failed else 'passed'}"
+    if not failed:
+        return f"{'Both' if count == 2 else f'All {count}'} of our validation tests passed"
+    return f"Of our {count} validation tests, {len(failed)} failed: {listing(failed)}"
 
 
 def tables(study: Study, inputs: Collection[str]) -> dict[str, PrintedTable]:
