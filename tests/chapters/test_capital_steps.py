@@ -63,7 +63,9 @@ def run(curve=BASIC, basis=None, sensitivities=False, fund=FUND, weights=None, *
     rules |= {"confidence": 0.9, "seed": study.seed}
     made.look_past_unseen_years(longevity.project)
     made.add_run_off(longevity.run_off_var(fund, own, curve, scenarios=128, **rules))
-    made.add_one_year(longevity.one_year_var(fund, own, curve, scenarios=256, **rules))
+    made.add_one_year(
+        longevity.one_year_var(fund, own, curve, scenarios=256, **rules | made.volatility)
+    )
     made.report_side_by_side()
     if sensitivities:
         made.report_sensitivities(longevity.project)

@@ -50,7 +50,9 @@ def compared(*, modelled=True, one_year=True, own_table=None, shock=0.2):
     if modelled:
         made.add_run_off(longevity.run_off_var(FUND, own, CURVE, scenarios=128, **terms))
     if modelled and one_year:
-        made.add_one_year(longevity.one_year_var(FUND, own, CURVE, scenarios=256, **terms))
+        made.add_one_year(
+            longevity.one_year_var(FUND, own, CURVE, scenarios=256, **terms | made.volatility)
+        )
     made.report_for_filing()
     return made
 

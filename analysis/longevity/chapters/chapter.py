@@ -17,7 +17,8 @@ class Chapter:
     is left out unless the study has one input of each group in `requires`, or if `unless` gives
     a reason. `order` is its place in the report. A `foundation` sets the best estimate of the
     others, so a study cannot ask to leave it out. An `appendix` stands behind the main part. A
-    chapter of the main part may have an appendix of its own, `report/NAME-details.qmd`.
+    chapter of the main part may have an appendix of its own, `report/NAME-details.qmd`. `takes`
+    says in the report's words what the chapter needs, for a report that lacks it.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Chapter:
     unless: Callable[[Study, Collection[str]], str | None] | None = None
     foundation: bool = False
     appendix: bool = False
+    takes: str = ""
 
 
 class AtWork(Protocol):

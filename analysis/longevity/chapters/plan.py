@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -18,10 +18,14 @@ from longevity.study.schema import Study
 
 @dataclass(frozen=True)
 class Plan:
-    """The chapters to run, each after those it needs, and why the others are left out."""
+    """The chapters to run, each after those it needs, and why the others are left out.
+
+    `left_out` names the settings that would bring a chapter in; `in_report` does without them.
+    """
 
     chapters: tuple[Chapter, ...]
     left_out: dict[str, str]
+    in_report: dict[str, str] = field(default_factory=dict)
 
 
 @cache
@@ -55,6 +59,11 @@ def plan(study: Study, inputs: Collection[str], only: Sequence[str] = ()) -> Pla
     for name in only:
         if name in left_out:
             raise InputError(f"The chapter {name} cannot be built. {left_out[name]}")
+    in_report = {
+        name: "We chose to leave it out." if name in study.leave_out else f"It needs {takes}."
+        for name in left_out
+        if (takes := known[name].takes) or name in study.leave_out
+    }
     graph = {
         name: [need for need in chapter.needs if need in known and need not in left_out]
         for name, chapter in known.items()
@@ -67,7 +76,7 @@ def plan(study: Study, inputs: Collection[str], only: Sequence[str] = ()) -> Pla
             wanted.update(graph[name])
         else:
             left_out[name] = f"This run was limited to {listing(only)}."
-    return Plan(tuple(known[name] for name in ordered if name in wanted), left_out)
+    return Plan(tuple(known[name] for name in ordered if name in wanted), left_out, in_report)
 
 
 def _reason(chapter: Chapter, study: Study, inputs: Collection[str]) -> str | None:

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from longevity.chapters.plan import Plan, declared
+from longevity.chapters.plan import Plan, declared, plan
 from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits.findings import Findings
 from longevity.pipeline.record import Record
@@ -29,8 +29,8 @@ def document_of(study, folder, **findings):
     for record in records:
         record.add(findings[record.chapter], folder, None)
     left_out = {name: "No input." for name in declared() if name not in findings}
-    plan = Plan(tuple(declared()[name] for name in findings), left_out)
-    return assemble(study, "0" * 12, Inputs({}, (), ()), plan, records)
+    planned = Plan(tuple(declared()[name] for name in findings), left_out)
+    return assemble(study, "0" * 12, Inputs({}, (), ()), planned, records)
 
 
 def test_a_chapter_that_is_left_out_is_one_line_in_the_scope(study, tmp_path):
@@ -42,6 +42,14 @@ def test_a_chapter_that_is_left_out_is_one_line_in_the_scope(study, tmp_path):
     assert all(f"{chapter.title}. No input." in text for chapter in declared().values())
     assert "This report has no backtest." in text
     assert "hold no validation test" in text
+
+
+def test_the_scope_gives_its_reasons_without_the_names_of_settings(study):
+    planned = plan(study.model_copy(update={"leave_out": ("validation",)}), [])
+    assert "inputs.portfolio" in planned.left_out["capital"]
+    assert planned.in_report.keys() == planned.left_out.keys()
+    assert not re.search(r"\w\.\w", " ".join(planned.in_report.values()))
+    assert planned.in_report["validation"] == "We chose to leave it out."
 
 
 @pytest.mark.parametrize(

@@ -11,4 +11,5 @@ CHAPTER = Chapter(
     inputs=("portfolio", "curve", "other_curves", "table", *POPULATION.inputs),
     settings=("seed", "valuation_date", "currency", "valuation", "capital", "population"),
     needs=("population", "portfolio", "danish"),
+    takes="a portfolio, a discount curve, and national data or a life table",
 )

@@ -24,4 +24,5 @@ CHAPTER = Chapter(
     settings=("currency", "valuation_date"),
     needs=(CAPITAL.name,),
     unless=_unless,
+    takes="a valued portfolio, and an earlier report to compare it with",
 )

@@ -22,4 +22,5 @@ CHAPTER = Chapter(
     needs=("population", "portfolio"),
     unless=_no_prior,
     appendix=True,
+    takes="a valued portfolio and a shock below 100%",
 )

@@ -10,4 +10,5 @@ CHAPTER = Chapter(
     inputs=("population", "references", "ag_parameters", "comparators", "portfolio", "curve"),
     settings=("valuation_date", "seed", "currency", "population", "valuation", "capital", "models"),
     needs=("population", "portfolio"),
+    takes="national deaths and exposures",
 )

@@ -10,4 +10,5 @@ CHAPTER = Chapter(
     inputs=("population", "references", "ag_parameters"),
     settings=("valuation_date", "seed", "population"),
     foundation=True,
+    takes="national deaths and exposures",
 )

@@ -22,4 +22,5 @@ CHAPTER = Chapter(
     needs=("population",),
     unless=_nothing_to_relate,
     foundation=True,
+    takes="a life table, or national data with our own experience or factors",
 )

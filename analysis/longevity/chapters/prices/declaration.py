@@ -11,4 +11,5 @@ CHAPTER = Chapter(
     settings=("valuation_date", "seed", "currency", "valuation", "prices"),
     needs=("population", "portfolio", "groups"),
     appendix=True,
+    takes="national data and a discount curve",
 )

@@ -44,7 +44,8 @@ def assemble(
     parts, implied = [], []
     for name, chapter in declared().items():
         if name not in by_name:
-            parts.append(Part(name, chapter.title, left_out=plan.left_out[name]))
+            why = (plan.left_out | plan.in_report)[name]
+            parts.append(Part(name, chapter.title, left_out=why))
             continue
         record = by_name[name]
         texts = {key: result["text"] for key, result in record.results.items()} | record.phrases
