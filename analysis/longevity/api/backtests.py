@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from longevity.api.arguments import require, whole
-from longevity.api.capital import one_year_var
 from longevity.api.projection import Projected, prepared, project
 from longevity.assessment import revisions, scores
 from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Failure, Scorecard, Scored
+from longevity.capital.aiming import Target
+from longevity.capital.one_year import learnt, one_year_scenarios
+from longevity.capital.simulated import SimulatedCapital, capital_today
 from longevity.core import seeds
 from longevity.core.arrays import LAST_AGE, Span
 from longevity.core.counts import MortalityCounts
@@ -86,6 +88,10 @@ def backtest(
     default a man and a woman of 65 at 2%. If nothing can be tested that is an error, unless
     `strict` is off.
     """
+    if portfolio is not None:
+        require("portfolio", portfolio, Portfolio, "read_portfolio or Portfolio.of")
+    if curve is not None:
+        require("curve", curve, Curve, "read_curve or Curve.flat")
     populations = counts if isinstance(counts, Mapping) else {"": counts}
     if not populations:
         raise InputError("There is no population to test on.")
@@ -226,17 +232,28 @@ class _Past:
                 }
                 before, after = known.values()
                 seed = seeds.derive(self.seed, self.label, origin)
-                risk = one_year_var(
-                    portfolio, before, curve, seed=seed, scenarios=scenarios, terms=terms
-                )
+                risk = self._at_risk(portfolio, before, curve, terms, seed, scenarios)
                 real = revisions.in_hindsight(
                     before.best_estimate, after.best_estimate, self.counts, self.ages
                 )
                 bel = risk.bel
                 loss = best_estimate(portfolio, real, curve, int(real.years[0]), terms) - bel
-                yield Revision(self.label, origin, bel, loss, risk.standard_deviation, risk.scr)
+                yield Revision(
+                    self.label, origin, bel, loss, risk.standard_deviation, risk.scr.value
+                )
             except LongevityError as error:
                 failed.append(Failure(self.label, origin, str(error)))
+
+    def _at_risk(
+        self, portfolio: Portfolio, at: Projected, curve: Curve, terms: Terms, seed: int, size: int
+    ) -> SimulatedCapital:
+        """As `one_year_var`, but aimed at annuitants: then a new portfolio needs no new refits."""
+        assert at.windows is not None
+        year, age = at.first_valued(None), max(_ANNUITANT_AGE, portfolio.youngest(terms))
+        target = Target(Portfolio.of(list(at.sexes), age, 1.0), Terms())
+        refits = learnt(at.windows, at, year, size, seed, target)
+        scenarios = one_year_scenarios(refits, at, year)
+        return capital_today(scenarios, portfolio, curve, terms, target.confidence)
 
     def _valued(self, origin: int, horizon: int) -> Projected:
         projection = self.projection(origin, horizon)
