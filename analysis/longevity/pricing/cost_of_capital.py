@@ -21,6 +21,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 
@@ -28,6 +29,8 @@ Price: TypeAlias = Literal["best_estimate", "eiopa", "time_consistent"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
 FEWEST_PATHS = 20
+_FEW = 64
+"""So many of the highest values are found faster by one pass than by partitioning."""
 _LEAST_SCALE = 0.2
 """A fitted scale is kept above this share of its mean, which only stray paths reach."""
 
@@ -113,7 +116,7 @@ def _orthonormal(rows: Floats) -> tuple[Floats, Floats]:
 
 
 def _upper_quantile(draws: Floats, level: float) -> Floats:
-    """The quantile along the last axis, which is reordered.
+    """The quantile along the last axis.
 
     The k-th smallest of n draws has on average k / (n + 1) below it. Placing it there keeps a
     small sample's quantile from falling short, and the shortfall would add up over the years.
@@ -121,6 +124,25 @@ def _upper_quantile(draws: Floats, level: float) -> Floats:
     size = draws.shape[-1]
     position = min(level * (size + 1) - 1, size - 1)
     below = min(int(position), size - 2)
-    draws.partition(below, axis=-1)
-    lower, upper = draws[..., below], draws[..., below + 1 :].min(axis=-1)
+    rows, count = np.ascontiguousarray(draws).reshape(-1, size), size - below
+    few = count <= _FEW
+    highest = _highest(rows, count) if few else np.partition(rows, [below, below + 1])[:, below:]
+    lower, upper = highest[:, :2].T.reshape(2, *draws.shape[:-1])
     return np.asarray(lower + (position - below) * (upper - lower))
+
+
+@compiled.loop
+def _highest(rows: Floats, count: int) -> Floats:
+    """The `count` highest values of each row, in rising order."""
+    highest = np.full((len(rows), count), -np.inf)
+    for row in range(len(rows)):
+        kept, least = highest[row], -np.inf
+        for value in rows[row]:
+            if value > least:
+                place = 0
+                while place + 1 < count and kept[place + 1] < value:
+                    kept[place] = kept[place + 1]
+                    place += 1
+                kept[place] = value
+                least = kept[0]
+    return highest

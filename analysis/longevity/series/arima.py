@@ -16,6 +16,7 @@ from itertools import product
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats
 from longevity.core.matrices import scaled_inverse
 
@@ -165,8 +166,18 @@ def _with_lags(values: Floats) -> Floats:
 
 def _unwind(values: Floats, theta: Floats) -> Floats:
     """Divide `values` [..., time, column] by the moving-average polynomial."""
-    out = np.zeros((*values.shape[:-2], MOST + values.shape[-2], values.shape[-1]))
-    weights = theta[..., None, ::-1]
-    for t in range(values.shape[-2]):
-        out[..., MOST + t, :] = values[..., t, :] - (weights @ out[..., t : t + MOST, :])[..., 0, :]
-    return out[..., MOST:, :]
+    rows = np.broadcast_to(theta, (*values.shape[:-2], MOST)).reshape(-1, MOST).copy()
+    out = np.array(values, dtype=np.float64, order="C")
+    _divide(out.reshape(len(rows), *values.shape[-2:]), rows)
+    return out
+
+
+@compiled.loop
+def _divide(values: Floats, theta: Floats) -> None:
+    for row in range(len(values)):
+        for time in range(values.shape[1]):
+            for lag in range(1, min(time, theta.shape[1]) + 1):
+                for column in range(values.shape[2]):
+                    values[row, time, column] -= (
+                        theta[row, lag - 1] * values[row, time - lag, column]
+                    )

@@ -5,10 +5,11 @@ from __future__ import annotations
 import ast
 import hashlib
 import json
+import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from longevity.core.source.imports import imported_names
@@ -54,18 +55,26 @@ class Library:
             module = waiting.pop()
             followed.add(module)
             if module not in _DEAD_ENDS:
-                waiting |= {self._home(name) for name in self._imported(module)} - followed
+                waiting |= self._neighbours(module) - followed
         # The root is run by every import, but its names load on first use.
         return {name: self.hashes[name] for name in sorted(followed | {_ROOT})}
 
     def is_current(self, modules: Iterable[str]) -> bool:
         """Whether `modules` are still as they were. If not, results may be of other code."""
-        for module in modules:
-            stem = Path(self.folder, *module.split(".")[1:])
-            path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-            if not path.exists() or _module_hash(path, path.read_bytes()) != self.hashes[module]:
-                return False
-        return True
+        try:
+            paths = {module: _path(self.folder, module) for module in modules}
+            return all(_module_hash(p, p.read_bytes()) == self.hashes[m] for m, p in paths.items())
+        except OSError:
+            return False
+
+    def _neighbours(self, module: str) -> set[str]:
+        if module not in self._known:
+            self._known[module] = {self._home(name) for name in self._imported(module)}
+        return self._known[module]
+
+    @cached_property
+    def _known(self) -> dict[str, set[str]]:
+        return {}
 
     def _home(self, name: str) -> str:
         """The module that a dotted name is, or is in; for a public name, the one that has it."""
@@ -103,11 +112,18 @@ def notebook_imports(notebook: Path) -> list[str]:
     return sorted(names | {chain for chain in chains if re.fullmatch(rf"{_ROOT}[.][\w.]+", chain)})
 
 
+@lru_cache(2000)
+def _path(folder: str, module: str) -> Path:
+    stem = Path(folder, *module.split(".")[1:])
+    return stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+
+
 def _module_hash(path: Path, source: bytes) -> str:
     hashed = hashlib.sha256(source).hexdigest()
     if path.stem != "__init__":
         return hashed
-    data = (f for f in path.parent.iterdir() if f.is_file() and f.suffix not in (".py", ".pyc"))
+    with os.scandir(path.parent) as found:
+        data = [Path(f) for f in found if f.is_file() and not f.name.endswith((".py", ".pyc"))]
     return hash_of([hashed, {f.name: file_hash(f) for f in data if not f.name.startswith(".")}])
 
 
