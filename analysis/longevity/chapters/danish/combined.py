@@ -124,8 +124,9 @@ def capital(
     columns.append(("Risk margin", money.column))
     rules = next((rules_of(n) for n in REGIMES if n == regime.name), "our own rules")
     note = (
-        "Errors are those of the calibration, before its rounding. The risk margin is longevity's "
-        f"part under {rules}, with each stress starting anew at every future date, at today's size."
+        "Errors are those of the calibration; its rounding to steps of 0.5% can move a figure "
+        f"further. The risk margin is longevity's part under {rules}, with each stress starting "
+        "anew at every future date, at today's size."
     )
     found.show("capital", Table(f"Capital on the {costs[0].best_estimate}.", columns, rows, note))
     return found
