@@ -48,8 +48,8 @@ def test_a_hand_case():
     assert attribute(walk)[1].effect[1] == pytest.approx(21)
     found = told(walk)
     assert found.phrases["bel_story"].replace("\xa0", " ") == (
-        "The best estimate has fallen by EUR 12.5, or 16.7%. The discount curve took off EUR 87.5 "
-        "and changes in the portfolio added EUR 75.0."
+        "The best estimate has fallen by EUR 12.50, or 16.7%. The discount curve took off "
+        "EUR 87.50 and changes in the portfolio added EUR 75.00."
     )
     assert found.flags["test.explained"]
     assert not found.flags["code"]

@@ -16,7 +16,7 @@ from longevity.pipeline import store
 from longevity.pipeline.cache import memo
 from longevity.pipeline.execution import workers
 from longevity.pipeline.record import Record
-from longevity.pipeline.step_results import StepResults, legend_of
+from longevity.pipeline.step_results import StepResults, shown
 from longevity.pipeline.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -111,9 +111,7 @@ class OpenChapter:
         if (results := StepResults.of(self._chapter.name, findings)).rows:
             display(results)  # type: ignore[no-untyped-call]
         for exhibit in findings.exhibits.values():
-            display(exhibit)  # type: ignore[no-untyped-call]
-            if legend := legend_of(exhibit):
-                display(legend, raw=True)  # type: ignore[no-untyped-call]
+            display(*shown(exhibit), raw=True)  # type: ignore[no-untyped-call]
         for warning in findings.warnings:
             print(f"Warning: {warning}")
 

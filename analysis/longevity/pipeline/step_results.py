@@ -57,7 +57,20 @@ class StepResults:
         return f"{first}<details><summary>{len(lines) - _OPEN} more</summary>{rest}</details>"
 
 
-def legend_of(exhibit: Chart | Table) -> dict[str, str]:
-    """A figure's caption or a table's note, by media type; empty if there is none."""
-    text = exhibit.caption if isinstance(exhibit, Chart) else exhibit.note
-    return {"text/plain": text, "text/html": f"<p><em>{html.escape(text)}</em></p>"} if text else {}
+def shown(exhibit: Chart | Table) -> list[dict[str, str]]:
+    """A figure and its caption, or a table with its note, by media type. A long table is folded."""
+    if isinstance(exhibit, Chart):
+        return [{"image/svg+xml": exhibit.svg}, _text(exhibit.caption, _legend(exhibit.caption))]
+    table = exhibit._repr_html_() + _legend(exhibit.note)
+    if len(exhibit.rows) > 2 * _OPEN:
+        table = f"<details><summary>{html.escape(exhibit.caption)}</summary>{table}</details>"
+    lines = ("  ".join(row) for row in (exhibit.headers, *exhibit.printed()))
+    return [_text("\n".join([exhibit.caption, *lines]), table)]
+
+
+def _text(plain: str, marked: str) -> dict[str, str]:
+    return {"text/plain": plain, "text/html": marked}
+
+
+def _legend(text: str) -> str:
+    return text and f"<p><em>{html.escape(text)}</em></p>"

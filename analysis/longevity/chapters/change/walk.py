@@ -10,10 +10,11 @@ import numpy as np
 
 from longevity.capital.change import CODE, FIGURES, START, Comparison, Step, Walk
 from longevity.capital.passing_time import EXPECTED, PARTS
+from longevity.chapters.capital.money import Money
 from longevity.core.arrays import Floats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import TEXT, Format, amounts, listing, long_date, money, percent
+from longevity.exhibits.formats import TEXT, Format, listing, long_date, money, percent
 from longevity.exhibits.tables import Cell, Table, Value
 
 _ROUNDING = 1e-9
@@ -46,12 +47,11 @@ _MEASURES = {
 
 def stages(runs: Comparison, values: Mapping[str, Floats], currency: str) -> Findings:
     """The figures on each basis."""
-    found = Findings()
+    found, style = Findings(), _money(runs, currency).column
     if values:
-        size = len(next(iter(values.values())))
-        style = _level(currency, np.ravel(list(values.values())))
-        columns = [("Basis", TEXT), *((title, style) for title in _titles(runs, size))]
-        rows = [[_label([cause]), *own] for cause, own in values.items()]
+        titles = _titles(runs, len(next(iter(values.values()))))
+        columns = [("Basis", TEXT), *((title, style) for title in titles.values())]
+        rows = [[_label([cause]), *own[list(titles)]] for cause, own in values.items()]
         found.show("stages", Table("The figures once each cause is new.", columns, rows))
     return found
 
@@ -73,14 +73,18 @@ def movements(
     subject = "the SCR" if runs.old else "the standard formula's SCR"
     if runs.old and runs.measure != runs.earlier_measure:
         subject += ", by the measure that we now report,"
-    error = runs.new.scr.error if scr == 3 else 0.0
-    found.phrase("headline", _story(f"{when} {subject}", walk, grouped, scr, currency, error))
-    found.phrase("bel_story", _story("The best estimate", walk, grouped, 0, currency))
-    for name, n in (("bel", 0), ("scr", scr)):
-        style = amounts(currency, [walk.old[n], walk.new[n]])
-        for end in ("old", "new"):
-            own = getattr(runs, end).scr if n == 3 else getattr(walk, end)[n]
-            found.phrase(f"ends.{name}.{end}", style(own))
+    prose = _money(runs, currency).prose
+    style = _within_error(prose, runs) if scr == 3 else prose
+    answer, causes = _story(f"{when} {subject}", walk, grouped, scr, style)
+    found.phrase("answer", answer)
+    found.phrase("causes", causes)
+    found.phrase("headline", f"{answer} {causes}".strip())
+    found.phrase(
+        "bel_story", " ".join(_story("The best estimate", walk, grouped, 0, prose)).strip()
+    )
+    for end in ("old", "new"):
+        own = getattr(runs, end).scr if scr == 3 else getattr(walk, end)[scr]
+        found.phrase(f"ends.{end}", prose(own))
     left = abs(steps[-1].effect[[0, scr]]) / np.maximum(abs(walk.new[[0, scr]]), 1e-300)
     found.test(
         "explained",
@@ -117,11 +121,10 @@ def _reported(found: Findings, runs: Comparison, currency: str) -> None:
     found.phrase("measure", _named(runs.measure)[1])
     found.phrase("earlier_measure", _named(runs.earlier_measure)[1])
     found.flag("two_bases", abs(runs.new.bel - runs.held.new[0]) > 1e-4 * runs.new.bel)
+    style = _money(runs, currency).prose
     for figure in FIGURES if runs.old else ():
-        ends = {"old": getattr(runs.old, figure), "new": getattr(runs.new, figure)}
-        style = amounts(currency, [getattr(each, "value", each) for each in ends.values()])
-        for end, value in ends.items():
-            found.result(f"reported.{figure}.{end}", value, style)
+        for end in ("old", "new"):
+            found.result(f"reported.{figure}.{end}", getattr(getattr(runs, end), figure), style)
 
 
 def _time_as_one(steps: Sequence[Step]) -> list[Step]:
@@ -133,44 +136,40 @@ def _time_as_one(steps: Sequence[Step]) -> list[Step]:
 
 
 def _story(
-    subject: str, walk: Walk, steps: Sequence[Step], n: int, currency: str, error: float = 0.0
-) -> str:
-    """How figure `n` moved, and its two largest causes, without decimals that its `error` lacks."""
-    old, change = walk.old[n], walk.new[n] - walk.old[n]
-    least = _ROUNDING * max(abs(old), abs(walk.new[n]))
+    subject: str, walk: Walk, steps: Sequence[Step], n: int, style: Format
+) -> tuple[str, str]:
+    """How figure `n` moved, and its two largest causes as far as they print as more than 0."""
+    old, change, nothing = walk.old[n], walk.new[n] - walk.old[n], style(0.0)
     largest = sorted(steps, key=lambda step: -abs(step.effect[n]))[:2]
-    if (most := abs(largest[0].effect[n])) <= least:
-        return f"{subject} has not changed."
-    style = amounts(currency, [most])
-    while style.digits and min(error, most) >= 30 * style.scale / 10**style.digits:
-        style = replace(style, digits=style.digits - 1)
-    way = f"has {'risen' if change > 0 else 'fallen'} by {style(abs(change))}"
-    share = f", or {percent(1)(abs(change / old))}" if old else ""
+    if style(change) == nothing:
+        way = f"has {'not' if abs(change) <= _ROUNDING * abs(old) else 'hardly'} changed"
+    else:
+        way = f"has {'risen' if change > 0 else 'fallen'} by {style(abs(change))}"
+        way += f", or {percent(1)(abs(change / old))}" if old else ""
     causes = listing(
         f"{listing(_WORDS.get(c, 'the ' + c.replace('_', ' ')) for c in step.causes)} "
         f"{'added' if step.effect[n] > 0 else 'took off'} {style(abs(step.effect[n]))}"
         for step in largest
-        if step is largest[0] or style(abs(step.effect[n])) != style(0.0)
+        if style(step.effect[n]) != nothing
     )
-    return f"{subject} {way}{share}. {causes[0].upper()}{causes[1:]}."
+    return f"{subject} {way}.", causes and f"{causes[0].upper()}{causes[1:]}."
 
 
 def _table(runs: Comparison, walk: Walk, steps: Sequence[Step], currency: str) -> Table:
-    level = _level(currency, np.append(walk.old, walk.new))
-    signed, titles = replace(level, signed=True), _titles(runs, len(walk.old))
-    first: list[Value | Cell] = ["Previous run", *walk.old]
-    last: list[Value | Cell] = ["This run", *walk.new]
-    note = "The steps add up before rounding. A cause that moved nothing has no row."
-    if runs.old and len(walk.old) > len(FIGURES):
-        first[-1], last[-1] = runs.old.scr, runs.new.scr
-        note += " The risk margin is the standard formula's."
-    rows = [[_label(s.causes), *(Cell(value, signed) for value in s.effect)] for s in steps]
+    level, titles = _money(runs, currency).column, _titles(runs, len(walk.old))
+    signed = [replace(level, signed=True)] * len(FIGURES)
+    signed.append(_within_error(signed[0], runs))
+    old: list[Value] = [*walk.old[: len(FIGURES)], runs.old.scr if runs.old else None]
+    new: list[Value] = [*walk.new[: len(FIGURES)], runs.new.scr]
+    rows: list[list[Value | Cell]] = [["Previous run", *(old[n] for n in titles)]]
+    rows += [[_label(s.causes), *(Cell(s.effect[n], signed[n]) for n in titles)] for s in steps]
+    rows.append(["This run", *(new[n] for n in titles)])
     return Table(
         "From the previous run's figures to this run's.",
-        [("Step", TEXT), *((title, level) for title in titles)],
-        [first, *rows, last],  # type: ignore[list-item]
-        note=note,
-        strong=[0, len(rows) + 1],
+        [("Step", TEXT), *((title, level) for title in titles.values())],
+        rows,
+        note="The steps add up before rounding. A cause that moved nothing has no row.",
+        strong=[0, len(rows) - 1],
     )
 
 
@@ -196,20 +195,26 @@ def _waterfall(walk: Walk, steps: Sequence[Step], scr: int, currency: str) -> Ch
     return chart
 
 
-def _level(currency: str, values: Floats) -> Format:
-    """A step is small beside the best estimate, and needs a decimal more."""
-    style = money(currency, values)
-    return replace(style, digits=max(style.digits, 1))
+def _money(runs: Comparison, currency: str) -> Money:
+    return Money.of(currency, runs.held.new[0])
+
+
+def _within_error(style: Format, runs: Comparison) -> Format:
+    """Without the digits that the reported SCR lacks for its Monte Carlo error."""
+    while runs.new.scr.error >= 30 * style.scale / 10**style.digits:
+        style = replace(style, digits=style.digits - 1)
+    return style
 
 
 def _named(measure: str) -> tuple[str, str]:
-    return _MEASURES.get(measure, ("Danish stress", "a Danish stress"))
+    return _MEASURES.get(measure, ("Danish stress", "the Danish stress"))
 
 
-def _titles(runs: Comparison, size: int) -> list[str]:
+def _titles(runs: Comparison, size: int) -> dict[int, str]:
+    """The columns in their order, by the position of their figure."""
     if size == len(FIGURES):
-        return ["BEL", "SCR", "Risk margin"]
-    return ["BEL", "Standard SCR", "Risk margin", _named(runs.measure)[0]]
+        return {0: "BEL", 1: "SCR", 2: "Risk margin"}
+    return {0: "BEL", 3: _named(runs.measure)[0], 1: "Standard SCR", 2: "Its risk margin"}
 
 
 def _label(causes: Sequence[str]) -> str:
