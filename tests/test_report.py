@@ -16,7 +16,7 @@ from longevity.pipeline.runs.workbook import sheet_name
 from longevity.publish.engines import choose_engines
 from tests.support import commands
 from tests.support.needs import lacking
-from tests.support.reports import differences, faults, html_text, pdf_text
+from tests.support.reports import differences, faults, html_text, pdf_text, word_text
 
 pytestmark = pytest.mark.xdist_group("example")
 
@@ -48,7 +48,7 @@ def manifest(folder):
     return json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("read", [html_text, pdf_text])
+@pytest.mark.parametrize("read", [html_text, pdf_text, word_text])
 def test_the_report_is_whole_and_says_what_it_is(example_run, read):
     text = read(example_run)
     assert faults(text) == []
@@ -140,7 +140,7 @@ def test_the_html_works_offline_in_a_browser(example_run, browser, width):
     page.close()
 
 
-@pytest.mark.parametrize("read", [html_text, pdf_text])
+@pytest.mark.parametrize("read", [html_text, pdf_text, word_text])
 def test_quarto_gives_the_words_and_figures_of_the_built_in_engine(example_run, by_quarto, read):
     assert manifest(by_quarto)["engine"].startswith("quarto")
     assert faults(read(by_quarto)) == []

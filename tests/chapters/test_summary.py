@@ -104,7 +104,8 @@ def test_the_standard_formula_leads_by_default_and_is_judged_over_one_year(whole
 def test_a_danish_stress_leads_on_its_own_best_estimate_alone(whole):
     text, values = told(whole, "danish-own")
     assert values["reported.bel"] == values["stress.danish-own.bel"] != values["bel"]
-    assert million(values["reported.bel"]) in text and million(values["bel"]) not in text
+    assert f"| {values['reported.bel'] / 1e6:,.2f} |" in text
+    assert f"{values['bel'] / 1e6:,.2f}" not in text
     assert "Both rest on the Danish benchmark" in text
     assert "where they can be compared" in text and "not varied the Danish stress" in text
 

@@ -14,6 +14,7 @@ def aggregation(module: LifeModule, bel: float, *, expenses: bool, money: Money)
     """The three shocks and their total; `expenses` says whether the study values any."""
     found = Findings()
     found.flag("expenses_valued", expenses)
+    found.flag("other_shocks", money.prose(module.total) != money.prose(module.longevity))
     parts = {
         "longevity": ("Longevity", module.longevity),
         "mortality": ("Mortality", module.mortality),

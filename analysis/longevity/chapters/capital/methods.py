@@ -32,9 +32,13 @@ def side_by_side(
     for key, method in methods.items():
         _results(found, key, method, regime, money)
     found.flag("stresses", any(key.startswith("stress.") for key in methods))
+    formula, run_off = methods["standard"], methods.get("run_off")
+    if run_off and run_off.best_estimate == formula.best_estimate:
+        excess = run_off.scr.value - formula.scr.value
+        found.flag("run_off_uncovered", excess > 2 * run_off.scr.error)
     found.phrase("margin_rules", rules_of(regime))
     found.phrase("regime_facts", _regime_facts(basis.regimes))
-    standard = methods["standard"].margins
+    standard = formula.margins
     found.flag("margin_falls", standard["eu-2016"].value > standard["eu-2027"].value)
     fall = 1.0 - share(standard["eu-2027"].value, standard["eu-2016"].value)
     found.phrase("review_saving", percent(0)(fall))

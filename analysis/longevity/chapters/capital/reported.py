@@ -53,6 +53,9 @@ def headline(key: str, methods: dict[str, Method], regime: RegimeName, money: Mo
     found.result("reported.bel", own.bel, money.prose)
     for name, figure in figures.items():
         found.result(f"reported.{name}", figure if own.simulated else figure.value, money.prose)
+        found.phrase(f"key.{name}", money.column(figure if own.simulated else figure.value))
+    found.phrase("key.bel", money.column(own.bel))
+    found.phrase("key.unit", money.column.shown_unit)
     found.phrase("reported.share", percent(1)(share(own.scr.value, own.bel)))
     found.phrase("reported.stress_basis", f"the {own.best_estimate}")
     others = [m for m in methods.values() if m is not own and m.best_estimate == own.best_estimate]

@@ -102,6 +102,7 @@ def _drivers(found: Findings, changes: Sequence[Sensitivity], reported: str) -> 
         if moves:
             change, move = max(moves, key=lambda pair: abs(pair[1].value))
             found.phrase(f"driver.{name}.choice", _CHOICES[change.assumption])
+            found.phrase(f"driver.{name}.case", change.name)
             found.phrase(f"driver.{name}.effect", CHANGE(move))
 
 
@@ -121,8 +122,11 @@ def _table(changes: Sequence[Sensitivity], *, simulated: bool, one_year: bool) -
         ]
         for change in changes
     ]
-    note = "The one-year VaR is varied without its volatility." * one_year
-    return Table("Relative changes under other assumptions.", columns, rows, note, grouped=1)
+    closed = any(change.assumption == CLOSURE for change in changes)
+    notes = ["The closure is the curve that extends the table to the oldest ages."] * closed
+    notes += ["The one-year VaR is varied without its volatility."] * one_year
+    caption = "Relative changes under other assumptions."
+    return Table(caption, columns, rows, " ".join(notes), grouped=1)
 
 
 def _tornado(ranked: dict[str, list[Sensitivity]], measures: Sequence[str]) -> Chart:

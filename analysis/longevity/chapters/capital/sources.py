@@ -46,7 +46,8 @@ def by_source(risk: RiskBySource, money: Money, *, own_deaths: bool) -> Findings
     columns.append(("Standard deviation", money.column))
     caption = "The one-year loss by source of risk."
     if len(parts) > 1:
-        found.show("sources", Table(caption, columns, rows, strong=[len(rows) - 1]))
+        note = "The diversification is a difference of the other rows, and shares their errors."
+        found.show("sources", Table(caption, columns, rows, note, strong=[len(rows) - 1]))
     distribution: list[list[Value]] = [
         ["mean", *(part.mean for part in named.values())],
         ["standard deviation", *(part.standard_deviation for part in named.values())],
