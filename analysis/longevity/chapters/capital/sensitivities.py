@@ -78,7 +78,10 @@ def _range(group: Sequence[Sensitivity], measure: str) -> tuple[float, float]:
 
 
 def _drivers(found: Findings, changes: Sequence[Sensitivity], reported: str) -> None:
-    """The phrases `driver.*`: the lower curve, and the choices on mortality that weigh most."""
+    """The phrases `driver.*`: the lower curve, and the choices on mortality that weigh most.
+
+    A change within two of its errors may be chance, and is no driver.
+    """
 
     def capital(change: Sensitivity) -> Estimate | None:
         simulated = {"one_year": change.one_year_scr, "run_off": change.run_off_scr}
@@ -96,7 +99,9 @@ def _drivers(found: Findings, changes: Sequence[Sensitivity], reported: str) -> 
         moves = [
             (change, move)
             for change in changes
-            if change not in curves and (move := figure(change)) and abs(move.value) >= _NOTICED
+            if change not in curves
+            and (move := figure(change))
+            and abs(move.value) >= max(_NOTICED, 2 * move.error)
         ]
         found.flag(f"driver.{name}", moves)
         if moves:

@@ -24,5 +24,5 @@ CHAPTER = Chapter(
     settings=("currency", "valuation_date"),
     needs=(CAPITAL.name,),
     unless=_unless,
-    takes="a valued portfolio, and an earlier report to compare it with",
+    takes="an earlier valuation of the portfolio to set beside today’s",
 )

@@ -26,5 +26,5 @@ CHAPTER = Chapter(
     inputs=("population", *_DANISH_INPUTS, "experience", "portfolio", "curve"),
     settings=("valuation_date", "seed", "currency", "valuation", "danish"),
     unless=_not_asked_for,
-    takes="national data, and applies under the Danish supervisor’s regime",
+    takes="a firm that follows the Danish supervisor’s regime, and national data",
 )

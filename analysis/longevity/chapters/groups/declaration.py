@@ -25,5 +25,5 @@ CHAPTER = Chapter(
     needs=("population",),
     unless=_without_classes,
     appendix=True,
-    takes="national data, and deaths by socio-economic group",
+    takes="deaths by socio-economic group, beside national data",
 )
