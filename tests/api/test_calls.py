@@ -44,7 +44,7 @@ def test_the_run_off_var_is_the_quantile_of_annuities_on_plain_paths(projection)
         return 1000 * 1.02 ** -(years + 1.0) @ np.cumprod(1 - q[years, years], axis=0)
 
     values = np.hstack(list(projection.map(annuities, paths=12_000)))
-    found = longevity.run_off_var(MEMBER, projection, CURVE, scenarios=1024)
+    found = longevity.run_off_var(MEMBER, projection, CURVE, scenarios=4096)
     plain = quantile(values - found.bel, 0.995)
     assert abs(found.scr - plain.value) < 3 * np.hypot(found.error, plain.error)
     assert found.standard_deviation == pytest.approx(values.std(ddof=1), rel=0.04)

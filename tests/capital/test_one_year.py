@@ -185,9 +185,9 @@ def test_the_revision_of_a_random_walk_has_its_known_size():
 def test_dates_five_years_apart_give_nearly_the_margin_of_every_date():
     revised, _, projection = one_year(Recipe(), 256)
     every, fifth = capital(revised, projection), capital(revised, projection, step=5)
-    assert fifth.run_off.scr[:40:5] == pytest.approx(every.run_off.scr[:40:5])
+    assert fifth.run_off.scr[:40:20] == pytest.approx(every.run_off.scr[:40:20])
     exact, rough = (each.risk_margin(CURVE, "eu-2016") for each in (every, fifth))
-    assert rough.value == pytest.approx(exact.value, rel=0.015)
+    assert rough.value == pytest.approx(exact.value, rel=0.005)
     assert rough.error == pytest.approx(exact.error, rel=0.25)
 
 

@@ -75,6 +75,23 @@ def test_the_error_holds_what_a_finite_bootstrap_and_the_best_estimate_add():
     assert spread > 2 * np.mean(of_paths)
 
 
+def test_sets_too_many_for_a_trial_each_are_steered_in_bands():
+    effects = np.random.default_rng(2).standard_normal((2, 2000)) + np.array([[0.0], [0.5]])
+
+    def model(block):
+        chance = block.generator("steps").standard_normal(block.size)
+        return (effects.ravel()[block.parameter_sets(4000, 2)] + chance)[None]
+
+    exact = optimize.brentq(lambda x: stats.norm.cdf(x - effects).mean() - 0.995, 0, 10)
+    errors = []
+    for features in (None, model):
+        sample, values = drawn(model, aim(model, model, 0.995, [0.875], features=features), 4096, 1)
+        found = sample.quantile(values, 0.995)
+        errors.append(np.linalg.norm(found.effects[0]))
+        assert abs(found.values - exact) < 3 * errors[-1]
+    assert errors[1] < errors[0] / 2
+
+
 def test_a_model_that_ties_its_paths_together_is_not_steered():
     def centred(block):
         draws = block.generator().standard_normal((1, block.size))

@@ -27,6 +27,7 @@ from longevity.valuation.scenario_values import Liabilities
 _RATE = 0.025
 _PLAIN = {False: 1 / 8, True: 1 / 4}
 """The share of the paths that follow the model: more, if losses are measured from their mean."""
+_YEARS_ON, _OLDER_AGES = 16, 44
 _GAINS = _LEVEL = 1 / 16
 """The shares of today's paths for the largest gains, and for one year's risk in the factors."""
 _STEP, _BY_DATE = 12, np.array([3.0, 4.0, 3.0, 2.0, 1.0])
@@ -73,6 +74,12 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
     def draw(block: Block) -> Floats:
         return simulator.log_rates(block, scenarios.skipped + due.years)
 
+    def features(block: Block) -> Floats:
+        """Mean log rates by sex and band of age: in the year that arrives, or some years on."""
+        horizon = 1 if scenarios.from_mean else scenarios.skipped + min(due.years, _YEARS_ON)
+        older = simulator.log_rates(block, horizon)[:, -_OLDER_AGES:, -1]
+        return np.vstack([band.mean(axis=1) for band in np.array_split(older, 4, axis=1)])
+
     aimed, gains, level = 1.0 - _PLAIN[scenarios.from_mean], 0.0, 0.0
     national: tuple[Stream, ...] = ()
     if not target.future:
@@ -82,4 +89,12 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
             level, (national, _) = _LEVEL, draws_of(lambda block: population.log_rates(block, 2))
     shares = np.append(_BY_DATE[: len(dates)], np.ones(len(target.others)))
     shares *= (aimed - gains - level) / shares.sum()
-    return aim(measure, draw, target.confidence, shares, gains=gains, apart=(level, national))
+    return aim(
+        measure,
+        draw,
+        target.confidence,
+        shares,
+        features=features,
+        gains=gains,
+        apart=(level, national),
+    )

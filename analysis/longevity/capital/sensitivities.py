@@ -112,7 +112,7 @@ def sensitivities(
     Other curves are valued on `table`, and other tables set against it. Other projections are
     compared with `projection`, which has as many scenarios as they have.
     """
-    base = valuation.standard(table, curve)
+    base, level = valuation.standard(table, curve), valuation.confidence
     found = {
         case: _change(case, base, valuation.standard(case.table or table, case.curve or curve))
         for case in cases
@@ -124,7 +124,7 @@ def sensitivities(
     curves, projection = {case: case.curve for case in cases if case.curve}, _known(projection)
     own, *on_curves = valuation.capitals(projection, None, curve, *curves.values())
     for case, capitals in zip(curves, on_curves, strict=True):
-        found[case] = _with_quantiles(found[case], own, capitals)
+        found[case] = _with_quantiles(found[case], own, capitals, level)
     base, missing = valuation.standard(projection.best_estimate, curve), []
     for case in cases:
         if case.projection is None:
@@ -138,7 +138,9 @@ def sensitivities(
             continue
         noise = capitals.run_off.origin - own.run_off.origin.times(after.bel / base.bel)
         error_of_bel = 0.0 if case.projection.stated else float(noise.errors) / base.bel
-        found[case] = _with_quantiles(_change(case, base, after, error_of_bel), own, capitals)
+        found[case] = _with_quantiles(
+            _change(case, base, after, error_of_bel), own, capitals, level
+        )
     return list(found.values()), missing
 
 
@@ -173,20 +175,24 @@ def _best_estimate(projection: Projection) -> LifeTable:
     return projection.best_estimate
 
 
-def _with_quantiles(change: Sensitivity, before: _Capitals, after: _Capitals) -> Sensitivity:
+def _with_quantiles(
+    change: Sensitivity, before: _Capitals, after: _Capitals, level: float
+) -> Sensitivity:
     return replace(
         change,
-        run_off_scr=_quantile_change(before.run_off, after.run_off),
-        one_year_scr=_quantile_change(before.one_year, after.one_year),
+        run_off_scr=_quantile_change(before.run_off, after.run_off, level),
+        one_year_scr=_quantile_change(before.one_year, after.one_year, level),
     )
 
 
 def _quantile_change(
-    before: SimulatedCapital | None, after: SimulatedCapital | None
+    before: SimulatedCapital | None, after: SimulatedCapital | None, level: float
 ) -> Estimate | None:
     """The error allows for the draws that the two quantiles share."""
-    if before is None or after is None or (old := before.scr.value) <= 0:
+    if before is None or after is None:
         return None
-    ratio = after.scr.value / old
-    noise = after.figures[0] - before.figures[0].times(ratio)
-    return Estimate(ratio - 1.0, float(noise.errors) / old)
+    old, new = (c.sample.around_quantile(c.losses, level) - c.origin for c in (before, after))
+    if old.values <= 0:
+        return None
+    ratio = float(new.values / old.values)
+    return Estimate(ratio - 1.0, float((new - old.times(ratio)).errors / old.values))

@@ -32,11 +32,15 @@ from longevity.valuation.table_values import RunOff
 _ROUND = 64
 """Blocks whose values at future dates are held at once. The quantiles of rounds are averaged."""
 _HARDLY_ANY = 1e-3
+_FEWEST_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Portfolios to value on one curve, at every `step`-th of the first `dates` dates (or all)."""
+    """Portfolios to value on one curve, at every `step`-th of the first `dates` dates (or all).
+
+    A short run-off gets a shorter step.
+    """
 
     portfolios: Sequence[Portfolio]
     curve: Curve
@@ -173,7 +177,9 @@ def simulated_capital(
     jobs = []
     for request in requests:
         due = Liabilities.of(request.portfolios, table.best, request.curve, table.year, terms)
-        jobs.append((due, np.arange(due.years)[: request.dates : request.step]))
+        bel = due.bel.sum(axis=0)
+        step = min(request.step, max(np.count_nonzero(bel > 0.01 * bel.max()) // _FEWEST_STEPS, 1))
+        jobs.append((due, np.arange(due.years)[: request.dates : step]))
     years = max(due.years for due, _ in jobs)
     centre = scenarios.anchors(years)[0]
     best = compiled.forces(table.best.window(table.year, years))

@@ -8,13 +8,13 @@ many paths each class needs, and how far to shift them. No figure is taken from 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from longevity.core.arrays import Floats, Ints
-from longevity.core.blocks import Block
+from longevity.core.blocks import PARAMETERS, START_YEAR, Block
 from longevity.core.sampling.streams import (
     Lot,
     Steered,
@@ -40,6 +40,9 @@ _MOST_TRIALS = 1024
 """Lots are steered as far as so many trials cover their classes."""
 _OWN_SLOPES = 256
 """More classes than this share one slope, and each has one trial, near the quantile."""
+_BANDS = np.array([0.5, 0.3, 0.12, 0.05, 0.02, 0.008, 0.002])
+_MOST_RANKED = 100_000
+"""Up to so many sets of parameters are ranked by their risk, and steered in `_BANDS`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +66,12 @@ class _Trials:
     streams: tuple[Stream, ...]
     lots: tuple[Lot, ...]
 
-    def at(self, draws: Floats, places: Floats) -> Floats:
+    def at(self, draws: Floats, places: Floats, block: int = _BLOCK) -> Floats:
         """The values [..., path]. Either of `draws` and `places` may be given for one path."""
         size = max(len(draws), places.shape[1])
         draws = np.broadcast_to(draws, (size, draws.shape[1]))
         places = np.broadcast_to(places, (len(places), size))
-        blocks = (slice(n, n + _BLOCK) for n in range(0, size, _BLOCK))
+        blocks = (slice(n, n + block) for n in range(0, size, block))
         trials = (
             _Trial(0, 0, len(draws[b]), self.streams, self.lots, draws[b], places[:, b])
             for b in blocks
@@ -115,6 +118,7 @@ def aim(
     level: float,
     shares: Sequence[float] | Floats,
     *,
+    features: Measure | None = None,
     gains: float = 0.0,
     apart: tuple[float, Collection[Stream]] = (0.0, ()),
 ) -> Tilt:
@@ -122,7 +126,8 @@ def aim(
 
     `measure` gives the values [target, path]. `draw` takes the same random numbers, and may be
     cheaper. A share `gains` is aimed at the first target's other tail, and a share `apart` at what
-    all but some streams do to it. The other paths follow the model.
+    all but some streams do to it. The other paths follow the model. Many sets of parameters are
+    ranked by a few cheap `features` [feature, path] that nearly give the first target.
     """
     streams, lots = draws_of(draw)
     if not streams or not _Trials(draw, streams, lots).keep_apart():
@@ -134,6 +139,9 @@ def aim(
     sizes, directions = np.linalg.norm(slopes, axis=2), _unit(slopes)
     if not sizes[:, 0].any():
         return Tilt(lots=lots)
+    if features:
+        lots = _ranked(trials, features, directions[:, 0])
+        trials = replace(trials, lots=lots)
     steered, chances, centre, rest, rises = _classes(trials, directions[:, 0])
     example = rises.argmax(axis=0)
     # A class's slope for a further target is as its example's are to each other.
@@ -159,6 +167,22 @@ def aim(
     return Tilt(streams, lots, steered, flat, *map(np.stack, zip(plain, *rows, strict=True)))
 
 
+def _ranked(trials: _Trials, features: Measure, directions: Floats) -> tuple[Lot, ...]:
+    """The lots, with the sets of parameters in bands if they are too many for a trial each."""
+    lots, sizes = trials.lots, [len(lot.chances) for lot in trials.lots]
+    count, draws = int(np.prod(sizes)), _STEP * _unit(directions.mean(axis=0))[None]
+    plain = [lot.name for lot in lots] in ([PARAMETERS], [START_YEAR, PARAMETERS])
+    if not plain or count * len(directions) <= _MOST_TRIALS or count > _MOST_RANKED:
+        return lots
+    places = in_class(lots, len(lots), np.arange(count), np.full((len(lots), count), 0.5))
+    seen = replace(trials, measure=features).at(draws, places, 16 * _BLOCK)
+    design = np.vstack([seen, np.repeat(np.eye(count // sizes[-1]), sizes[-1], axis=1)]).T
+    some = np.linspace(0, count - 1, 2 * _BLOCK).astype(np.int64)
+    risk = design @ np.linalg.lstsq(design[some], trials.at(draws, places[:, some])[0])[0]
+    order = np.argsort(risk.reshape(-1, sizes[-1]), axis=1, kind="stable")
+    return (*lots[:-1], replace(lots[-1], order=order, bands=_BANDS))
+
+
 def _classes(trials: _Trials, directions: Floats) -> tuple[int, Floats, Floats, Floats, Floats]:
     """How many lots are steered, and then what is known of each class of paths.
 
@@ -166,15 +190,16 @@ def _classes(trials: _Trials, directions: Floats) -> tuple[int, Floats, Floats, 
     first target's rise [direction, class].
     """
     lots, each = trials.lots, len(directions)
-    counts = np.cumprod([float(len(lot.chances)) for lot in lots])
+    counts = np.cumprod([float(len(lot.classes)) for lot in lots])
     steered = int(np.count_nonzero(counts * each <= _MOST_TRIALS))
     chances: Floats = np.ones(1)
     for lot in lots[:steered]:
-        chances = np.outer(chances, lot.chances).ravel()
-    repeats = 1 if steered == len(lots) else max(2 * _BLOCK // len(chances), 1)
+        chances = np.outer(chances, lot.classes).ravel()
+    known = sum(lot.bands is None for lot in lots[:steered])
+    repeats = 1 if known == len(lots) else max(4 * _BLOCK // len(chances), 1)
     classes: Ints = np.repeat(np.arange(len(chances)), repeats)
     places = np.full((len(lots), len(classes)), 0.5)
-    places[steered:] = np.random.default_rng(0).random(places[steered:].shape)
+    places[known:] = np.random.default_rng(0).random(places[known:].shape)
     places = in_class(lots, steered, classes, places)
     shape, calm = (-1, len(chances), repeats), np.zeros((1, directions.shape[1]))
     moved = np.stack([trials.at(_STEP * each[None], places).reshape(shape) for each in directions])

@@ -168,6 +168,14 @@ class Sample:
         effect = step * self.weights * (values > value).mean(axis=0) / self.paths
         return self._figure(value, effect, effect)
 
+    def around_quantile(self, values: Floats, level: float) -> Figures:
+        """The mean of the quantiles near `level`: for a ratio of two, which no one path decides."""
+        tails = (1.0 - level) * np.exp(np.linspace(-_WIDTH, _WIDTH, 21))
+        found = _beyond(values, self.weights, tails)
+        steps = (found[0] - found[-1]) / (2.0 * _WIDTH) / tails
+        effect = self.weights * ((values[:, None] > found) @ steps) / len(tails) / self.paths
+        return self._figure(found.mean(), effect, effect)
+
     def mean(self, values: Floats) -> Figures:
         """The mean of `values` [path] on the unshifted paths, whose pairs cancel what is linear."""
         plain = self.row == 0
@@ -185,6 +193,8 @@ class Sample:
         pairs = np.flatnonzero(self.row[: 2 * (self.paths // 2) : 2] == 0)
         means = (values[2 * pairs] + values[2 * pairs + 1]) / 2.0
         noise = _centred(means, self.stratum[2 * pairs])
+        if np.count_nonzero(noise) < len(pairs) / 2:
+            noise = _centred(means, 0 * pairs)
         if paths and noise.any():
             noise /= np.sqrt(np.count_nonzero(noise) * paths / 2.0)
             effects[_TABLE] = np.bincount(np.arange(len(pairs)) % _SLOTS, noise, _SLOTS)

@@ -59,11 +59,22 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Lot:
-    """A choice that each path makes, as `Block.choose` was told of it."""
+    """A choice that each path makes, as `Block.choose` was told of it.
+
+    Sets of parameters that are too many to steer one by one may be put in an `order` [start year,
+    rank] of their risk, and steered in `bands` with these chances.
+    """
 
     name: str
     chances: Floats
     unlike: tuple[float, ...] = ()
+    order: Ints | None = None
+    bands: Floats | None = None
+
+    @property
+    def classes(self) -> Floats:
+        """The chances of what is steered."""
+        return self.chances if self.bands is None else self.bands
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +92,12 @@ class Steered(Block, ABC):
         self, name: str, chances: Floats, own: Ints | None = None, unlike: Sequence[float] = ()
     ) -> Ints:
         for lot, places in zip(self.lots, self.places(), strict=True):
-            if lot.name == name:
-                return alternatives(chances, places)
+            if lot.name != name:
+                continue
+            chosen = alternatives(chances, places)
+            if lot.order is None or len(chances) != len(lot.chances):
+                return chosen
+            return np.asarray(lot.order[self.in_turn(len(lot.order)), chosen])
         return super().choose(name, chances, own)
 
     @abstractmethod

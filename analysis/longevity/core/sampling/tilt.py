@@ -50,7 +50,7 @@ def in_class(lots: tuple[Lot, ...], steered: int, classes: Ints, places: Floats)
     """`places` [lot, path], each moved into its class's part of the first `steered` lots."""
     places = places.copy()
     for n in reversed(range(steered)):
-        chances = lots[n].chances
+        chances = lots[n].classes
         classes, own = np.divmod(classes, len(chances))
         places[n] = np.cumsum(chances)[own] - chances[own] * (1.0 - places[n])
     return places
@@ -107,8 +107,9 @@ class Tilted(Steered):
         row, classes = np.divmod(np.repeat(cells, 2), shares.shape[1])
         if self.tilt.steered and (lot := self.lots[self.tilt.steered - 1]).name == PARAMETERS:
             # As in a best estimate, the two paths of a plain pair draw their parameters apart.
-            sets, second = len(lot.chances), 2 * np.flatnonzero(row[::2] == 0) + 1
-            classes[second] = classes[second] // sets * sets + rng.integers(sets, size=len(second))
+            sets, second = len(lot.classes), 2 * np.flatnonzero(row[::2] == 0) + 1
+            drawn = alternatives(lot.classes, rng.random(len(second)))
+            classes[second] = classes[second] // sets * sets + drawn
         return row[: self.size], classes[: self.size]
 
     @cached_property

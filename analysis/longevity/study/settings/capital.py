@@ -22,8 +22,8 @@ class CapitalSettings(Section):
     paths: int = simulations({1: 5000, 2: 6400}, draft=256)
     """Scenarios of the run-off quantile, aimed at its tail. Future dates take half as many."""
     run_off_step: int = by_format({1: 1, 2: 5}, ge=1, le=50)
-    """For its risk margin, the run-off quantile is simulated at dates this many years apart.
-    Between them SCR / BEL follows a cubic; 1 simulates every date."""
+    """For its risk margin, the run-off quantile is simulated at dates at most this many years
+    apart. Between them SCR / BEL follows a cubic; 1 simulates every date."""
     age_shifts: tuple[Annotated[int, Field(ge=-40, le=40)], ...] = Field((-10, 10), max_length=8)
     """The portfolio is also valued with everyone this many years older."""
     refits: int = simulations({1: 10_000, 2: 8000}, draft=256, fewest=0)
