@@ -30,6 +30,7 @@ _WORDS = {
     "stress.danish-own": "the Danish stress in our own calibration",
     "stress.danish-published": "the published Danish stress",
 }
+_SHORT = {"one_year": "one-year VaR", "run_off": "run-off quantile"}
 _DISTINCT = 2.0
 """Two figures differ if they are more than this many Monte Carlo errors apart."""
 _PRECISE = 0.01
@@ -113,12 +114,15 @@ def prudence(
 def precision(methods: Sequence[Method]) -> Findings:
     """The test of the simulated SCRs' Monte Carlo errors; nothing without a simulation."""
     found = Findings()
-    errors = [m.scr.error / abs(m.scr.value) for m in methods if m.simulated and m.scr.value]
+    tested = {m.key: m for m in methods if m.simulated and m.scr.value}
+    errors = [m.scr.error / abs(m.scr.value) for m in tested.values()]
     if errors:
+        measures = "the " + formats.listing(_SHORT.get(key, "Danish stress") for key in tested)
+        found.phrase("tested_measures", measures)
         found.test(
             "precision",
             "Precision of the simulation",
-            f"Monte Carlo error at most {formats.percent_text(_PRECISE)} of each simulated SCR",
+            f"Monte Carlo error at most {formats.percent_text(_PRECISE)} of {measures}",
             f"At most {percent(2)(max(errors))}",
             passed=max(errors) <= _PRECISE,
         )
