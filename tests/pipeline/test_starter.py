@@ -27,7 +27,10 @@ def test_init_writes_a_study_that_can_be_read_and_overwrites_nothing(tmp_path):
     assert {"population", "portfolio", "curve"} <= read_inputs(study).values.keys()
     assert not (tmp_path / "thesis").exists()
     assert not (tmp_path / "countries").exists()
-    assert (study.title, study.report) == ("Longevity risk report", ReportSettings())
+    assert (study.title, study.report) == (
+        "Longevity risk report",
+        ReportSettings(markup="markdown"),
+    )
     assert study.inputs.portfolio.synthetic
     assert study.capital.reported == "standard-formula"
     (tmp_path / "study.yml").write_text("mine")

@@ -78,6 +78,7 @@ def movements(
     answer, causes = _story(f"{when} {subject}", walk, grouped, scr, style)
     found.phrase("answer", answer)
     found.phrase("causes", causes)
+    found.flag("causes", causes)
     found.phrase("headline", f"{answer} {causes}".strip())
     found.phrase(
         "bel_story", " ".join(_story("The best estimate", walk, grouped, 0, prose)).strip()
