@@ -178,7 +178,7 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="KeyFigure">
     <w:name w:val="Key Figure"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:b/><w:color w:val="0B4F7C"/><w:sz w:val="28"/></w:rPr>
+    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:b/><w:color w:val="0B4F7C"/><w:sz w:val="26"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Equation">
     <w:name w:val="Equation"/><w:basedOn w:val="Normal"/><w:qFormat/>
