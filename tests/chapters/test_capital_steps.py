@@ -10,9 +10,9 @@ from longevity import Curve, Portfolio
 from longevity.capital.sources import PERCENTILES
 from longevity.chapters.ahead import Ahead
 from longevity.chapters.capital import reported, steps
-from longevity.chapters.capital.money import Money
 from longevity.core.quantiles import Estimate
 from longevity.core.stress import NamedStress
+from longevity.exhibits.money import Money
 from longevity.experience.basis import TableBasis
 from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation

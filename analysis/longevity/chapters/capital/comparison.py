@@ -10,7 +10,6 @@ import numpy as np
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.simulated import SimulatedCapital
 from longevity.capital.variants import Variant
-from longevity.chapters.capital.money import Money
 from longevity.core.curve import Curve
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
@@ -18,6 +17,7 @@ from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import YEAR
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, TEXT, percent, share
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import Regime
 from longevity.valuation.standard import StandardFormula

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from longevity.capital.methods import MethodValuer
-from longevity.chapters.capital.money import Money
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.table import LifeTable
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT
+from longevity.exhibits.money import Money
 from longevity.valuation import description
 from longevity.valuation.standard import standard_formula
 

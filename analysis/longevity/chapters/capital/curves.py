@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from longevity.chapters.capital.money import Money
 from longevity.core.curve import Curve
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import TEXT, Format, percent
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.standard import StandardFormula
 

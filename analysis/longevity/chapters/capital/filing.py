@@ -9,9 +9,9 @@ from longevity.capital.methods import MethodValuer
 from longevity.capital.sources import RiskBySource
 from longevity.chapters.capital import cash_flows, templates
 from longevity.chapters.capital.life_module import aggregation
-from longevity.chapters.capital.money import Money
 from longevity.chapters.chapter import AtWork
 from longevity.core.table import LifeTable
+from longevity.exhibits.money import Money
 from longevity.valuation.cash_flows import expected_cash_flows
 from longevity.valuation.standard import StandardFormula
 from longevity.valuation.table_values import stress_run_off

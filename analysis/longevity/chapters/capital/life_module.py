@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from longevity.capital.life_module import LifeModule
-from longevity.chapters.capital.money import Money
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import TEXT, percent
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 
 

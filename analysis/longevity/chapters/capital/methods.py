@@ -9,13 +9,13 @@ import numpy as np
 
 from longevity.capital.equivalent_shock import ModelPoints
 from longevity.capital.methods import Method, MethodValuer
-from longevity.chapters.capital.money import Money
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import TEXT, percent, share
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import REGIMES, Regime, RegimeName
 from longevity.valuation.wording import REGIME_NAMES, rules_of

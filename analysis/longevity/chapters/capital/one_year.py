@@ -7,11 +7,11 @@ import numpy as np
 from longevity.capital.individual import IndividualRisk
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.simulated import SimulatedCapital
-from longevity.chapters.capital.money import Money
 from longevity.core.quantiles import Estimate
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PLAIN, exact_percent, percent, percent_text, share
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers

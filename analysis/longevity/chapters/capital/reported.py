@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from longevity.capital.methods import Method
-from longevity.chapters.capital.money import Money
 from longevity.core.errors import InputError
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import percent, share
+from longevity.exhibits.money import Money
 from longevity.study.settings.capital import Measure
 from longevity.valuation.margin import RegimeName
 

@@ -28,11 +28,11 @@ from longevity.chapters.capital import (
 )
 from longevity.chapters.capital.best_estimate import BestEstimate
 from longevity.chapters.capital.methods import side_by_side
-from longevity.chapters.capital.money import Money
 from longevity.chapters.capital.sensitivities import effects
 from longevity.chapters.chapter import AtWork
 from longevity.core.errors import LongevityError
 from longevity.core.sampling.tilt import Tilt
+from longevity.exhibits.money import Money
 from longevity.projection.next_year import OneYear
 from longevity.projection.scenarios import layers
 from longevity.valuation.standard import StandardFormula, standard_formula

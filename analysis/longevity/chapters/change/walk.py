@@ -10,11 +10,11 @@ import numpy as np
 
 from longevity.capital.change import CODE, FIGURES, START, Comparison, Step, Walk
 from longevity.capital.passing_time import EXPECTED, PARTS
-from longevity.chapters.capital.money import Money
 from longevity.core.arrays import Floats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import TEXT, Format, listing, long_date, money, percent
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Cell, Table, Value
 
 _ROUNDING = 1e-9

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import GAIN, STRESS, draw_gain, draw_uniform
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import Estimate
@@ -19,6 +18,7 @@ from longevity.exhibits.charts import Chart
 from longevity.exhibits.fans import AGE
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, PLAIN, TEXT, number, percent
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.valuation.margin import REGIMES, Regime
 from longevity.valuation.wording import rules_of

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import STRESS
 from longevity.core.arrays import Floats
 from longevity.core.quantiles import Estimate
@@ -12,6 +11,7 @@ from longevity.danish.stresses import Derivation, StressCost
 from longevity.danish.updates import SectorRates
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, TEXT, YEARS, number
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 
 _NAMES: dict[SectorRates, str] = {

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from longevity.chapters.capital.money import Money
 from longevity.chapters.danish.systematic import STRESS
 from longevity.core.quantiles import thin_tail_warning
 from longevity.danish.company import Company
@@ -21,6 +20,7 @@ from longevity.danish.unsystematic import (
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, TEXT, number, percent
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Cell, Table, Value
 
 _FORMULAS: dict[Formula, str] = {

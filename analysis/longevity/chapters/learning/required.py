@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longevity.chapters.capital.money import Money
 from longevity.core.portfolio import Portfolio
 from longevity.core.quantiles import Estimate, thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import COUNT, PLAIN, TEXT, percent, share
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.learning.cohort import CohortCapital
 from longevity.learning.lives import Lives

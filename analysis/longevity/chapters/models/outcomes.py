@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Sequence
 
 from longevity.assessment.backtest import Backtest
 from longevity.capital.by_model import Book, ModelValuer, Outcome
-from longevity.chapters.capital.money import Money
 from longevity.chapters.models.criteria import judge
 from longevity.chapters.models.names import some_of, title
 from longevity.chapters.models.validation import by_error
@@ -14,6 +13,7 @@ from longevity.core.quantiles import thin_tail_warning
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, YEARS, YEARS_IN_PROSE, percent
+from longevity.exhibits.money import Money
 
 
 def answer(

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from longevity.capital.by_model import ModelValuer, Outcome
-from longevity.chapters.capital.money import Money
 from longevity.chapters.models.names import in_words, spelt_out, title
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
@@ -18,6 +17,7 @@ from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import CHANGE, PEOPLE, TEXT, YEARS, Format, number
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 
 

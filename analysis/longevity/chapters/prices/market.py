@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.chapters.capital.money import Money
 from longevity.chapters.models.names import in_words
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.findings import Findings
 from longevity.exhibits.formats import PEOPLE, TEXT, number, percent, share
+from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 from longevity.models.likelihood_fit import ModelFit
 from longevity.pricing.calibration import METHODS, Calibration, Method

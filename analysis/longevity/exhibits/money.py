@@ -1,4 +1,4 @@
-"""The one unit in which the chapter and the summary print their amounts."""
+"""The one unit in which the report prints the amounts of a portfolio."""
 
 from __future__ import annotations
 
