@@ -8,6 +8,7 @@ report: $(READY)
 	$(BIN)/longevity run $(ARGS)
 
 test: $(READY)
+	$(BIN)/python -m compileall -q analysis
 	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: $(READY)

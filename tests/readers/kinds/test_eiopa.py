@@ -6,6 +6,7 @@ import pytest
 
 from longevity import InputError, read_curve
 from longevity.pipeline.resources import EXAMPLE
+from longevity.readers.files.workbook import Workbook
 from tests.readers.forms import saved, xlsx
 from tests.support.commands import longevity
 from tests.support.needs import reference_file
@@ -18,7 +19,14 @@ def workbook(date):
 
 
 @pytest.mark.parametrize("date", DATES, ids=str)
-def test_every_column_reads_as_another_library_reads_it(date):
+def test_every_column_reads_as_another_library_reads_it(date, monkeypatch):
+    # A hundred columns are read from one workbook, whose sheets need parsing only once.
+    parsed, rows_of = {}, Workbook.rows
+    monkeypatch.setattr(
+        Workbook,
+        "rows",
+        lambda book, title: parsed.get(title) or parsed.setdefault(title, rows_of(book, title)),
+    )
     book = openpyxl.load_workbook(workbook(date), read_only=True, data_only=True)
     for sheet, adjusted in (("RFR_spot_no_VA", False), ("RFR_spot_with_VA", True)):
         rows = book[sheet].iter_rows(min_row=2, max_row=160, min_col=3, values_only=True)
