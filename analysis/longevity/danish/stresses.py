@@ -128,13 +128,23 @@ def stress_costs(
     curve: Curve,
     year: int,
     terms: Terms,
-    regime: Regime | RegimeName,
+    regime: Regime | RegimeName | None,
 ) -> list[StressCost]:
-    """Value `portfolio` under each stress. For the margin, the stress starts anew at each date."""
-    costs = []
+    """Value `portfolio` under each stress. For the margin, the stress starts anew at each date.
+
+    Without a `regime` only today is valued, and the margin is NaN.
+    """
+    costs, dates = [], None if regime else 1
     for each in stresses:
         run_off = stress_run_off(
-            portfolio, each.table, each.stressed, curve, year, terms, restart=True
+            portfolio,
+            each.table,
+            each.stressed,
+            curve,
+            year,
+            terms,
+            dates=dates,
+            restart=bool(regime),
         )
         scr, error = float(run_off.scr[0]), None
         if each.perturbed is not None:
@@ -142,7 +152,7 @@ def stress_costs(
                 portfolio, each.table, each.perturbed, curve, year, terms, dates=1
             )
             error = abs(float(moved.scr[0]) - scr)
-        margin = risk_margin(run_off.margin_scr, curve, regime)
+        margin = risk_margin(run_off.margin_scr, curve, regime) if regime else np.nan
         costs.append(
             StressCost(
                 each.key, each.name, each.best_estimate, float(run_off.bel[0]), scr, error, margin

@@ -97,13 +97,13 @@ def _margin_error(chapter: AtWork, stress: Derivation, regime: Regime) -> float:
 
 
 def _costs(chapter: AtWork, stress: Derivation, first: int | None = None) -> list[StressCost]:
-    """What the `first` stresses, or all, cost the study's portfolio, if it has one."""
+    """What all stresses cost the study's portfolio, if it has one; or the `first`, today alone."""
     portfolio, curve = chapter.input("portfolio"), chapter.input("curve")
     if portfolio is None or curve is None:
         return []
     valuation = chapter.setting("valuation")
     regime = valuation.rules_on(chapter.setting("valuation_date"))
-    rules = (chapter.year, valuation.terms(), regime)
+    rules = (chapter.year, valuation.terms(), None if first else regime)
     return stress_costs(stress.stresses(valuation.shock)[:first], portfolio, curve, *rules)
 
 

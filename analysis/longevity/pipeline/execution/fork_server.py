@@ -18,8 +18,8 @@ from typing import NoReturn
 _PACKAGES = ("longevity.api", "longevity.chapters")
 _MODULES = (
     "ipykernel.kernelapp",
-    "scipy.linalg",
-    "scipy.special",
+    "scipy.interpolate",
+    "scipy.optimize",
     "longevity.exhibits.drawing",
     "longevity.pipeline.notebook",
 )
