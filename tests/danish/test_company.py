@@ -124,7 +124,7 @@ def test_a_company_of_one_sex_leaves_the_other_on_the_benchmark():
 def test_fewer_than_five_years_are_tested_with_a_warning():
     company = compared(company_counts(50_000, (0, 0, -0.2), years=(2011, 2012)))
     assert company.beta()[:, 2] == pytest.approx(-0.2, abs=1e-6)
-    assert "the company has 2" in benchmark_test(company).warnings[0]
+    assert "we have 2" in benchmark_test(company).warnings[0]
 
 
 def test_a_year_without_experience_is_refused():
