@@ -12,7 +12,8 @@ from typing import ClassVar, Literal, Protocol, TypeAlias
 
 from longevity.core.errors import ComputationError, InputError
 from longevity.publish import options
-from longevity.publish.programs import FILTERS, call, pandoc
+from longevity.publish.filters import FILTERS
+from longevity.publish.programs import call, pandoc
 
 EngineName: TypeAlias = Literal["auto", "quarto", "builtin"]
 Batches: TypeAlias = tuple[tuple[str, ...], ...]
@@ -51,7 +52,8 @@ class Quarto:
 
     def prepare(self, project: Path) -> None:
         options.write_citation_style(project)
-        shutil.copytree(FILTERS, project / "filters", dirs_exist_ok=True)
+        python = shutil.ignore_patterns("__*")
+        shutil.copytree(FILTERS, project / "filters", ignore=python, dirs_exist_ok=True)
         # Two Quartos cannot share a project.
         shutil.copytree(project, _twin(project), ignore=shutil.ignore_patterns("*.png"))
 

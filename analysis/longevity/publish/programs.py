@@ -11,8 +11,6 @@ from pathlib import Path
 
 from longevity.core.errors import ComputationError
 
-FILTERS = Path(__file__).with_name("filters")
-
 
 def pandoc() -> str:
     """The packaged pandoc, not whichever the system has: its output must suit our Typst."""

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from longevity.core.errors import InputError
+from longevity.publish.filters import FILTERS
 from longevity.publish.markdown import escape, unmarked
-from longevity.publish.programs import FILTERS, call, pandoc
+from longevity.publish.programs import call, pandoc
 from longevity.publish.quirks import unambiguous
 
 _PAGE = re.compile(r'<header id="title-page">(.*?)</header>(.*)<footer>(.*?)</footer>', re.DOTALL)
