@@ -44,5 +44,5 @@ class CapitalSettings(Section):
     if some rows differ only in their amounts; otherwise individual risk is left out."""
     curve_shift: float = Field(0.005, gt=0, le=0.05)
     """How far the sensitivities move every spot rate down and up, as a decimal."""
-    sensitivity_paths: int = simulations({1: 2000, 2: 512}, draft=64)
+    sensitivity_paths: int = simulations({1: 2000, 2: 640}, draft=64)
     """Scenarios for each sensitivity, over the run-off and over one year."""
