@@ -199,7 +199,7 @@ def _grouped(
     def mean(column: Floats | Ints) -> Floats | Ints:
         first = column[firsts]
         if column.dtype.kind != "f" or column.min() == column.max():
-            return first
+            return np.asarray(first)
         return np.asarray(
             first + np.bincount(kind, weights * (column[among] - first[kind])) / totals
         )

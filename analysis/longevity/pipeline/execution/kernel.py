@@ -24,7 +24,7 @@ from typing import Any, NoReturn
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_client.provisioning import LocalProvisioner
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 from papermill.engines import NBClientEngine, papermill_engines
 
 _LONGEST_SOCKET_FOLDER = 70
@@ -89,8 +89,9 @@ class _Fork:
 
 class _ForkProvisioner(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
-        self.parent.fork.start()
-        self.process = self.parent.fork
+        manager: Any = self.parent
+        manager.fork.start()
+        self.process = manager.fork
         return self.connection_info
 
 
