@@ -35,7 +35,7 @@ _STEP = 2.0
 _DEGREE = 7
 """Along its rows, a stream is shifted by a polynomial of this degree."""
 _NEGLIGIBLE = 1e-3
-"""A column with less than this share of the variance gets one shift for all its rows."""
+"""In a long stream, a column with a smaller share of the variance has one shift for all rows."""
 _MOST_TRIALS = 1024
 """Lots are steered as far as so many trials cover their classes."""
 _OWN_SLOPES = 256
@@ -108,7 +108,8 @@ class _Trials:
             return along(moves)[1]
         rises, slopes = along([(n, column, 0) for n, column in columns])
         counts = dict(zip(columns, (_unit(rises) ** 2).max(axis=0) > _NEGLIGIBLE, strict=True))
-        finer = [move for move in moves if move[2] and counts[move[:2]]]
+        few = [each.rows * each.columns <= _DEGREE + 1 for each in streams]
+        finer = [move for move in moves if move[2] and (few[move[0]] or counts[move[:2]])]
         return slopes + along(finer)[1] if finer else slopes
 
 
