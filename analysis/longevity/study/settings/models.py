@@ -75,7 +75,7 @@ class ModelSettings(Section):
     """Scenarios for each model's best estimate and life expectancies."""
     capital_paths: int = simulations({1: 2000, 2: 768}, draft=64)
     """Scenarios for each model's run-off SCR, aimed at its tail."""
-    bootstraps: int = simulations({1: 200, 2: 640}, draft=16, fewest=0)
+    bootstraps: int = simulations({1: 200, 2: 500}, draft=16, fewest=0)
     """Parameter sets of each model compared, over all start years; 0 leaves parameter risk out."""
     scored_origins: int = simulations(6, draft=2, fewest=0)
     """Origins, five years apart, from which the study's own projection is scored, as far as 20
