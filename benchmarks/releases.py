@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -94,6 +95,12 @@ def earlier() -> Release:
             )
         with tarfile.open(fileobj=io.BytesIO(made.stdout)) as archive:
             archive.extractall(root, filter="data")
+    # Its report names the packages that it requires, which it would look up under today's release.
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = ["Metadata-Version: 2.1", f"Name: {project['name']}", "Version: 0.1.0"]
+    lines += (f"Requires-Dist: {each}" for each in project["dependencies"])
+    (about := root / "analysis" / "longevity_report-0.1.0.dist-info").mkdir(exist_ok=True)
+    (about / "METADATA").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return _installed(root, f"compiled-{EARLIER_COMMIT}")
 
 
