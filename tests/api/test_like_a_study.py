@@ -1,5 +1,7 @@
 """The library gives the figures that a study with the same seed and settings reports."""
 
+from functools import partial
+
 import pytest
 
 import longevity
@@ -19,8 +21,9 @@ def test_the_example_from_public_calls(example_run):
     settings = dict(study.population) | {"paths": paths, "last_year": study.year - 1}
     population = longevity.project(counts, seed=seed, **settings)
     own = longevity.apply_experience(population, experience, **dict(study.experience))
+    volatility = {"own_deaths": True, "amount_variation": study.capital.amount_variation}
     for key, var, size in (
-        ("one_year", longevity.one_year_var, study.capital.refits),
+        ("one_year", partial(longevity.one_year_var, **volatility), study.capital.refits),
         ("run_off", longevity.run_off_var, study.capital.paths),
     ):
         found = var(portfolio, own, curve, seed=seed, scenarios=size, terms=terms)

@@ -110,7 +110,7 @@ def test_an_excess_is_measured_and_fades():
 )
 def test_pandemic_years_without_a_treatment_get_a_warning(last, weights, warned):
     recipe, counts = Recipe(year_weights=weights), CALM.select(years=(1984, last))
-    found = treatment(recipe, counts, recipe.simulator(recipe.fit(counts)), 65)
+    found = treatment(recipe, counts, recipe.simulator(recipe.fit(counts)), 65, last + 1)
     assert any("pandemic" in warning for warning in found.warnings) == warned
 
 

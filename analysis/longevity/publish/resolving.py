@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from longevity.core.errors import ComputationError
 
@@ -46,6 +46,10 @@ class Resolver:
             names = ", ".join(sorted(self._lacking))
             raise ComputationError(f"The report's sources refer to what this run lacks: {names}.")
         return re.sub(r"\n{3,}", "\n\n", text).strip("\n") + "\n"
+
+    def shows(self, name: str) -> bool:
+        """Whether the source `name` is there and has text for this run. What it lacks can wait."""
+        return bool(replace(self, _lacking=set())._included(name, ()).strip())
 
     def _included(self, pattern: str, within: tuple[str, ...]) -> str:
         name = _CHOICE.sub(lambda match: self._choice(match[1]), pattern)

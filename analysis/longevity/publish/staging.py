@@ -65,7 +65,7 @@ def _text(document: Document, sources: Path) -> str:
     appendices = [
         Part(f"{part.name}-details", f"{part.title}: details", appendix=True)
         for part in main
-        if read(name := f"{part.name}-details.qmd") and resolver.resolve(name).strip()
+        if resolver.shows(f"{part.name}-details.qmd")
     ] + [part for part in present if part.appendix]
     index = read("index.qmd") or ""
     if "_chapters.qmd" in index and "_appendices.qmd" not in index:
