@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def errors(run: Path) -> Iterator[tuple[str, float, float]]:
             for row in rows
             if row[j] and row[j + 1]
         ]
-        yield f"The largest in the table of {name}", 100 * max(shares), 1.5
+        yield f"The largest in the table of {name}", 100 * max(shares, default=math.nan), 1.5
 
 
 def measure() -> Iterator[Measurement]:
