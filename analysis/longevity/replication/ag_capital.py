@@ -89,7 +89,7 @@ KNOWN_DIFFERENCES = (
     KnownDifference(
         "Actuarieel Genootschap 2018, table 9.3",
         "One-year quantile of the partners' pensions of women",
-        "We find 103.6% with a Monte Carlo error of 0.2, against 103.1%. The tail is set by refits "
+        "We find 103.8%, against 103.1%. The tail is set by refits "
         "in which the women's AR term passes 1, so it is sensitive to the data: with Europe to "
         "2017, one year past the edition's window, we find 103.1%.",
     ),
