@@ -77,4 +77,4 @@ def test_revisions_fail_by_their_spread_or_by_their_tail():
 
 def test_an_origin_that_fails_is_no_secret():
     (warning,) = record.failures([made("apc", failed=[Failure("", 1994, "No data.")])]).warnings
-    assert "APC could not be projected from 1994. No data." in warning
+    assert "APC could not be backtested from 1994. No data." in warning

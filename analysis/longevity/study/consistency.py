@@ -163,7 +163,8 @@ def _check_window(
         f"The population model is fitted to the ages {runs(window.ages)} in {runs(window.years)}."
     )
     if (empty := window.observed & (window.deaths == 0)).any():
-        verdict.notes.append(f"In that window nobody died among: {window.name_cells(empty, 4)}.")
+        cells = f"{empty.sum():,} of its {window.observed.sum():,} cells"
+        verdict.notes.append(f"That window has no deaths in {cells} of one sex, age and year.")
     if between := runs(range(last + 1, study.year)):
         verdict.notes.append(f"Mortality in {between}, before the valuation, is projected.")
 

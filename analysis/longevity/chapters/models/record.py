@@ -46,7 +46,7 @@ def failures(records: Sequence[Record], *, published: bool = False) -> Findings:
     found = Findings()
     found.flag("published_parameters", published)
     texts = [
-        f"{title(each.model)} could not be projected from "
+        f"{title(each.model)} could not be backtested from "
         f"{in_words(runs(sorted({failure.origin for failure in each.failed})))}. "
         f"{in_words(each.failed[0].reason)}"
         for each in records

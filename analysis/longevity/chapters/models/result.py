@@ -65,7 +65,7 @@ def by_model(
 
 def _reason(failure: str) -> str:
     """The cause of a failure, without the advice to whoever chose the model."""
-    return re.sub(r" Take [^.]*\.$", "", in_words(failure))
+    return re.sub(r" (?:Take|Clip) [^.]*\.$", "", in_words(failure))
 
 
 def outcome_table(
