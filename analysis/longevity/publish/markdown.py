@@ -76,11 +76,12 @@ def figure(label: str, item: Figure) -> str:
 
 def table(label: str, item: PrintedTable) -> str:
     """A table with its caption, and in the HTML the way to its data."""
+    plain = list(zip(*map(_signs_in_line, zip(*item.rows, strict=True)), strict=True))
     rows = (
         [f"**{cell}**" if cell and place in item.strong else cell for cell in map(_cell, row)]
-        for place, row in enumerate(item.rows)
+        for place, row in enumerate(plain)
     )
-    body = grid([map(_header, item.headers), *rows], [item.headers, *item.rows], item.numeric)
+    body = grid([map(_header, item.headers), *rows], [item.headers, *plain], item.numeric)
     source = _note(item.note) + _source(item.chapter, item.data)
     # Quarto takes a word that starts with a brace for the caption's attributes, escaped or not.
     caption = escape(item.caption).replace("&#123;", "\N{ZERO WIDTH SPACE}&#123;")
@@ -104,6 +105,13 @@ def grid(
         for width, right in zip(widths, numeric, strict=True)
     )
     return "".join(f"| {' | '.join(line)} |\n" for line in (lines[0], rule, *lines[1:]))
+
+
+def _signs_in_line(cells: Sequence[str]) -> Sequence[str]:
+    """A column whose digits line up: if a percentage ends in its sign, so does each figure."""
+    if not any(re.fullmatch(r"\S+%", cell) for cell in cells):
+        return cells
+    return [re.sub(r"^(\S*\d)(?=\xa0±\xa0\S+%$)", r"\1%", cell) for cell in cells]
 
 
 def _header(text: str) -> str:
