@@ -115,6 +115,8 @@ report:
     which is prudent.
   limitations: |
     The members are simulated from national death rates, so their experience cannot show that a
-    real fund follows the nation's trend. Amounts are in euros, and the curve is a Dutch one.
+    real fund follows the nation's trend. No partner joins the simulated fund when a member dies,
+    so an analysis of change shows a release under the portfolio. Amounts are in euros, and the
+    curve is a Dutch one.
   changes: |
     This made-up fund has not changed its methods.

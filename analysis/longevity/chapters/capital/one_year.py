@@ -58,7 +58,8 @@ def value_at_risk(
     found.test(
         "unbiased",
         "No drift in the best estimate",
-        f"Mean one-year loss within {percent_text(_LARGE_MEAN)} of the VaR, or three errors of nil",
+        f"Mean one-year loss within {percent_text(_LARGE_MEAN)} of the VaR, or within three "
+        "Monte Carlo errors",
         percent(1, signed=True)(Estimate(*relative)),
         passed=not shifted,
     )

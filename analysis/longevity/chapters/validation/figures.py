@@ -52,11 +52,12 @@ def replication(figures: Sequence[PublishedFigure], known: Sequence[KnownDiffere
         ],
     )
     if computed:
+        rest = f"; {counts['skipped']} more skipped" if counts["skipped"] else ""
         found.test(
             "replication",
             "Software against the literature",
             "Each recomputed figure is within its tolerance",
-            f"{counts['passed']} of {len(computed)}",
+            f"{counts['passed']} of {len(computed)}{rest}",
             passed=not counts["failed"],
         )
     if counts["failed"]:
