@@ -78,3 +78,14 @@ def test_revisions_fail_by_their_spread_or_by_their_tail():
 def test_an_origin_that_fails_is_no_secret():
     (warning,) = record.failures([made("apc", failed=[Failure("", 1994, "No data.")])]).warnings
     assert "APC could not be backtested from 1994. No data." in warning
+
+
+def test_each_origin_that_fails_is_given_its_own_cause():
+    stuck = "Refits do not converge, so this model gives no figure. Choose another model."
+    reasons = {1989: "7 years are few.", 1990: "8 years are few.", 2008: stuck, 2009: stuck}
+    failed = [Failure("", origin, reason) for origin, reason in reasons.items()]
+    (warning,) = record.failures([made("apc", failed=failed)]).warnings
+    assert warning.endswith(
+        "from 1989–1990. 7 years are few. "
+        "It also lacks a test from 2008–2009. Refits do not converge."
+    )

@@ -68,7 +68,7 @@ def _population(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     curve = "Kannisto's" if "kannisto" in settings.closure else "Denuit and Goderniaux's"
     yield (
         "Oldest ages",
-        f"{curve} curve extends the table, and nobody lives past 120.",
+        f"{curve} curve extends the model's rates, and nobody lives past 120.",
         "Deaths at the oldest ages are too few to be fitted age by age.",
     )
 
@@ -108,7 +108,7 @@ def _on_table(study: Study, inputs: Collection[str]) -> Iterator[Assumption]:
     if "population" in inputs:
         yield (
             "Risk around the table",
-            "The assumptions above serve only the scenarios' departures from the table.",
+            "The model's assumptions above serve only the scenarios' departures from the table.",
             "A table has no uncertainty of its own.",
         )
     subject = "Portfolio mortality"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -45,18 +46,27 @@ def failures(records: Sequence[Record], *, published: bool = False) -> Findings:
     """
     found = Findings()
     found.flag("published_parameters", published)
-    texts = [
-        f"{title(each.model)} could not be backtested from "
-        f"{in_words(runs(sorted({failure.origin for failure in each.failed})))}. "
-        f"{in_words(each.failed[0].reason)}"
-        for each in records
-        if each.failed
-    ]
+    texts = [_by_cause(each) for each in records if each.failed]
     found.flag("record_failed", texts)
     found.phrase("record_failures", " ".join(texts))
     if records and records[0].failed:
         found.warn(f"Our projection is not fully backtested. {texts[0]}")
     return found
+
+
+def _by_cause(record: Record) -> str:
+    """The origins that failed, each with its own cause. Reasons that differ in figures are one."""
+    causes: dict[str, list[scores.Failure]] = {}
+    for failure in record.failed:
+        causes.setdefault(re.sub(r"\d+", "", failure.reason), []).append(failure)
+    said = []
+    for alike in causes.values():
+        origins = in_words(runs(sorted({failure.origin for failure in alike})))
+        # What an error concludes for a study's own model does not hold for a past year.
+        cause = re.sub(r", so this model .*", ".", alike[0].reason)
+        lead = "It also lacks a test" if said else f"{title(record.model)} could not be backtested"
+        said.append(f"{lead} from {origins}. {in_words(cause)}")
+    return " ".join(said)
 
 
 def forecasts(records: Sequence[Record], paths: int) -> Findings:
