@@ -59,7 +59,7 @@ def _by_cause(record: Record) -> str:
     causes: dict[str, list[scores.Failure]] = {}
     for failure in record.failed:
         causes.setdefault(re.sub(r"\d+", "", failure.reason), []).append(failure)
-    said = []
+    said: list[str] = []
     for alike in causes.values():
         origins = in_words(runs(sorted({failure.origin for failure in alike})))
         # What an error concludes for a study's own model does not hold for a past year.
