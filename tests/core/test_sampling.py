@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from longevity.core.blocks import Block, split, split_in_pairs
+from longevity.core.quantiles import Estimate
 from longevity.core.sampling.aim import aim
 from longevity.core.sampling.figures import Sample
 from longevity.core.sampling.poisson import poisson_quantiles
@@ -41,6 +42,21 @@ def test_a_known_quantile_is_found_with_a_small_and_true_error():
     assert spread == pytest.approx(error, rel=0.25)
     plain = (0.995 * 0.005 / 512) ** 0.5 / (CHANCES @ stats.norm.pdf(exact, CENTRES, SPREADS))
     assert error < plain / 6
+
+
+def test_a_ratio_has_its_true_error_where_the_paths_nearly_keep_their_order():
+    tilt = aim(mixture, mixture, 0.995, [0.875])
+
+    def ratio(seed):
+        sample, values = drawn(mixture, tilt, 640, seed)
+        other = 1.15 * values + 0.1 * np.random.default_rng(seed).standard_normal(len(values))
+        old, new = (sample.around_quantile(each, 0.995) for each in (values, other))
+        found = float(new.values / old.values)
+        return Estimate(found, float((new - old.times(found)).errors / old.values))
+
+    mean, spread, error = spread_and_error(map(ratio, range(60)))
+    assert mean == pytest.approx(1.15, abs=0.005)
+    assert spread == pytest.approx(error, rel=0.3)
 
 
 def test_the_weighted_paths_have_the_whole_law():

@@ -77,27 +77,36 @@ def written(column: Column, *, money: bool = False, suffix: str = "") -> Written
         fits = {mark: cells[codes] for mark, cells in once.fits.items()}
         marked = once.open[codes], once.percent[codes]
         return Written(column, once.bare.take(positions(codes)), fits, *marked, once.currencies)
-    percent, currencies = none, []
+    percent, currencies = none, list[str]()
     if (odd := matches(bare, _DRESSED)).any() and (odd & ~column.missing).any():
         bare = _replaced(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
         bare = _replaced(bare, r"[\x{2212}\x{2013}]", "-")
         percent = matches(bare, "%$")
         bare = _replaced(bare, rf"[{_SPACES}]*(?:%|{suffix or '%'})$")
-        for code, sign in _CURRENCIES.items() if money else ():
-            if matches(bare, rf"^-?(?:{sign})|(?:{sign})$").any():
-                currencies.append(code)
-                bare = _replaced(bare, rf"^(?:{sign})[{_SPACES}]*")
-                bare = _replaced(bare, rf"^-(?:{sign})[{_SPACES}]*", "-")
-                bare = _replaced(bare, rf"[{_SPACES}]*(?:{sign})$")
-        # In 1.234,- the comma is the decimal mark.
-        bare = _replaced(bare, r"(\d[.,])-{1,2}$", r"\1")
-        spaced = pc.match_substring_regex(bare, _SPACED)
-        if truths(spaced).any():
-            bare = pc.if_else(spaced, _replaced(bare, rf"[{_SPACES}'’]"), bare)
+        bare, currencies = _undressed(bare, _CURRENCIES if money else {})
     fits = {mark: matches(bare, form) & typed for mark, form in _FORMS.items()}
     both = fits["point"] & fits["comma"]
     undecided = both & matches(bare, "[.,]") if both.any() else none
     return Written(column, bare, fits, undecided, percent, tuple(currencies))
+
+
+def _undressed(text: Any, signs: dict[str, str]) -> tuple[Any, list[str]]:
+    """Without currency signs and spaces between thousands; and the currencies that it had."""
+    currencies = []
+    for code, sign in signs.items():
+        if matches(text, rf"^-?(?:{sign})|(?:{sign})$").any():
+            currencies.append(code)
+            text = _replaced(text, rf"^(?:{sign})[{_SPACES}]*")
+            if not matches(text, _DRESSED).any():
+                return text, currencies
+            text = _replaced(text, rf"^-(?:{sign})[{_SPACES}]*", "-")
+            text = _replaced(text, rf"[{_SPACES}]*(?:{sign})$")
+    # In 1.234,- the comma is the decimal mark.
+    text = _replaced(text, r"(\d[.,])-{1,2}$", r"\1")
+    spaced = pc.match_substring_regex(text, _SPACED)
+    if truths(spaced).any():
+        text = pc.if_else(spaced, _replaced(text, rf"[{_SPACES}'’]"), text)
+    return text, currencies
 
 
 def _replaced(text: Any, pattern: str, replacement: str = "") -> Any:
