@@ -113,7 +113,7 @@ class PopulationSettings(Section):
     years after the data."""
 
     ag: AgSettings = AgSettings()
-    """Changes to an edition of the AG's model: `ag2020`, `ag2022`, `ag2024` or `iabe2020`. An
+    """Changes to an edition of the AG's model: `ag2016` to `ag2024`, or `iabe2020`. An
     edition brings its own defaults for the ages, years, jump-off, bootstrap and closure."""
 
     @classmethod

@@ -15,7 +15,7 @@ class ReviewSettings(Section):
 
     previous_run: Path | None = None
     """The folder of an earlier run, relative to the study. The report then walks the standard
-    formula's figures from that run to this one."""
+    formula's figures and the reported SCR from that run to this one."""
     validation_data: Path | None = None
     """A folder with the third-party data of `longevity replicate`, relative to the study. Without
     it, the validation appendix skips the published figures that need such data."""
