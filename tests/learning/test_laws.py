@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -105,6 +107,23 @@ def test_amounts_count_as_deaths_whatever_their_unit_and_as_fewer_when_unequal()
     assert expected(np.linspace(1, 9, 30)[:, None]).sum() < 0.95 * expected(1.0).sum()
     with pytest.raises(InputError, match="no amounts"):
         against_table(Experience(counts(1.0)), table(), before=2010, basis="amounts")
+
+
+@pytest.mark.parametrize("records", [True, False])
+def test_unequal_pensions_within_an_age_count_as_fewer_deaths(records):
+    # Half have a pension of 1 and half of 9: the mean is 5 and the mean square 41.
+    lives, by_amounts = counts(1.0), counts(1.0, 5.0)
+    low, high = np.random.default_rng(1).poisson(lives.deaths / 2, (2, *RATES.shape)).astype(float)
+    experience = Experience(
+        replace(lives, deaths=low + high),
+        replace(by_amounts, deaths=low + 9 * high),
+        squares=counts(1.0, 41.0) if records else None,
+    )
+    plain, past = (
+        against_table(experience, table(), before=2010, basis=basis)
+        for basis in ("lives", "amounts")
+    )
+    assert past.expected == pytest.approx(plain.expected * 25 / 41, rel=1e-9 if records else 0.1)
 
 
 def test_history_under_a_relation_that_holds_exactly_is_as_expected():

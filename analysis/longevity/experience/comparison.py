@@ -165,7 +165,9 @@ def compare(
     cells += [lives.deaths, lives.exposure * national.rates]
     totals = [np.where(usable, values, 0.0)[0].sum(axis=1) for values in cells]
     by_amounts = basis == "amounts"
-    totals.append(_sizes(experience, own, lives, usable) if by_amounts else np.ones(len(own.ages)))
+    totals.append(
+        sizes_by_age(experience, own, lives, usable) if by_amounts else np.ones(len(own.ages))
+    )
     whole = Comparison(sex, period, basis, own.ages, *totals)
     return whole.where(whole.expected > 0)
 
@@ -185,7 +187,7 @@ def compare_all(
     return [comparison for comparison in comparisons if comparison.ages.size]
 
 
-def _sizes(
+def sizes_by_age(
     experience: Experience, own: MortalityCounts, lives: MortalityCounts, usable: Bools
 ) -> Floats:
     """By age, the mean square of the pensions over their mean."""

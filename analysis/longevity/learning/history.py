@@ -11,7 +11,7 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.counts import Experience, MortalityCounts
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
-from longevity.experience.comparison import Basis
+from longevity.experience.comparison import Basis, sizes_by_age
 from longevity.experience.factors import PortfolioFactors
 
 
@@ -93,8 +93,13 @@ def _history(
     if not used.any():
         return None
     expected = np.where(used, counts.exposure * m, 0.0)
-    amount = np.divide(counts.exposure, lives.exposure, out=np.zeros(m.shape), where=used)
-    per_death = np.sum(expected * amount) / expected.sum()
+    per_death = 1.0
+    if basis == "amounts":
+        sizes = [
+            sizes_by_age(experience, counts.select(sex=sex), lives.select(sex=sex), used[n, None])
+            for n, sex in enumerate(lives.sexes)
+        ]
+        per_death = float(np.sum(expected.sum(axis=2) * sizes) / expected.sum())
     years = used.any(axis=(0, 1))
     return History(
         lives.years[years],
