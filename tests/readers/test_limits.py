@@ -6,6 +6,7 @@ import pytest
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
+from longevity.readers.files import column
 from longevity.readers.kinds.curves import read_curve
 from longevity.readers.kinds.mortality import read_experience, read_population
 from tests.readers.forms import TABLES, delimited, parquet, saved, xls, xlsx
@@ -97,3 +98,10 @@ def test_a_file_too_large_for_the_memory_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr("longevity.readers.sheets.views.decode", exhausted)
     with pytest.raises(InputError, match=r"huge\.csv, of 22 bytes, does not fit"):
         read_population(path)
+
+
+def test_a_long_column_is_searched_in_parts_without_losing_a_cell(monkeypatch):
+    monkeypatch.setattr(column, "_CELLS_A_TASK", 7)
+    cells = [f"€ {n}" if n % 3 else str(n) for n in range(40)]
+    found = column.matches(column.strings(cells).slice(2), "^€")
+    assert found.tolist() == [cell.startswith("€") for cell in cells[2:]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 
 from longevity.core.arrays import Bools, Floats, Ints
 
+_CELLS_A_TASK = 250_000
 _SAMPLE = 1000
 _MISSING = r"^(|\.{1,3}|:|-|–|—|#?n/?a|n\.a\.|nan|null|none|<na>|n\.?v\.?t\.?)$"
 
@@ -160,4 +162,12 @@ def truths(array: Any) -> Bools:
 
 def matches(text: Any, pattern: str) -> Bools:
     """Texts in which a regular expression occurs, in any case."""
-    return truths(pc.match_substring_regex(text, pattern, ignore_case=True))
+
+    def search(part: Any) -> Bools:
+        return truths(pc.match_substring_regex(part, pattern, ignore_case=True))
+
+    if len(text) <= _CELLS_A_TASK:
+        return search(text)
+    parts = (text.slice(start, _CELLS_A_TASK) for start in range(0, len(text), _CELLS_A_TASK))
+    with ThreadPoolExecutor() as pool:  # Arrow lets go of the interpreter's lock.
+        return np.concatenate(list(pool.map(search, parts)))
