@@ -112,8 +112,9 @@ class NextYear:
             failed = np.any([each for each in answers if not isinstance(each, Centres)], axis=0)
             deaths[failed], redrawn[failed] = rng.poisson(expected[failed]), 1.0
         raise ComputationError(
-            "Refits with one more simulated year do not converge, so this model gives no one-year "
-            "value-at-risk. Choose another model, or set capital.refits to 0 to leave it out."
+            "Refits with one more simulated year do not converge, or their old ages cannot be "
+            "closed, so this model gives no one-year value-at-risk. Choose another model, or set "
+            "capital.refits to 0 to leave it out."
         )
 
 
