@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
+import itertools
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from longevity.study.schema import Study
+from longevity.study.settings.base import Section
 from longevity.study.settings.files import Located
 
 Node = dict[str, Any]
@@ -35,9 +40,11 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 def json_schema() -> Node:
     """The schema, with the short forms that a study may use."""
     schema = Study.model_json_schema()
-    for kind in _subclasses(Located):
-        if definition := schema["$defs"].get(kind.__name__):
-            definition["type"] = ["string", "object"]
+    for kind in _subclasses(Section):
+        if definition := schema if kind is Study else schema["$defs"].get(kind.__name__):
+            _describe(definition["properties"], kind)
+            if issubclass(kind, Located):
+                definition["type"] = ["string", "object"]
     for section in (schema, *schema["$defs"].values()):
         for setting in section.get("properties", {}).values():
             setting.pop("title", None)
@@ -79,7 +86,23 @@ def generated() -> dict[str, str]:
     return {SCHEMA_FILE: f"{schema}\n", REFERENCE_FILE: reference()}
 
 
-def _subclasses(section: type[Located]) -> Iterator[type[Located]]:
+def _describe(settings: dict[str, Node], section: type[Section]) -> None:
+    """Add the docstring under each field. Pydantic would read them at every start."""
+    for owner in section.__mro__:
+        # A class that `create_model` made has no source, and has its descriptions already.
+        with suppress(OSError, TypeError):
+            (source,) = ast.parse(inspect.getsource(owner)).body
+            assert isinstance(source, ast.ClassDef)
+            for pair in itertools.pairwise(source.body):
+                match pair:
+                    case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        described = {"description": inspect.cleandoc(text)} | settings[name]
+                        settings[name] = dict(sorted(described.items()))
+        if owner is Section:
+            return
+
+
+def _subclasses(section: type[Section]) -> Iterator[type[Section]]:
     yield section
     for child in section.__subclasses__():
         yield from _subclasses(child)

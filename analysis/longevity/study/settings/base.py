@@ -28,9 +28,7 @@ MOST_SIMULATIONS = 10_000_000
 class Section(BaseModel):
     """A group of settings. The docstring under each field is its entry in the reference."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @field_validator("*", mode="before")
     @classmethod
