@@ -4,6 +4,8 @@ Each module of this package with a `COMMANDS` tuple adds those functions as comm
 the library only when they run, so that `--help` is instant.
 """
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -26,6 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A header or a path may hold letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # The process is ours. Imports make many lasting objects, and the collector would spend a
+        # second on sweeping them again and again, and once more at the end.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         with naming_full_disk([Path(each) for each in arguments or sys.argv[1:]]):
             _application()(arguments, prog_name="longevity")
