@@ -18,6 +18,10 @@ from typing import NoReturn
 _PACKAGES = ("longevity.api", "longevity.chapters")
 _MODULES = (
     "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    "IPython.core.completerlib",
+    "IPython.core.debugger",
+    "IPython.core.oinspect",
     "scipy.interpolate",
     "scipy.optimize",
     "longevity.exhibits.drawing",

@@ -11,6 +11,7 @@ from __future__ import annotations
 import gc
 import json
 import os
+import queue
 import shutil
 import signal
 import sys
@@ -22,6 +23,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import papermill
+from jupyter_client.asynchronous.client import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
@@ -38,6 +40,23 @@ sys.modules["debugpy"] = None
 from ipykernel.kernelapp import launch_new_instance
 launch_new_instance()
 """
+
+
+class _PromptClient(AsyncKernelClient):
+    """Jupyter's client, without the quarter of a second that it idles as a kernel starts."""
+
+    def start_channels(self, *args: Any, **options: Any) -> None:
+        self.context.reconnect_ivl = 10  # Milliseconds. The kernel is not listening yet.
+        super().start_channels(*args, **options)
+
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        """Jupyter also waits for silence. That is needless: a cell takes only its own output."""
+        try:
+            self.kernel_info()
+            await self.get_shell_msg(timeout=1)
+            await self.get_iopub_msg(timeout=0.2)
+        except queue.Empty:
+            await super().wait_for_ready(timeout)
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -140,7 +159,9 @@ def main(source: str, target: str, *, fork: bool = False) -> int:
         connection = str(Path(folder) / "kernel.json")
         copy = _Fork(connection) if fork else None
         manager = _OwnKernel(
-            connection_file=connection, **({"ip": "127.0.0.1"} if os.name == "nt" else where)
+            connection_file=connection,
+            client_factory=_PromptClient,
+            **({"ip": "127.0.0.1"} if os.name == "nt" else where),
         )
         if copy:
             manager.fork = copy
