@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from longevity.core.blocks import Block, split, split_in_pairs
+from longevity.core.blocks import Block, mirrored_halves, split
 from longevity.core.quantiles import Estimate
 from longevity.core.sampling.aim import aim
 from longevity.core.sampling.figures import Sample
@@ -10,6 +10,10 @@ from longevity.core.sampling.poisson import poisson_quantiles
 
 CHANCES, CENTRES, SPREADS = np.array([[0.6, 0.35, 0.05], [0.0, 0.5, -1.0], [1.0, 1.3, 2.5]])
 BY_YEAR = 0.9 ** np.arange(30) / np.linalg.norm(0.9 ** np.arange(30))
+
+
+def split_in_pairs(paths, size, seed):
+    return [half for both in split(paths, 2 * size, seed) for half in mirrored_halves(both)]
 
 
 def mixture(block):

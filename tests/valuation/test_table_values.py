@@ -114,7 +114,7 @@ def test_all_dates_at_once_equal_one_date_at_a_time():
     liabilities = Liabilities.of([mixed_portfolio()], TABLE, CURVE, 2020, Terms())
     expected = rng.uniform(0.01, 0.1, TABLE.q.shape)
     deviations = rng.uniform(0.5, 1.5, (*TABLE.q.shape, 70))
-    together = liabilities.restarted_values(deviations, expected, dates=30)
+    together = liabilities.around(2 + 0 * expected, expected, range(30)).values(2 * deviations)
     for date in (0, 7, 29):
         q = -np.expm1(-deviations[:, :, : 70 - date] * expected[:, :, date:, None])
         assert together[:, date] == pytest.approx(liabilities.values(q, date), rel=1e-12)

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longevity.capital.scenarios import Scenarios
-from longevity.capital.simulated import scenario_values
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.curve import Curve
@@ -62,13 +61,12 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
     table, year, simulator = scenarios.best, scenarios.year, scenarios.projection.simulator
     portfolios = [target.portfolio, *target.others]
     due = Liabilities.of(portfolios, table, Curve.flat(_RATE), year, target.terms)
-    centre, best = scenarios.anchors(due.years)
-    dates = np.arange(due.years)[::_STEP][: len(_BY_DATE) if target.future else 1]
+    dates = range(due.years)[::_STEP][: len(_BY_DATE) if target.future else 1]
     dates = dates[: max(np.count_nonzero(due.bel[0, dates] > 0.01 * due.bel[0, 0]), 1)]
+    revalued = due.around(*scenarios.anchors(due.years), dates)
 
     def measure(block: Block) -> Floats:
-        forces = scenarios.forces(block, due.years)
-        (values,) = scenario_values([(due, dates)], centre, best, forces)
+        values = revalued.values(scenarios.forces(block, due.years, due.youngest))
         return np.vstack([values[0], values[1:, 0]])
 
     def draw(block: Block) -> Floats:

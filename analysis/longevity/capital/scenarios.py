@@ -59,13 +59,19 @@ class Scenarios:
         """Those on which small differences from the capital are measured: a quarter, if many."""
         return self.first(max(self.paths // 4, 32 * BLOCK_PATHS))
 
-    def forces(self, block: Block, years: int) -> Floats:
-        """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's."""
-        return self.projection.forces(block, self.skipped + years, self.skipped)
+    def forces(self, block: Block, years: int, youngest: int | None = None) -> Floats:
+        """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's.
 
-    def map(self, work: Callable[[Floats, Tilted], Result], years: int) -> Iterator[Result]:
+        Those of cohorts that are then below `youngest` may be NaN.
+        """
+        return self.projection.forces(block, self.skipped + years, self.skipped, youngest)
+
+    def map(
+        self, work: Callable[[Floats, Tilted], Result], years: int, youngest: int | None = None
+    ) -> Iterator[Result]:
         """`work(forces, block)` on each block, in order."""
-        forces = partial(self.projection.forces, horizon=self.skipped + years, skipped=self.skipped)
+        horizon, skipped = self.skipped + years, self.skipped
+        forces = partial(self.projection.forces, horizon=horizon, skipped=skipped, youngest=youngest)
         blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)
         return map_blocks(partial(_on_forces, forces, self.tilt, work), blocks)
 

@@ -26,7 +26,7 @@ from longevity.core.sampling.figures import Figures, Sample
 from longevity.core.sampling.tilt import Tilted
 from longevity.projection.scenarios import BLOCK_PATHS
 from longevity.valuation.margin import Regime, RegimeName, margin_weights
-from longevity.valuation.scenario_values import Liabilities
+from longevity.valuation.scenario_values import Liabilities, Revaluation
 from longevity.valuation.table_values import RunOff
 
 _ROUND = 64
@@ -179,12 +179,13 @@ def simulated_capital(
         due = Liabilities.of(request.portfolios, table.best, request.curve, table.year, terms)
         bel = due.bel.sum(axis=0)
         step = min(request.step, max(np.count_nonzero(bel > 0.01 * bel.max()) // _FEWEST_STEPS, 1))
-        jobs.append((due, np.arange(due.years)[: request.dates : step]))
+        jobs.append((due, range(due.years)[: request.dates : step]))
     years = max(due.years for due, _ in jobs)
     centre = scenarios.anchors(years)[0]
     best = compiled.forces(table.best.window(table.year, years))
-    blocks = scenarios.map(partial(_on_block, jobs, centre, best), years)
-    kept = [_Kept(scenarios, confidence, due.bel, dates) for due, dates in jobs]
+    work = partial(_on_block, [due.around(centre, best, dates) for due, dates in jobs])
+    blocks = scenarios.map(work, years, min(due.youngest for due, _ in jobs))
+    kept = [_Kept(scenarios, confidence, due.bel, np.array(dates)) for due, dates in jobs]
     samples = []
     for sample, values in _rounds(blocks, scenarios.paths):
         samples.append(sample)
@@ -272,24 +273,6 @@ def _mixing(bel: Floats, dates: Ints) -> Floats:
 
 
 def _on_block(
-    jobs: Sequence[tuple[Liabilities, Ints]],
-    centre: Floats,
-    best: Floats,
-    forces: Floats,
-    block: Tilted,
+    jobs: Sequence[Revaluation], forces: Floats, block: Tilted
 ) -> tuple[Sample, list[Floats]]:
-    return Sample.of(block), scenario_values(jobs, centre, best, forces)
-
-
-def scenario_values(
-    jobs: Sequence[tuple[Liabilities, Ints]], centre: Floats, best: Floats, forces: Floats
-) -> list[Floats]:
-    """For each job, the values [portfolio, date, path] of one block of scenarios."""
-    values = []
-    for due, dates in jobs:
-        if len(dates) == 1:
-            values.append(due.scaled_values(forces, best / centre, 0)[:, None])
-        else:
-            end, step = int(dates[-1]) + 1, int(dates[1])
-            values.append(due.restarted_values(forces / centre[..., None], best, end, step))
-    return values
+    return Sample.of(block), [job.values(forces) for job in jobs]

@@ -7,7 +7,7 @@ of a module, or a `functools.partial` of one.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -91,19 +91,29 @@ class WithNormals(np.random.Generator):
 
 @dataclass(frozen=True)
 class Paired(Block):
-    """One of two blocks whose normal draws have opposite signs. The first starts at `first`."""
+    """One of two blocks whose normal draws have opposite signs. The first starts at `first`.
+
+    The two share `normals`, so that those are drawn once.
+    """
 
     first: int
+    normals: dict[object, Floats] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def turns(self) -> Ints:
         return self.first // 2 + np.arange(self.size)
 
     def generator(self, *stream: str | int) -> np.random.Generator:
-        shared = seeds.generator(self.seed, self.first, *stream)
-        if self.start == self.first:
-            return shared
-        return WithNormals(super().generator(*stream), lambda shape: -shared.standard_normal(shape))
+        shared, shapes = seeds.generator(self.seed, self.first, *stream), list[Shape]()
+        leads = self.start == self.first
+
+        def drawn(shape: Shape) -> Floats:
+            shapes.append(shape)
+            if (key := (stream, *shapes)) not in self.normals:
+                self.normals[key] = shared.standard_normal(shape)
+            return self.normals[key].copy() if leads else -self.normals[key]
+
+        return WithNormals(shared if leads else super().generator(*stream), drawn)
 
     def _places(self, name: str) -> Floats:
         """Multiples of an irrational number fill the unit interval evenly."""
@@ -118,15 +128,12 @@ def split(draws: int, size: int, seed: int) -> list[Block]:
     return [Block(seed, start, min(size, draws - start)) for start in range(0, draws, size)]
 
 
-def split_in_pairs(draws: int, size: int, seed: int) -> list[Block]:
-    """As `split`, with every second block the mirror image of the first: this suits a mean."""
-    blocks: list[Block] = []
-    for both in split(draws, 2 * size, seed):
-        first, half = both.start, both.size // 2
-        blocks += [Paired(seed, start, half, first) for start in (first, first + half) if half]
-        if both.size % 2:
-            blocks.append(Block(seed, first + 2 * half, 1))
-    return blocks
+def mirrored_halves(block: Block) -> list[Block]:
+    """The paths of `block` in two halves that mirror each other, which suits a mean."""
+    seed, first, half, normals = block.seed, block.start, block.size // 2, dict[object, Floats]()
+    starts = (first, first + half) if half else ()
+    odd = [Block(seed, first + 2 * half, 1)] * (block.size % 2)
+    return [*(Paired(seed, start, half, first, normals) for start in starts), *odd]
 
 
 class Workers(Protocol):

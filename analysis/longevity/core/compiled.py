@@ -32,8 +32,13 @@ def borrowing_loop(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def summing_loop(function: Function) -> Function:
+    """A `loop` that may add in any order, and so takes several terms of a sum at once."""
+    return _compiled(function, fastmath={"contract", "reassoc"})
+
+
 def _compiled(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}} | options
     dispatcher = numba.njit(**options)(function)
     dispatcher._cache = Stored(function)  # Numba has no public way to choose a cache's key.
     return cast(Function, dispatcher)

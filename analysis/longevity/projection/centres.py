@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block
 from longevity.projection.scenarios import Simulator
@@ -18,8 +19,11 @@ class Centres(ABC):
     """Log rates without risk, by path. Paths past the last start over."""
 
     @abstractmethod
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        """Write the log rates of `paths` into `rates` [sex, age, year, path]."""
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        """Write the log rates of `paths` into `rates` [sex, age, year, path], which is contiguous.
+
+        They begin in its year `start`.
+        """
 
     @classmethod
     @abstractmethod
@@ -29,7 +33,7 @@ class Centres(ABC):
     @classmethod
     def mean(cls, windows: Sequence[Self]) -> Centres:
         """The mean log rates of several fitting `windows`."""
-        return MeanOf(tuple(windows))
+        return MeanOf(tuple(windows)) if len(windows) > 1 else windows[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +43,9 @@ class Lines(Centres):
     level: Floats
     slope: Floats
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        steps = np.arange(1.0, rates.shape[2] + 1)[:, None]
-        np.multiply(self.slope.take(paths, 2, mode="wrap")[:, :, None], steps, out=rates)
-        rates += self.level.take(paths, 2, mode="wrap")[:, :, None]
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        level, slope = (each.take(paths, 2, mode="wrap") for each in (self.level, self.slope))
+        _fill_lines(level, slope, start, rates)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
@@ -53,13 +56,25 @@ class Lines(Centres):
         return cls(*np.mean([(each.level, each.slope) for each in windows], axis=0))
 
 
+@compiled.loop
+def _fill_lines(level: Floats, slope: Floats, start: int, rates: Floats) -> None:
+    for s in range(len(rates)):
+        for x in range(rates.shape[1]):
+            first, rise = level[s, x], slope[s, x]
+            for t in range(start, rates.shape[2]):
+                row, steps = rates[s, x, t], t + 1.0 - start
+                for i in range(len(row)):
+                    row[i] = first[i] + steps * rise[i]
+
+
 @dataclass(frozen=True, eq=False)
 class Listed(Centres):
     """A simulator without risk for each path."""
 
     members: tuple[Simulator, ...]
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        rates = rates[:, :, start:]
         for i, path in enumerate(paths % len(self.members)):
             rates[..., i] = self.members[path].log_rates(Block(0, 0, 1), rates.shape[2])[..., 0]
 
@@ -74,9 +89,11 @@ class MeanOf(Centres):
 
     windows: tuple[Centres, ...]
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        rates[:], own = 0.0, np.empty_like(rates)
-        for window in self.windows:
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        self.windows[0].fill(paths, rates, start)
+        rates = rates[:, :, start:]
+        own = np.empty(rates.shape)
+        for window in self.windows[1:]:
             window.fill(paths, own)
             rates += own
         rates /= len(self.windows)

@@ -9,10 +9,10 @@ from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Span, span_slice
 from longevity.core.errors import InputError
 
-_HIGHEST_RATE = 0.99
+_HIGHEST_LOG_RATE = float(np.log(0.99))
 """A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
 
-_HEADROOM = 1.5
+_LOG_HEADROOM = float(np.log(1.5))
 _CERTAIN = 3.6
 """A log rate at which nobody survives, to the last digit."""
 
@@ -38,7 +38,7 @@ class DenuitGoderniaux:
 
     def untouched(self, ages: Ints) -> int:
         """How many of the youngest `ages` it neither reads nor changes."""
-        return _untouched(ages, self.ages)
+        return max(min(int(_regression_ages(ages, self.ages).start), len(ages) - 14), 0)
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
@@ -46,7 +46,7 @@ class DenuitGoderniaux:
         distance = (LAST_AGE - np.arange(first, LAST_AGE + 1.0)) ** 2
         weights = np.zeros(len(ages))
         weights[fitted] = distance[fitted] / (distance[fitted] @ distance[fitted])
-        cells = np.ascontiguousarray(log_rates).reshape(*log_rates.shape[:2], -1)
+        cells = _by_cell(log_rates)
         q = np.empty((len(cells), len(distance), cells.shape[2]))
         _close(cells, weights, distance, self.smooth, q)
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
@@ -67,28 +67,28 @@ class Kannisto:
     ages: Span | None = None
     joined: bool = False
 
-    def untouched(self, ages: Ints) -> int:
-        """How many of the youngest `ages` it neither reads nor changes."""
-        return _untouched(ages, self.ages)
-
-    def close(self, log_rates: Floats, ages: Ints) -> Floats:
-        """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
+    def regression_ages(self, ages: Ints) -> slice:
+        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
         fitted = _regression_ages(ages, self.ages)
         if len(ages[fitted]) < 2:
             raise InputError("Kannisto's closure needs at least two ages to fit its line.")
-        cells = log_rates.reshape(*log_rates.shape[:2], -1)
-        beyond, limit = np.arange(ages[-1] + 1, LAST_AGE + 1), np.zeros_like(cells[:, -1:])
-        regression = np.linalg.pinv(np.vander(ages[fitted], 2))
-        if self.joined:
-            limit = np.maximum(cells[:, -1:] + np.log(_HEADROOM), 0.0)
-            slope = (regression[0] @ _logits(cells[:, fitted] - limit)).mean(axis=0)
-            line = _logits(cells[:, -1:] - limit) + np.outer(beyond - ages[-1], slope)
-        else:
-            line = np.vander(beyond, 2) @ regression @ _logits(cells[:, fitted])
-        q = np.empty((len(cells), len(ages) + len(beyond), cells.shape[2]))
-        _logistic(np.ascontiguousarray(cells), line, compiled.exps(limit[:, 0]), q)
-        q[:, -1] = 1.0
+        return fitted
+
+    def close(self, log_rates: Floats, ages: Ints) -> Floats:
+        """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
+        cells = _by_cell(log_rates)
+        q = np.empty((len(cells), LAST_AGE + 1 - ages[0], cells.shape[2]))
+        self.continue_forces(cells, ages, q)
+        _to_probabilities(cells, q)
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
+
+    def continue_forces(self, log_rates: Floats, ages: Ints, forces: Floats) -> None:
+        """Fill the ages of `forces` [sex, age, cell] above `ages`, from the last cells given."""
+        fitted = self.regression_ages(ages)
+        distance = ages[fitted] - ages[fitted].mean()
+        slope = distance / (distance @ distance)
+        at_seam = 1.0 / len(distance) + slope * (ages[-1] - ages[fitted].mean())
+        _logistic(log_rates, int(fitted.start), np.stack([at_seam, slope]), self.joined, forces)
 
 
 CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
@@ -97,36 +97,50 @@ CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
 }
 
 
-def closed_forces(closure: Closure, log_rates: Floats, ages: Ints, skipped: int) -> Floats:
+def closed_forces(
+    closure: Closure, log_rates: Floats, ages: Ints, skipped: int, youngest: int | None = None
+) -> Floats:
     """The forces of the closed `log_rates` [sex, age, year, path], less the first `skipped` years.
 
+    Cohorts that are below `youngest` in the first year kept are not wanted, and may be NaN.
     At the ages that the closure says it leaves `untouched`, a rate is its own force.
     """
-    young = closure.untouched(ages) if hasattr(closure, "untouched") else 0
-    q = closure.close(log_rates[:, young:, skipped:], ages[young:])
-    forces = np.empty((len(q), young + q.shape[1], *q.shape[2:]))
-    rates = np.ascontiguousarray(log_rates).reshape(*log_rates.shape[:2], -1)
-    _fill_forces(rates, q.reshape(*q.shape[:2], -1), forces.reshape(*forces.shape[:2], -1))
-    return forces
+    cells, (sexes, _, years, paths) = _by_cell(log_rates), log_rates.shape
+    forces = np.empty((sexes, LAST_AGE + 1 - ages[0], (years - skipped) * paths))
+    if isinstance(closure, Kannisto):
+        own = len(ages)
+        closure.continue_forces(cells, ages, forces)
+    else:
+        own = closure.untouched(ages) if hasattr(closure, "untouched") else 0
+        _fill_closed(_by_cell(closure.close(log_rates[:, own:, skipped:], ages[own:])), forces)
+    wanted = np.full(own, years) if youngest is None else np.maximum(ages[:own] + 1 - youngest, 0)
+    _fill_modelled(cells, np.minimum(wanted, years - skipped) * paths, forces)
+    return forces.reshape(*forces.shape[:2], -1, paths)
 
 
 @compiled.loop
-def _fill_forces(log_rates: Floats, q: Floats, forces: Floats) -> None:
-    """Fill `forces` [sex, age, cell] from the last cells of `log_rates`, the oldest from `q`."""
-    young, cells = forces.shape[1] - q.shape[1], forces.shape[2]
+def _fill_modelled(log_rates: Floats, wanted: Ints, forces: Floats) -> None:
+    """Fill the first `wanted` [age] cells of `forces` [sex, age, cell] from the last ones given."""
     for s in range(len(forces)):
-        for x in range(young):
-            given, row = log_rates[s, x, -cells:], forces[s, x]
-            for i in range(cells):
+        for x in range(len(wanted)):
+            given, row = log_rates[s, x, -forces.shape[2] :], forces[s, x]
+            for i in range(wanted[x]):
                 row[i] = compiled.exp(_CERTAIN if given[i] > _CERTAIN else given[i])
+            row[wanted[x] :] = np.nan
+
+
+@compiled.loop
+def _fill_closed(q: Floats, forces: Floats) -> None:
+    """Fill the oldest ages of `forces` [sex, age, cell] from `q`."""
+    for s in range(len(q)):
         for x in range(q.shape[1]):
-            given, row = q[s, x], forces[s, young + x]
-            for i in range(cells):
+            given, row = q[s, x], forces[s, x - q.shape[1]]
+            for i in range(len(row)):
                 row[i] = compiled.force(given[i])
 
 
-def _untouched(ages: Ints, span: Span | None) -> int:
-    return max(min(int(_regression_ages(ages, span).start), len(ages) - 14), 0)
+def _by_cell(values: Floats) -> Floats:
+    return np.ascontiguousarray(values).reshape(*values.shape[:2], -1)
 
 
 def _regression_ages(ages: Ints, span: Span | None) -> slice:
@@ -139,27 +153,68 @@ def _regression_ages(ages: Ints, span: Span | None) -> slice:
     return span_slice(ages, span or (max(first, seam - 13), seam), "ages", "The model to be closed")
 
 
-def _logits(log_rates: Floats) -> Floats:
-    held = np.minimum(log_rates, np.log(_HIGHEST_RATE))
-    return np.asarray(held - compiled.logs(1.0 - compiled.exps(held)))
+@compiled.loop
+def _logistic(log_rates: Floats, first: int, weights: Floats, joined: bool, forces: Floats) -> None:
+    """Kannisto's line for `continue_forces`.
+
+    `weights` take the logits from the age at `first` to the line's value at the seam and its slope.
+    A logit is that of the rate as a share of its `limit`, a logarithm.
+    """
+    (sexes, ages), cells = log_rates.shape[:2], forces.shape[2]
+    limit, seam, slope = np.zeros((3, sexes, cells))
+    logits = np.empty(cells)
+    for s in range(sexes):
+        last, most, level, rise = log_rates[s, -1, -cells:], limit[s], seam[s], slope[s]
+        for i in range(cells * joined):
+            most[i] = max(last[i] + _LOG_HEADROOM, 0.0)
+        for x in range(weights.shape[1]):
+            _fill_logits(log_rates[s, first + x, -cells:], most, logits)
+            on_level, on_rise = weights[0, x], weights[1, x]
+            for i in range(cells):
+                level[i] += on_level * logits[i]
+                rise[i] += on_rise * logits[i]
+        if joined:
+            _fill_logits(last, most, level)
+    if joined and sexes == 2:
+        for i in range(cells):
+            slope[0, i] = slope[1, i] = (slope[0, i] + slope[1, i]) / 2.0
+    for s in range(sexes):
+        # The odds against the limit fall by the same factor at every age.
+        most, odds, fall = limit[s], seam[s], slope[s]
+        for i in range(cells):
+            most[i] = compiled.exp(most[i])
+        for i in range(cells):
+            odds[i] = compiled.exp(-odds[i])
+        for i in range(cells):
+            fall[i] = compiled.exp(-fall[i])
+        for x in range(ages, forces.shape[1] - 1):
+            row = forces[s, x]
+            for i in range(cells):
+                odds[i] *= fall[i]
+                row[i] = most[i] / (1.0 + odds[i])
+        forces[s, -1] = compiled.force(1.0)
+
+
+@compiled.borrowing_loop
+def _fill_logits(log_rates: Floats, limit: Floats, logits: Floats) -> None:
+    for i in range(len(logits)):
+        held = log_rates[i] - limit[i]
+        logits[i] = _HIGHEST_LOG_RATE if held > _HIGHEST_LOG_RATE else held
+    for i in range(len(logits)):
+        logits[i] -= compiled.log(1.0 - compiled.exp(logits[i]))
 
 
 @compiled.loop
-def _logistic(log_rates: Floats, logits: Floats, limit: Floats, q: Floats) -> None:
-    """Fill `q` [sex, age, cell] from the modelled ages' `log_rates` and the later `logits`.
-
-    Those are of the rate as a share of its `limit` [sex, cell].
-    """
-    ages = log_rates.shape[1]
+def _to_probabilities(log_rates: Floats, q: Floats) -> None:
+    """Fill `q` [sex, age, cell], which holds forces above the ages of `log_rates`."""
     for s in range(len(q)):
-        for x in range(ages):
+        for x in range(log_rates.shape[1]):
             compiled.fill_death_probabilities(log_rates[s, x], q[s, x])
-        for x in range(logits.shape[1]):
-            given, row = logits[s, x], q[s, ages + x]
-            for i in range(len(row)):
-                row[i] = limit[s, i] / (1.0 + compiled.exp(-given[i]))
+        for x in range(log_rates.shape[1], q.shape[1] - 1):
+            row = q[s, x]
             for i in range(len(row)):
                 row[i] = compiled.dying(row[i])
+        q[s, -1] = 1.0
 
 
 @compiled.loop

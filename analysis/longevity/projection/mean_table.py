@@ -46,7 +46,7 @@ class Totals:
         return np.asarray(np.divide(self.dying, self.alive, out=self.mean_q, where=self.alive > 0))
 
 
-@compiled.loop
+@compiled.summing_loop
 def _along_cohorts(q: Floats) -> Floats:
     sexes, ages, years, paths = q.shape
     sums = np.empty((3, sexes, ages, years))

@@ -184,7 +184,7 @@ class OneYear:
         true = dict(zip(model.years, np.moveaxis(learnt.true[..., paths], 2, 0), strict=True))
         rates = np.empty((len(self.sexes), len(self.ages), horizon, block.size))
         if horizon > 1:
-            learnt.revised.fill(paths, rates[:, :, 1:])
+            learnt.revised.fill(paths, rates, 1)
         for year in {0, model.lag} & set(range(horizon)):
             rates[:, :, year] = true[year]
         if self.elapsed and (year := model.lag + 1) < horizon:

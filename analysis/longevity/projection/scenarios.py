@@ -6,13 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
+from itertools import chain
 from operator import add
 from typing import Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
-from longevity.core.blocks import Block, map_blocks, split, split_in_pairs
+from longevity.core.blocks import Block, map_blocks, mirrored_halves, split
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
 from longevity.projection.closure import Closure, DenuitGoderniaux, closed_forces
@@ -152,10 +153,15 @@ class Projection:
         q = self.closure.close(log_rates, self.simulator.ages)
         return self.anchor.moved(q) if self.anchor else q
 
-    def forces(self, block: Block, horizon: int, skipped: int = 0) -> Floats:
-        """The forces of mortality of `scenarios`, less the first `skipped` years."""
+    def forces(
+        self, block: Block, horizon: int, skipped: int = 0, youngest: int | None = None
+    ) -> Floats:
+        """The forces of mortality of `scenarios`, less the first `skipped` years.
+
+        Those of cohorts that are then below `youngest` may be NaN.
+        """
         log_rates = self.simulator.log_rates(block, horizon)
-        forces = closed_forces(self.closure, log_rates, self.simulator.ages, skipped)
+        forces = closed_forces(self.closure, log_rates, self.simulator.ages, skipped, youngest)
         return self.anchor.scaled(forces, skipped) if self.anchor else forces
 
     def map(
@@ -170,10 +176,11 @@ class Projection:
 
         They are equally likely. `paired` paths have a mirror image each; others are independent.
         """
-        blocks = (split_in_pairs if paired else split)(paths or self.paths, BLOCK_PATHS, self.seed)
+        blocks = split(paths or self.paths, BLOCK_PATHS * (1 + paired), self.seed)
         # A worker gets only what draws the scenarios: the rest is large to send.
         bare = self.with_simulator(self.simulator)
-        return map_blocks(partial(_on_scenarios, bare, work, horizon), blocks)
+        results = map_blocks(partial(_on_scenarios, bare, work, horizon, paired), blocks)
+        return chain.from_iterable(results)
 
     @cached_property
     def best_estimate(self) -> LifeTable:
@@ -232,9 +239,11 @@ def _on_scenarios(
     projection: Projection,
     work: Callable[[Floats, Block], Result],
     horizon: int | None,
+    paired: bool,
     block: Block,
-) -> Result:
-    return work(projection.scenarios(block, horizon), block)
+) -> list[Result]:
+    parts = mirrored_halves(block) if paired else [block]
+    return [work(projection.scenarios(part, horizon), part) for part in parts]
 
 
 def _totals(q: Floats, block: Block) -> Totals:

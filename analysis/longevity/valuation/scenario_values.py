@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import SEXES, Floats, Ints, Sex
+from longevity.core.arrays import LAST_AGE, SEXES, Floats, Ints, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError
 from longevity.core.portfolio import Portfolio, Terms
@@ -47,15 +47,22 @@ class Liabilities:
         """Prepare `portfolios`, which run off on `table` from the valuation date in `year`."""
         years = max(cohorts.horizon(portfolio, table, terms) for portfolio in portfolios)
         basis = Basis.of(table, curve, year, terms, years)
-        weights, payments = sw.weigh(portfolios, basis)
-        lines, bel = sw.Lines.of(basis), payments @ basis.prices.T
+        lines = sw.Lines.of(basis)
         hazards = lines.along(basis.forces).sum(axis=0)
+        weights, payments = sw.weigh(portfolios, basis, hazards)
+        bel = payments @ basis.prices.T
         return cls(table.sexes, table.ages, basis, weights, lines, hazards, bel)
 
     @property
     def years(self) -> int:
         """Years until the last payment."""
         return self.basis.years
+
+    @property
+    def youngest(self) -> int:
+        """No force is read of a cohort that is below this age in a scenario's first year."""
+        lines = np.flatnonzero(self.weights.ends)
+        return int(lines.min(initial=LAST_AGE)) - self.basis.terms.partner_age_gap - 1
 
     def values(self, q: Floats, date: int = 0) -> Floats:
         """Values [portfolio, path] `date` years after the valuation date.
@@ -75,34 +82,27 @@ class Liabilities:
         if not 0 <= date < self.years:
             raise InputError(f"The run-off has the dates 0-{self.years - 1}, not {date}.")
         dated = np.pad(scale, ((0, 0), (0, 0), (date, 0)))
-        return self._values(forces, dated, date, date + 1)[:, 0]
+        return self.around(np.ones(scale.shape), dated, range(date, date + 1)).values(forces)[:, 0]
 
-    def restarted_values(
-        self, deviations: Floats, expected: Floats, dates: int, step: int = 1
-    ) -> Floats:
-        """Values [portfolio, date, path] at the dates `range(0, dates, step)`, each starting anew.
+    def around(self, centre: Floats, expected: Floats, dates: range) -> Revaluation:
+        """Prepare for scenarios that start anew at each of the `dates`.
 
         k years after a date, the force of mortality is that year's in `expected` [sex, age, year]
-        times year k of `deviations` [sex, age, year, path].
+        times a scenario's force over that of `centre`, both in their year k.
         """
-        return self._values(deviations, expected, 0, min(dates, self.years), step)
-
-    def _values(self, forces: Floats, scale: Floats, first: int, end: int, step: int = 1) -> Floats:
-        for shape, years in ((forces.shape, self.years - first), (scale.shape, self.years)):
-            if shape[:2] != (len(self.sexes), len(self.ages)) or shape[2] < years:
-                raise InputError(
-                    f"Scenarios need {len(self.sexes)} sexes, {len(self.ages)} ages and "
-                    f"{years} years, but have the shape {shape}."
-                )
+        dates = range(dates.start, min(dates.stop, self.years), dates.step)
+        self.require(centre.shape, self.years - dates.start)
+        self.require(expected.shape, self.years)
         # A sex that the table lacks has no amounts, so the other's rates can stand in for it.
         rows = np.array([self.sexes.index(sex) if sex in self.sexes else 0 for sex in SEXES])
         basis, youngest = self.basis, int(self.ages[0])
         scales = np.zeros_like(basis.q)
-        scales[:, youngest : basis.last_age, :-1] = scale[
+        scales[:, youngest : basis.last_age, :-1] = expected[
             rows, : basis.last_age - youngest, : self.years
         ]
         scenarios = _Scenarios(
-            np.ascontiguousarray(forces),
+            np.empty((0, 0, 0, 0)),
+            np.ascontiguousarray(1.0 / centre),
             rows,
             youngest,
             basis.terms.partner_age_gap,
@@ -110,18 +110,48 @@ class Liabilities:
             self.lines.along(scales),
             self.hazards,
         )
-        prices = np.pad(basis.prices, ((0, 0), (0, 1)))
-        best, paths = self.bel[:, first:end:step], forces.shape[3]
+        return Revaluation(self, dates, scenarios, np.pad(basis.prices, ((0, 0), (0, 1))))
+
+    def require(self, shape: tuple[int, ...], years: int) -> None:
+        """Refuse an array [sex, age, year, ...] of other sexes or ages, or of fewer `years`."""
+        if shape[:2] != (len(self.sexes), len(self.ages)) or shape[2] < years:
+            raise InputError(
+                f"Scenarios need {len(self.sexes)} sexes, {len(self.ages)} ages and "
+                f"{years} years, but have the shape {shape}."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Revaluation:
+    """The liabilities `due`, with all that is the same for every block of scenarios."""
+
+    due: Liabilities
+    dates: range
+    scenarios: _Scenarios
+    prices: Floats
+
+    def values(self, forces: Floats) -> Floats:
+        """Values [portfolio, date, path] under `forces` [sex, age, year, path], which may hold one year
+        for all.
+        """
+        due, dates = self.due, (self.dates.start, self.dates.stop, self.dates.step)
+        due.require(forces.shape, 1 if forces.shape[2] == 1 else due.years - self.dates.start)
+        best, paths = due.bel[:, slice(*dates)], forces.shape[3]
         changes = np.zeros((*best.shape, -(-paths // _LANES) * _LANES))
-        room = np.zeros(len(prices) * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * len(best))
-        _add_changes(scenarios, self.weights, prices, (first, end, step), room, changes)
+        room = np.zeros(due.years * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * len(best))
+        scenarios = self.scenarios._replace(forces=np.ascontiguousarray(forces))
+        _add_changes(scenarios, due.weights, self.prices, dates, room, changes)
         return best[:, :, None] + changes[:, :, :paths]
 
 
 class _Scenarios(NamedTuple):
-    """`scales` are [first or second calendar year, sex, line, year]; `straddling` needs both."""
+    """`forces` times `relative` [sex, age, year] are the departures from the centre.
+
+    `scales` are [first or second calendar year, sex, line, year]; `straddling` needs both.
+    """
 
     forces: Floats
+    relative: Floats
     rows: Ints
     youngest: int
     gap: int
@@ -187,7 +217,7 @@ def _add_changes(
 def _gather(
     scenarios: _Scenarios, age: int, lane: int, years: tuple[int, int], diagonal: Floats
 ) -> None:
-    """Copy the forces that a couple meets, as [year, sex, calendar year, lane].
+    """Copy the departures that a couple meets, as [year, sex, calendar year, lane].
 
     `years` are those that are needed, and those left of the run-off.
     """
@@ -199,8 +229,9 @@ def _gather(
             for later in range(1 + scenarios.straddling):
                 place = scenarios.rows[sex], row + k, min(k + later, years[1] - 1)
                 at = np.uint64((4 * k + 2 * sex + later) * _LANES)
+                relative, year = scenarios.relative[place], min(place[2], forces.shape[2] - 1)
                 for n in range(lanes):
-                    diagonal[at + n] = forces[place[0], place[1], place[2], start + n]
+                    diagonal[at + n] = relative * forces[place[0], place[1], year, start + n]
 
 
 @compiled.inline

@@ -11,10 +11,11 @@ partners; its number is the men's age at the valuation date.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Bools, Floats, Ints
 from longevity.core.portfolio import Portfolio
 from longevity.valuation.chains import Chains, ratio
@@ -91,52 +92,51 @@ class Lines(NamedTuple):
         return forces.take(self.squares) * self.times
 
 
-def weigh(portfolios: Sequence[Portfolio], basis: Basis) -> tuple[Weights, Floats]:
-    """The weights of `portfolios`, and their payments [portfolio, year] at each year's end."""
-    hazards = np.cumsum(Lines.of(basis).along(basis.forces).sum(axis=0), axis=2)
-    hazards = np.pad(hazards, ((0, 0), (0, 0), (1, 0)))
-    direct, stocks, payments = {}, {}, []
+def weigh(portfolios: Sequence[Portfolio], basis: Basis, hazards: Floats) -> tuple[Weights, Floats]:
+    """The weights of `portfolios`, and their payments [portfolio, year] at each year's end.
+
+    `hazards` [sex, line, year] are the best estimate's.
+    """
+    hazards = np.pad(np.cumsum(hazards, axis=2), ((0, 0), (0, 0), (1, 0)))
+    direct, stocks, payments = [], [], []
     for number, portfolio in enumerate(portfolios):
         grid = _Grid(basis, hazards)
         for benefit in claims(portfolio, basis.terms):
             for part in benefit.parts():
                 grid.add(part)
         payments.append(grid.payments)
-        for line in np.flatnonzero(grid.direct.any(axis=(0, 1, 3))):
-            direct[line, number] = grid.direct[:, :, line].transpose(2, 0, 1).copy()
-        for sex, line in np.argwhere(grid.stocks[PARTNERS].any(axis=2)):
-            stocks[line, number, sex] = _per_unit(grid.stocks[:, sex, line].T.copy())
-    ends = np.zeros(hazards.shape[1], np.int64)
-    for key, entry in (*direct.items(), *stocks.items()):
-        used = np.flatnonzero(entry.reshape(len(entry), -1).any(axis=1))
-        ends[key[0]] = max(ends[key[0]], min(used[-1] + 1, basis.years))
-    first = np.array(sorted(direct), np.int64).reshape(-1, 2)
-    second = np.array(sorted(stocks), np.int64).reshape(-1, 3)
-    weights = Weights(
-        np.stack(
-            [np.searchsorted(keys[:, 0], np.arange(len(ends) + 1)) for keys in (first, second)]
-        ),
-        ends,
-        np.array([direct[key] for key in sorted(direct)]).reshape(-1, basis.years + 1, 2, 5),
-        first[:, 1].copy(),
-        np.array([stocks[key] for key in sorted(stocks)]).reshape(-1, basis.years + 1, 12),
-        second[:, 1].copy(),
-        second[:, 2].copy(),
-    )
+        (line,) = np.nonzero(grid.direct.any(axis=(0, 1, 3)))
+        direct.append((grid.direct.transpose(2, 3, 0, 1)[line], line, 0 * line + number))
+        sex, line = np.nonzero(grid.stocks[PARTNERS].any(axis=2))
+        stocks.append((grid.stocks.transpose(1, 2, 3, 0)[sex, line], line, 0 * line + number, sex))
+    (first, first_lines, *keys), (second, second_lines, *stock_keys) = map(_by_line, (direct, stocks))
+    ends, bounds = np.zeros(hazards.shape[1], np.int64), []
+    for entries, lines in ((first, first_lines), (_per_unit(second), second_lines)):
+        used = entries.any(axis=tuple(range(2, entries.ndim))) * np.arange(1, basis.years + 2)
+        np.maximum.at(ends, lines, np.minimum(used.max(axis=1), basis.years))
+        bounds.append(np.searchsorted(lines, np.arange(len(ends) + 1)))
+    weights = Weights(np.stack(bounds), ends, first, keys[0], second, stock_keys[0], stock_keys[1])
     return weights, np.stack(payments)
 
 
-def _per_unit(entry: Floats) -> Floats:
-    """Turn the totals that multiply a stock into factors."""
-    bereaved = entry[:, PARTNERS] - entry[:, COUPLES]
+def _by_line(portfolios: Sequence[Sequence[Any]]) -> list[Any]:
+    """The portfolios' entries, their lines and further keys, joined in the order of the lines."""
+    columns = [np.concatenate(column) for column in zip(*portfolios, strict=True)]
+    order = np.argsort(columns[1], kind="stable")
+    return [np.ascontiguousarray(column[order]) for column in columns]
+
+
+def _per_unit(entries: Floats) -> Floats:
+    """Turn the totals that multiply a stock into factors, in place."""
+    bereaved = entries[..., PARTNERS] - entries[..., COUPLES]
     for column, stock in (
         (EARLY, bereaved),
-        (LATE, np.roll(bereaved, -1)),
-        (KEPT, entry[:, PARTNERS]),
-        (TOGETHER, entry[:, COUPLES]),
+        (LATE, np.roll(bereaved, -1, axis=1)),
+        (KEPT, entries[..., PARTNERS]),
+        (TOGETHER, entries[..., COUPLES]),
     ):
-        entry[:, column] = ratio(entry[:, column], stock)
-    return entry
+        entries[..., column] = ratio(entries[..., column], stock)
+    return entries
 
 
 class _Grid:
@@ -243,12 +243,27 @@ def _spread(grid: Floats, sort: Ints, line: Floats, amounts: Floats, values: Flo
 
     Each kind is shared between the two lines around its own.
     """
-    low, lines = line.astype(np.int64), grid.shape[2]
-    places, at = np.unique(np.r_[low, low + 1] + np.tile(sort, 2) * lines, return_inverse=True)
-    shares = np.zeros((len(line), len(places)))
-    parts = np.r_[low + 1 - line, line - low] * np.tile(amounts, 2)
-    shares[np.tile(np.arange(len(line)), 2), at] = parts
-    grid[:, places // lines, places % lines] += np.swapaxes(values @ shares, 1, 2)
+    low = line.astype(np.int64)
+    shares = np.stack([low + 1 - line, line - low]) * amounts
+    # Kinds come in the order of their ages, so long runs of them share their two lines.
+    runs = np.flatnonzero(np.diff(low + sort * grid.shape[2], prepend=-1, append=-1))
+    _add_runs(np.ascontiguousarray(values), shares, runs, sort[runs[:-1]], low[runs[:-1]], grid)
+
+
+@compiled.loop
+def _add_runs(
+    values: Floats, shares: Floats, runs: Ints, sort: Ints, low: Ints, grid: Floats
+) -> None:
+    for n in range(len(values)):
+        for year in range(values.shape[1]):
+            row = values[n, year]
+            for run in range(len(low)):
+                below = above = 0.0
+                for kind in range(np.uint64(runs[run]), np.uint64(runs[run + 1])):
+                    below += row[kind] * shares[0, kind]
+                    above += row[kind] * shares[1, kind]
+                grid[n, sort[run], low[run], year] += below
+                grid[n, sort[run], low[run] + 1, year] += above
 
 
 def _ends(values: Floats) -> Floats:

@@ -26,7 +26,7 @@ class ClosedParameters:
 
     def untouched(self, ages: Ints) -> int:
         """How many of the youngest `ages` it neither reads nor changes."""
-        return Kannisto(self.ages).untouched(ages) if ages[-1] < LAST_AGE else len(ages) - 1
+        return 0 if ages[-1] < LAST_AGE else len(ages) - 1
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""

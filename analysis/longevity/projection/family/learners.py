@@ -33,8 +33,9 @@ class Expectations(Centres):
 
     paths: ModelPaths
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        rates[:] = self.paths.central_log_rates(rates.shape[2], paths % len(self.paths.level))
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        sets = paths % len(self.paths.level)
+        rates[:, :, start:] = self.paths.central_log_rates(rates.shape[2] - start, sets)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

@@ -67,12 +67,13 @@ class Blend(Centres):
     young: tuple[int, ...]
     weights: Floats
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        weights, first = self.weights.take(paths, 0, mode="wrap").T, np.empty_like(rates)
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        rates = rates[:, :, start:]
+        weights, first = self.weights.take(paths, 0, mode="wrap").T, np.empty(rates.shape)
         self.members[0].fill(paths, first)
         rates[:] = first
         for member, young, weight in list(zip(self.members, self.young, weights, strict=True))[1:]:
-            own = np.empty_like(rates[:, young:])
+            own = np.empty(rates[:, young:].shape)
             member.fill(paths, own)
             rates[:, young:] += weight * departure(own, first[:, young:])
 

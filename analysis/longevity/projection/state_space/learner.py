@@ -26,10 +26,10 @@ class ExpectedPaths(Centres):
     motion: Motion
     states: Floats
 
-    def fill(self, paths: Ints, rates: Floats) -> None:
-        motion, states = self.motion, self.states.take(paths, 1, mode="wrap")
-        effects = motion.calm_effects(rates.shape[2]) @ np.vstack([states, np.ones(len(paths))])
-        rates[:] = motion.log_rates(effects)
+    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+        states = np.vstack([self.states.take(paths, 1, mode="wrap"), np.ones(len(paths))])
+        effects = self.motion.calm_effects(rates.shape[2] - start) @ states
+        self.motion.fill(effects, rates.reshape(*rates.shape[:2], -1)[:, :, start * len(paths) :])
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

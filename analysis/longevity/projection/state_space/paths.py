@@ -10,6 +10,7 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.models.state_space.fit import StateSpaceFit
 from longevity.models.state_space.kalman import System
+from longevity.projection.state_space.walk import Noise, Sparse, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,37 +30,31 @@ class Motion:
         system = fit.system
         return cls(system.transition, system.drift, system.loading, fit.pattern, fit.basis)
 
-    def effects(self, state: Floats, steps: Floats) -> Floats:
-        """Effects [effect, year, path] after `state` [state, path] and `steps` [year, state, path].
-
-        A step is all that is added in its year, the drift included.
-        """
-        effects = np.empty((len(self.loading), len(steps), state.shape[1]))
-        for year, step in enumerate(steps):
-            state = self.transition @ state + step
-            effects[:, year] = self.loading @ state
-        return effects
-
-    def calm(self, horizon: int) -> Floats:
-        """The steps of years without shocks."""
-        return np.broadcast_to(self.drift[:, None], (horizon, len(self.drift), 1))
-
     def calm_effects(self, horizon: int) -> Floats:
         """The effects [effect, year, state] of a state, with a 1 after it, without any shock."""
         if horizon not in self._calm:
-            steps = np.zeros((horizon, len(self.drift), len(self.drift) + 1))
-            steps[..., -1] = self.drift
-            self._calm[horizon] = self.effects(np.eye(*steps.shape[1:]), steps)
+            size = len(self.drift)
+            state, effects = np.eye(size, size + 1), np.empty((len(self.loading), horizon, size + 1))
+            for year in range(horizon):
+                state = self.transition @ state
+                state[:, -1] += self.drift
+                effects[:, year] = self.loading @ state
+            self._calm[horizon] = effects
         return self._calm[horizon]
 
     def log_rates(self, effects: Floats) -> Floats:
         """[sex, age, year, path]."""
-        by_sex = effects.reshape(len(self.pattern), self.basis.shape[1], -1)
-        basis = np.dstack(
-            [np.broadcast_to(self.basis, (len(by_sex), *self.basis.shape)), self.pattern]
-        )
-        rates = basis @ np.pad(by_sex, ((0, 0), (0, 1), (0, 0)), constant_values=1.0)
-        return np.asarray(rates.reshape(*self.pattern.shape, *effects.shape[1:]))
+        rates = np.empty((*self.pattern.shape, *effects.shape[1:]))
+        self.fill(effects, rates.reshape(*self.pattern.shape, -1))
+        return rates
+
+    def fill(self, effects: Floats, rates: Floats) -> None:
+        """Write the log rates of `effects` [effect, ...] into `rates` [sex, age, cell]."""
+        sexes, splines = len(self.pattern), self.basis.shape[1]
+        terms = np.ones((sexes, splines + 1, rates.shape[2]))
+        terms[:, :-1] = effects.reshape(sexes, splines, -1)
+        basis = np.dstack([np.broadcast_to(self.basis, (sexes, *self.basis.shape)), self.pattern])
+        np.matmul(basis, terms, out=rates)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +72,9 @@ class StatePaths:
     motion: Motion
     chances: Floats
     means: Floats
-    doubt: Floats | None
-    shocks: Floats | None
-    passing: Floats | None
+    doubt: Sparse | None
+    shocks: Sparse | None
+    passing: Sparse | None
 
     @classmethod
     def of(cls, fit: StateSpaceFit, *, parameter_risk: bool) -> StatePaths:
@@ -106,20 +101,23 @@ class StatePaths:
         """[effect, year, path]."""
         setting = block.choose("volatilities", self.chances, unlike=(0.5, 0.9, 0.98))
 
-        def drawn(stream: str, roots: Floats, years: int) -> Floats:
-            """[year, row, path]. Years come first, so that a longer horizon continues."""
-            normal = block.generator(stream).standard_normal((years, block.size, roots.shape[1]))
-            return np.asarray((normal.swapaxes(0, 1) @ roots[setting]).transpose(1, 2, 0))
+        def drawn(stream: str, roots: Sparse | None, years: int) -> Noise:
+            """Years come first, so that a longer horizon continues."""
+            if roots is None:
+                return Noise.none()
+            normal = block.generator(stream).standard_normal((years, block.size, roots.size))
+            return Noise(roots.of_paths(setting), normal)
 
-        state, steps = self.means[setting].T, self.motion.calm(horizon)
-        if self.doubt is not None:
-            state = state + drawn("state", self.doubt, 1)[0]
-        if self.shocks is not None:
-            steps = steps + drawn("shocks", self.shocks, horizon)
-        effects = self.motion.effects(state, steps)
-        if self.passing is not None:
-            effects += drawn("passing", self.passing, horizon).swapaxes(0, 1)
-        return effects
+        motion, same = self.motion, np.zeros(block.size, np.int64)
+        return walk(
+            self.means[setting].T.copy(),
+            motion.drift,
+            *(Sparse.of(each[None]).of_paths(same) for each in (motion.transition, motion.loading)),
+            drawn("state", self.doubt, 1),
+            drawn("shocks", self.shocks, horizon),
+            drawn("passing", self.passing, horizon),
+            (len(motion.loading), horizon),
+        )
 
     def log_rates(self, block: Block, horizon: int) -> Floats:
         return self.motion.log_rates(self.effects(block, horizon))
@@ -134,9 +132,15 @@ def _risk(system: System) -> Floats:
     return np.asarray(system.shocks @ total @ total + system.passing.sum(axis=(1, 2)))
 
 
-def _roots(covariances: Floats) -> Floats:
+def _roots(covariances: Floats) -> Sparse:
     """Symmetric roots, which move smoothly with the fit: like fits give like paths on one seed."""
-    values, vectors = np.linalg.eigh(covariances)
-    # The root of a rounding error would differ visibly from one machine to the next.
-    roots = np.sqrt(np.where(values > 1e-13, values, 0.0))
-    return np.asarray(vectors * roots[:, None] @ vectors.swapaxes(1, 2))
+    roots, size = np.zeros_like(covariances), covariances.shape[1]
+    # Parts of the state that nothing links have their own roots, and exact zeros between them.
+    linked = np.linalg.matrix_power(covariances.any(axis=0), size)
+    for part in {tuple(np.flatnonzero(row)) for row in linked if row.any()}:
+        own = np.ix_(range(len(roots)), part, part)
+        values, vectors = np.linalg.eigh(covariances[own])
+        # The root of a rounding error would differ visibly from one machine to the next.
+        sizes = np.sqrt(np.where(values > 1e-13, values, 0.0))
+        roots[own] = vectors * sizes[:, None] @ vectors.swapaxes(1, 2)
+    return Sparse.of(roots)
