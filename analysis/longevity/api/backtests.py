@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,14 +17,17 @@ from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Failure, Scorecard, Scored
 from longevity.capital.aiming import Target
 from longevity.capital.one_year import learnt, one_year_scenarios
-from longevity.capital.simulated import SimulatedCapital, capital_today
+from longevity.capital.simulated import capital_today
 from longevity.core import seeds
 from longevity.core.arrays import LAST_AGE, Span
+from longevity.core.blocks import map_steps
 from longevity.core.counts import MortalityCounts
 from longevity.core.curve import Curve
 from longevity.core.errors import ComputationError, InputError, LongevityError
 from longevity.core.portfolio import Portfolio, Terms
+from longevity.core.quantiles import CONFIDENCE
 from longevity.core.reuse import cached
+from longevity.core.sampling.tilt import Tilt
 from longevity.core.shown import Shown, frame
 from longevity.projection.stack.years_lived import AGES, FEWEST_FITTED_YEARS, has_outcome, up_to
 from longevity.valuation.cash_flows import best_estimate
@@ -31,6 +36,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ANNUITANT_AGE, _ANNUITY_RATE = 65, 0.02
+_SAME_AIM = 5
+"""So many years in a row share the aim of their one-year scenarios."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,16 +106,17 @@ def backtest(
         raise InputError("portfolio, curve and terms serve the one-year test: give one_year too.")
     steps = sorted({whole("A horizon", h, 1) for h in np.ravel(horizons).tolist()})
     size, draws = whole("paths", paths, 2), whole("scenarios", scenarios, 2)
-    forecasts: list[Scored] = []
-    revised: list[Revision] = []
-    failed: list[Failure] = []
+    found: list[Scored | Revision | Failure] = []
     for label, own in populations.items():
         past = _Past.of(label, own, references, settings, whole("seed", seed), size, until)
-        forecasts += past.forecasts(origins, steps, failed)
+        found += past.forecasts(origins, steps)
         if whole("one_year", one_year):
             book = portfolio or Portfolio.of(list(own.sexes), _ANNUITANT_AGE, 1.0)
             on = curve or Curve.flat(_ANNUITY_RATE)
-            revised += past.revisions(one_year, book, on, terms, draws, failed)
+            found += past.revisions(one_year, book, on, terms, draws)
+    forecasts = [each for each in found if isinstance(each, Scored)]
+    revised = [each for each in found if isinstance(each, Revision)]
+    failed = [each for each in found if isinstance(each, Failure)]
     if strict and failed and not (forecasts or revised):
         raise ComputationError(f"{past.model} gave no forecast to test. {failed[0].reason}")
     if strict and not (forecasts or revised):
@@ -175,8 +183,8 @@ class _Past:
         )
 
     def forecasts(
-        self, origins: Sequence[int] | None, horizons: Sequence[int], failed: list[Failure]
-    ) -> Iterator[Scored]:
+        self, origins: Sequence[int] | None, horizons: Sequence[int]
+    ) -> Iterator[Scored | Failure]:
         first, name = int(self.counts.years[0]), self.label or "The data"
         if origins is None:
             origins = scores.usual_origins(first, self.until)
@@ -191,69 +199,70 @@ class _Past:
                 f"The score needs the ages {low}-{high}. {name} ends at {ages[-1]}, and the fit "
                 f"starts at {self.ages[0]}."
             )
-        for origin in sorted({whole("An origin", year) for year in np.ravel(origins).tolist()}):
-            if not first < origin < self.until:
-                raise InputError(
-                    f"{name} has {first}-{self.until} to test on: give origins between those years."
-                )
-            if not (years := [origin + h for h in horizons if self._tested(origin + h)]):
-                continue
-            try:
-                projection = self.projection(origin, years[-1] - origin)
-                # Seeds by origin keep the Monte Carlo errors of the scores apart.
-                bare = projection.with_simulator(projection.simulator)
-                own = replace(bare, seed=seeds.derive(bare.seed, self.label, origin))
-                yield from cached(scores.score, own, self.counts, years, self.label)
-            except LongevityError as error:
-                failed.append(Failure(self.label, origin, str(error)))
+        chosen = sorted({whole("An origin", year) for year in np.ravel(origins).tolist()})
+        if not all(first < origin < self.until for origin in chosen):
+            raise InputError(
+                f"{name} has {first}-{self.until} to test on: give origins between those years."
+            )
+        return chain.from_iterable(map_steps(partial(self._scored, horizons), chosen))
+
+    def _scored(self, horizons: Sequence[int], origin: int) -> Sequence[Scored | Failure]:
+        if not (years := [origin + h for h in horizons if self._tested(origin + h)]):
+            return []
+        try:
+            projection = self.projection(origin, years[-1] - origin)
+            # Seeds by origin keep the Monte Carlo errors of the scores apart.
+            bare = projection.with_simulator(projection.simulator)
+            own = replace(bare, seed=seeds.derive(bare.seed, self.label, origin))
+            return cached(scores.score, own, self.counts, years, self.label)
+        except LongevityError as error:
+            return [Failure(self.label, origin, str(error))]
 
     def revisions(
-        self,
-        years: int,
-        portfolio: Portfolio,
-        curve: Curve,
-        terms: Terms | None,
-        scenarios: int,
-        failed: list[Failure],
-    ) -> Iterator[Revision]:
+        self, years: int, portfolio: Portfolio, curve: Curve, terms: Terms | None, scenarios: int
+    ) -> Iterator[Revision | Failure]:
         """The best estimates share their draws, so a revision has little Monte Carlo error."""
         terms = replace(terms or Terms(), elapsed=0.0)
         portfolio = replace(portfolio, aged_on=None)  # It keeps its ages at every origin.
-        youngest = portfolio.youngest(terms)
         earliest = int(self.counts.years[0]) + FEWEST_FITTED_YEARS - 1
-        known: dict[int, Projected] = {}
-        for origin in range(max(self.until - years, earliest), self.until):
-            if origin + 1 in self.exceptional:
-                continue
+        origins = range(max(self.until - years, earliest), self.until)
+        tested = [origin for origin in origins if origin + 1 not in self.exceptional]
+        runs = [tested[n : n + _SAME_AIM] for n in range(0, len(tested), _SAME_AIM)]
+        work = partial(self._revised, portfolio, curve, terms, scenarios)
+        return chain.from_iterable(map_steps(work, runs))
+
+    def _revised(
+        self, portfolio: Portfolio, curve: Curve, terms: Terms, size: int, origins: Sequence[int]
+    ) -> list[Revision | Failure]:
+        """The scenarios are those of `one_year_var`, but all take the aim of the first origin.
+
+        That is at annuitants, so a new portfolio needs no new refits.
+        """
+        youngest, known = portfolio.youngest(terms), dict[int, Projected]()
+        annuitants = Portfolio.of(list(self.counts.sexes), max(_ANNUITANT_AGE, youngest), 1.0)
+        aim: Target | Tilt = Target(annuitants, Terms())
+        found: list[Revision | Failure] = []
+        for origin in origins:
             try:
                 known = {
                     year: known.get(year) or self._valued(year, LAST_AGE + 2 - youngest)
                     for year in (origin, origin + 1)
                 }
                 before, after = known.values()
-                seed = seeds.derive(self.seed, self.label, origin)
-                risk = self._at_risk(portfolio, before, curve, terms, seed, scenarios)
+                assert before.windows is not None
+                year, seed = origin + 1, seeds.derive(self.seed, self.label, origin)
+                refits = learnt(before.windows, before, year, size, seed, aim)
+                aim, scenarios = refits.tilt, one_year_scenarios(refits, before, year)
+                risk = capital_today(scenarios, portfolio, curve, terms, CONFIDENCE)
                 real = revisions.in_hindsight(
                     before.best_estimate, after.best_estimate, self.counts, self.ages
                 )
-                bel = risk.bel
-                loss = best_estimate(portfolio, real, curve, int(real.years[0]), terms) - bel
-                yield Revision(
-                    self.label, origin, bel, loss, risk.standard_deviation, risk.scr.value
-                )
+                loss = best_estimate(portfolio, real, curve, year, terms) - risk.bel
+                modelled = risk.standard_deviation, risk.scr.value
+                found.append(Revision(self.label, origin, risk.bel, loss, *modelled))
             except LongevityError as error:
-                failed.append(Failure(self.label, origin, str(error)))
-
-    def _at_risk(
-        self, portfolio: Portfolio, at: Projected, curve: Curve, terms: Terms, seed: int, size: int
-    ) -> SimulatedCapital:
-        """As `one_year_var`, but aimed at annuitants: then a new portfolio needs no new refits."""
-        assert at.windows is not None
-        year, age = at.first_valued(None), max(_ANNUITANT_AGE, portfolio.youngest(terms))
-        target = Target(Portfolio.of(list(at.sexes), age, 1.0), Terms())
-        refits = learnt(at.windows, at, year, size, seed, target)
-        scenarios = one_year_scenarios(refits, at, year)
-        return capital_today(scenarios, portfolio, curve, terms, target.confidence)
+                found.append(Failure(self.label, origin, str(error)))
+        return found
 
     def _valued(self, origin: int, horizon: int) -> Projected:
         projection = self.projection(origin, horizon)

@@ -10,6 +10,7 @@ from typing import cast
 
 from longevity.assessment.comparison import LikelihoodRatio, likelihood_ratio
 from longevity.core.arrays import Span
+from longevity.core.blocks import map_steps
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, LongevityError
 from longevity.models.family import LI_LEE, MODELS
@@ -67,9 +68,8 @@ def fit_candidates(
     others for the `adult` ones. A Renshaw-Haberman model that fails is followed by its
     detrended form.
     """
-    waiting, found = list(models), []
-    while waiting:
-        model = waiting.pop(0)
+
+    def fitted(model: str | Specification) -> list[Candidate]:
         own = references if model == LI_LEE or Recipe(model).verbs.takes_references else None
         recipe = replace(like, model=model, dynamics="auto", clip_all=True, references=own)
         ages, other = (old, adult) if _for_old_ages(recipe) else (adult, old)
@@ -78,17 +78,20 @@ def fit_candidates(
             fit = recipe.fit(counts.select(ages=ages))
             paths = recipe.simulator(fit)
         except LongevityError as error:
-            found.append(Candidate(recipe, ages, fit, failure=str(error)))
-            instead = f"{recipe.name}-detrended"
+            failed, instead = (
+                Candidate(recipe, ages, fit, failure=str(error)),
+                f"{recipe.name}-detrended",
+            )
             if isinstance(error, ComputationError) and instead in MODELS and instead not in models:
-                waiting.insert(0, instead)
-            continue
+                return [failed, *fitted(instead)]
+            return [failed]
         other_fit = None
         if other != ages and _ranked_twice(recipe):
             with suppress(LongevityError):
                 other_fit = recipe.fit(counts.select(ages=other))
-        found.append(Candidate(recipe, ages, fit, paths, other_fit))
-    return tuple(found)
+        return [Candidate(recipe, ages, fit, paths, other_fit)]
+
+    return tuple(each for found in map_steps(fitted, models) for each in found)
 
 
 def named(candidates: Sequence[Candidate], name: str) -> Candidate:

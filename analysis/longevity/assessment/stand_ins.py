@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from longevity.assessment.candidates import Candidate
 from longevity.core.arrays import LAST_AGE, Span
+from longevity.core.blocks import map_steps
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import LongevityError
 from longevity.models.family import LEAST_SQUARES
@@ -110,7 +111,7 @@ def variations(
             for method in PARAMETER_RISKS:
                 yield method, plain, replace(design, replicates=replicates, method=method)
 
-    return tuple(replace(_projected(own, under), name=name) for name, own, under in trials())
+    return tuple(map_steps(lambda t: replace(_projected(*t[1:]), name=t[0]), list(trials())))
 
 
 def _designs(candidate: Candidate, design: Design, adult: int) -> tuple[Design, Design]:

@@ -71,7 +71,9 @@ class Scenarios:
     ) -> Iterator[Result]:
         """`work(forces, block)` on each block, in order."""
         horizon, skipped = self.skipped + years, self.skipped
-        forces = partial(self.projection.forces, horizon=horizon, skipped=skipped, youngest=youngest)
+        forces = partial(
+            self.projection.forces, horizon=horizon, skipped=skipped, youngest=youngest
+        )
         blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)
         return map_blocks(partial(_on_forces, forces, self.tilt, work), blocks)
 

@@ -16,6 +16,7 @@ from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivity_cases import Case
 from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
+from longevity.core.blocks import map_steps
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
 from longevity.core.portfolio import Portfolio, Terms
@@ -125,23 +126,23 @@ def sensitivities(
     own, *on_curves = valuation.capitals(projection, None, curve, *curves.values())
     for case, capitals in zip(curves, on_curves, strict=True):
         found[case] = _with_quantiles(found[case], own, capitals, level)
-    base, missing = valuation.standard(projection.best_estimate, curve), []
-    for case in cases:
-        if case.projection is None:
-            continue
+    base = valuation.standard(projection.best_estimate, curve)
+
+    def changed(case: Case) -> Sensitivity | str:
+        assert case.projection
         try:
             other = _known(case.projection)
             (capitals,) = valuation.capitals(other, case, curve)
             after = valuation.standard(other.best_estimate, curve)
         except LongevityError as error:
-            missing.append(left_out(case.name, error))
-            continue
+            return left_out(case.name, error)
         noise = capitals.run_off.origin - own.run_off.origin.times(after.bel / base.bel)
         error_of_bel = 0.0 if case.projection.stated else float(noise.errors) / base.bel
-        found[case] = _with_quantiles(
-            _change(case, base, after, error_of_bel), own, capitals, level
-        )
-    return list(found.values()), missing
+        return _with_quantiles(_change(case, base, after, error_of_bel), own, capitals, level)
+
+    others = map_steps(changed, [case for case in cases if case.projection])
+    moved = [each for each in others if isinstance(each, Sensitivity)]
+    return [*found.values(), *moved], [each for each in others if isinstance(each, str)]
 
 
 def left_out(name: str, error: LongevityError) -> str:

@@ -16,6 +16,7 @@ from longevity.core import seeds
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 Shape = tuple[int, ...]
 
@@ -143,6 +144,10 @@ class Workers(Protocol):
         """The result of `work` on each block, in the order of `blocks`."""
         ...
 
+    def steps(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """The result of `work` on each item, in this process."""
+        ...
+
 
 _workers: Workers | None = None
 
@@ -167,3 +172,11 @@ def using(workers: Workers | None) -> Iterator[None]:
 def map_blocks(work: Callable[[Block], Result], blocks: Sequence[Block]) -> Iterator[Result]:
     """The result of `work` on each block, in order; in this thread unless workers are in use."""
     return map(work, blocks) if _workers is None else _workers.map(work, blocks)
+
+
+def map_steps(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """The result of `work` on each item, side by side if workers are in use.
+
+    It is for whole fits and simulations, which must not change anything that they share.
+    """
+    return list(map(work, items)) if _workers is None else _workers.steps(work, items)

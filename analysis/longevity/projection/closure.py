@@ -20,6 +20,10 @@ _CERTAIN = 3.6
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
 
+    def regression_ages(self, ages: Ints) -> slice:
+        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
+        ...
+
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
         ...
@@ -36,13 +40,17 @@ class DenuitGoderniaux:
     ages: Span | None = None
     smooth: bool = True
 
+    def regression_ages(self, ages: Ints) -> slice:
+        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
+        return _regression_ages(ages, self.ages)
+
     def untouched(self, ages: Ints) -> int:
         """How many of the youngest `ages` it neither reads nor changes."""
-        return max(min(int(_regression_ages(ages, self.ages).start), len(ages) - 14), 0)
+        return max(min(int(self.regression_ages(ages).start), len(ages) - 14), 0)
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
-        first, fitted = int(ages[0]), _regression_ages(ages, self.ages)
+        first, fitted = int(ages[0]), self.regression_ages(ages)
         distance = (LAST_AGE - np.arange(first, LAST_AGE + 1.0)) ** 2
         weights = np.zeros(len(ages))
         weights[fitted] = distance[fitted] / (distance[fitted] @ distance[fitted])

@@ -156,8 +156,7 @@ def _check_window(
     with verdict.about("population.report_year"):
         settings.target_year(last, study.year)
     with verdict.about("population.ages"):
-        rates = np.linspace(-5, -1, len(window.ages))
-        settings.closer().close(rates[None, :, None], window.ages)
+        settings.closer().regression_ages(window.ages)
 
     verdict.notes.append(
         f"The population model is fitted to the ages {runs(window.ages)} in {runs(window.years)}."

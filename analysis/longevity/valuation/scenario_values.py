@@ -131,8 +131,9 @@ class Revaluation:
     prices: Floats
 
     def values(self, forces: Floats) -> Floats:
-        """Values [portfolio, date, path] under `forces` [sex, age, year, path], which may hold one year
-        for all.
+        """Values [portfolio, date, path] under `forces` [sex, age, year, path].
+
+        Forces of one year hold for every year.
         """
         due, dates = self.due, (self.dates.start, self.dates.stop, self.dates.step)
         due.require(forces.shape, 1 if forces.shape[2] == 1 else due.years - self.dates.start)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from longevity.assessment.backtest import Backtest, backtest, rolling_origins
-from longevity.assessment.candidates import fit_candidates, named, nested_tests
+from longevity.assessment.candidates import Candidate, fit_candidates, named, nested_tests
 from longevity.assessment.plausibility import plausibility
 from longevity.assessment.robustness import robustness
 from longevity.assessment.stand_ins import Design, StandIn, stand_in, variations
@@ -16,6 +16,7 @@ from longevity.capital import by_model
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import choices, comparison, outcomes, practice, result, validation
 from longevity.chapters.models.pace import own_pace
+from longevity.core.blocks import map_steps
 from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.exhibits.findings import Findings
@@ -59,12 +60,14 @@ class Field:
         self.sets = math.ceil(self.settings.bootstraps / len(windows.years))
         risk = min(self.sets, chosen.refits()), chosen.bootstrap, chapter.seed("bootstrap")
         self.design = Design(self.own, windows.years, *risk, chosen.excess_fade)
-        self.models = {
-            each.name: StandIn.of(windows, self.population.simulator)
-            if each.name == recipe.name
-            else cached(stand_in, each, self.design, self.adult[0])
-            for each in self.candidates
-        }
+
+        def projected(each: Candidate) -> StandIn:
+            if each.name == recipe.name:
+                return StandIn.of(windows, self.population.simulator)
+            return cached(stand_in, each, self.design, self.adult[0])
+
+        stand_ins = map_steps(projected, self.candidates)
+        self.models = dict(zip((each.name for each in self.candidates), stand_ins, strict=True))
         old = self.counts.select(ages=self.old)
         self.judged = plausibility(list(self.models.values()), old, recipe.weights(old))
         self.book = book(chapter)
@@ -91,11 +94,12 @@ class Field:
         origins = rolling_origins(recipe, self.counts, settings.backtests)
         horizon, paths = settings.backtest_horizon, settings.backtest_paths
         size = {"horizon": horizon, "paths": paths, "seed": self.chapter.seed("tests")}
-        tests = [
-            cached(backtest, each.recipe, each.fit, origins, ages=self.old, **size)
-            for each in self.candidates
-            if each.fit and each.paths
-        ]
+
+        def tested(each: Candidate) -> Backtest:
+            assert each.fit
+            return cached(backtest, each.recipe, each.fit, origins, ages=self.old, **size)
+
+        tests = map_steps(tested, [each for each in self.candidates if each.fit and each.paths])
         self.report(validation.rolling(tests, self.counts.sexes, origins, horizon, paths))
         return tests
 
@@ -123,11 +127,13 @@ class Field:
         self.report(practice.published(self.outlook.mean_q, self.settings.figures()))
         return tables
 
-    def value(self, model: StandIn) -> by_model.Outcome:
-        """The life expectancy, best estimate and capital under one model.
+    def values(self) -> dict[str, by_model.Outcome]:
+        """The life expectancy, best estimate and capital under each model."""
+        outcomes = map_steps(self._value, list(self.models.values()))
+        return dict(zip(self.models, outcomes, strict=True))
 
-        Those of the study's own are known already, unless a given table takes its place.
-        """
+    def _value(self, model: StandIn) -> by_model.Outcome:
+        """Those of the study's own model are known, unless a given table takes its place."""
         if model.paths is self.population.simulator and not self.basis.given_table:
             return self._study
         projected = by_model.project(self.basis, model.name, model.paths, model.failure)
@@ -158,7 +164,7 @@ class Field:
                 examined = replace(examined, recipe=self.population.recipe)
             like = replace(model, paths=None, central=None)
             varied = cached(variations, examined, like, self.design, self.adult[0], self.sets)
-            effects = [self.value(each) for each in varied]
+            effects = map_steps(self._value, varied)
             sets = self.sets * (1 if model.unlike else len(self.design.start_years))
             chapter.report(choices.within_model(values[model.name], effects, varied, sets, *shared))
         closed = by_model.under_closures(self.basis, self._study, self.book)

@@ -17,6 +17,7 @@ from longevity.core.blocks import Block
 from longevity.core.errors import ComputationError, InputError
 from longevity.pipeline import resources
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 5
@@ -75,6 +76,10 @@ class Cluster:
                 yield self._result(running.popleft())
         while running:
             yield self._result(running.popleft())
+
+    def steps(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """The result of `work` on one item after another. Only their blocks go to the cluster."""
+        return list(map(work, items))
 
     def _result(self, future: Any) -> Any:
         """Wait for as long as the cluster has workers."""

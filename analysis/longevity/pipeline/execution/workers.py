@@ -13,6 +13,7 @@ from typing import TypeVar
 from longevity.core.blocks import Block, Workers
 from longevity.pipeline.execution.cluster import Cluster
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _JOBS, _SCHEDULER = "LONGEVITY_JOBS", "LONGEVITY_SCHEDULER"
@@ -41,6 +42,15 @@ class Threads:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+    def steps(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """The result of `work` on each item. Too few to fill the threads share their blocks out."""
+        if getattr(self._state, "busy", False) or len(items) < 2:
+            return list(map(work, items))
+        if len(items) >= self._jobs:
+            return list(self._pool.map(work, items))
+        with ThreadPoolExecutor(len(items)) as own:
+            return list(own.map(work, items))
 
 
 def cores() -> int:
