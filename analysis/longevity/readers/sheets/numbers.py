@@ -69,7 +69,7 @@ def written(column: Column, *, money: bool = False, suffix: str = "") -> Written
     """Look at a column. Amounts of `money` may carry a currency, and any cell the `suffix`."""
     typed = np.ones(len(column), bool) if column.stored is None else np.isnan(column.stored)
     bare, none = column.text, np.zeros(len(column), bool)
-    if not typed.any():
+    if not (typed & ~column.empty).any():
         return Written(column, bare, dict.fromkeys(_FORMS, none), none, none, ())
     if column.stored is None and column.repeats:
         codes, words = column.numbered()
@@ -82,7 +82,9 @@ def written(column: Column, *, money: bool = False, suffix: str = "") -> Written
         bare = _replaced(bare, r"[\x{200b}-\x{200f}\x{feff}]|^'")
         bare = _replaced(bare, r"[\x{2212}\x{2013}]", "-")
         percent = matches(bare, "%$")
-        bare = _replaced(bare, rf"[{_SPACES}]*(?:%|{suffix or '%'})$")
+        if percent.any() or (suffix and matches(bare, f"(?:{suffix})$").any()):
+            ending = rf"(?i)[{_SPACES}]*(?:%|{suffix or '%'})$"
+            bare = pc.replace_substring_regex(bare, ending, "")
         bare, currencies = _undressed(bare, _CURRENCIES if money else {})
     fits = {mark: matches(bare, form) & typed for mark, form in _FORMS.items()}
     both = fits["point"] & fits["comma"]

@@ -30,9 +30,10 @@ def tidied(sheet: Sheet, body: Body) -> Sheet:
     for j in sorted(used, key=lambda j: j == sheet.places.get("sex")):
         if numberless.any():
             numberless &= ~sheet.cells[j].matches(r"^[^a-z]*\d|\d[^a-z]*$")
-    remark = sheet.cells[0].matches(REMARK)
+    first = sheet.cells[0]
+    remark = np.zeros(len(sheet), bool) if first.all_stored else first.matches(REMARK)
     if remark.any():
-        remark &= numberless | (count < len(used)) | sheet.cells[0].matches("^[a-z]")
+        remark &= numberless | (count < len(used)) | first.matches("^[a-z]")
         # A policy's number or name may begin like a remark; its figures show what it is.
         remark &= np.sum([sheet.cells[j].matches(_FIGURE) for j in used if j], axis=0) < 2
     remark |= _footer(sheet, count)

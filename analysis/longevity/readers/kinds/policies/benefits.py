@@ -26,8 +26,8 @@ def with_shares_named(sheet: Sheet) -> Sheet:
     """The table with a partner's pension under `partner_share`, if it is given as a share."""
     if not sheet.has("partner_amount") or sheet.has("partner_share"):
         return sheet
-    heading = sheet.heading("partner_amount")
-    signed = sheet["partner_amount"].matches("%").any()
+    heading, column = sheet.heading("partner_amount"), sheet["partner_amount"]
+    signed = not column.all_stored and column.matches("%").any()
     if signed or meaning.unit_in(heading) or meaning.says(_SHARE, heading):
         return sheet.renamed("partner_amount", "partner_share")
     return sheet
