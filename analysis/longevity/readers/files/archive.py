@@ -5,21 +5,42 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from longevity.core.errors import InputError
 from longevity.readers import limits
+from longevity.readers.files.column import truths
 from longevity.readers.files.grid import ERROR, UNCOMPUTED
-from longevity.readers.source import column_number
+from longevity.readers.source import CELL_RANGE, column_number
 
 _CELL = re.compile(rb' r="([A-Z]{1,7})(\d{1,10})"[^<>]{0,80}(?<!/)>')
-# A sheet with no cell this far to the right or down is within the limit of cells.
-_FAR = re.compile(rb' r="[A-Z](?:[A-Z]|[7-9]\d{6}|\d{8})')
-_OVERLAP = 10_000
+# A sheet with no cell past column BZ or row 1,999,999 is within the limit of cells.
+_FAR = rb' r="(?:[C-Z][A-Z]|[A-Z]{3}|[A-Z]{1,2}(?:[2-9]\d{6}|\d{8}))'
+_BLOCK, _OVERLAP = 1 << 22, 10_000
 _UNSEEN = re.compile(rb' t="e"|</f>(?:<v ?/>|<v></v>)?</c>')
 _ERROR_TEXT = re.compile(rb"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(#[\w/!?]{1,20})</v>")
+_ROWS_START = re.compile(rb"<(?:\w+:)?sheetData\b")
+_ROWS_END = re.compile(rb"</(?:\w+:)?sheetData>|<(?:\w+:)?sheetData ?/>")
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Whether a sheet may have `error_cells`, and its merged ranges as `Marks` has them.
+
+    `merged` is None if the XML around the rows does not show them plainly.
+    """
+
+    may_err: bool
+    merged: list[tuple[int, int, int]] | None
 
 
 def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str]:
@@ -27,7 +48,7 @@ def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str
     found = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for block in (b for member in _members(archive, sheet) for b in _blocks(archive, member)):
-            if not _may_err(block):
+            if not _holds(block, _UNSEEN.pattern):
                 continue
             for match in _UNSEEN.finditer(block):
                 start = max(
@@ -47,28 +68,62 @@ def error_cells(data: bytes, name: str, sheet: str) -> dict[tuple[int, int], str
     return found
 
 
-def survey(data: bytes, name: str, sheet: str) -> bool:
-    """Refuse a sheet with a stray cell far from the table, and say if it may have `error_cells`."""
-    suspect = False
+def survey(data: bytes, name: str, sheet: str) -> Survey:
+    """Look through a sheet, and refuse it if a stray cell lies far from the table."""
+    may_err, merged = False, None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in _members(archive, sheet):
-            far = False
+        members = _members(archive, sheet)
+        for member in members:
+            far, first, last = False, b"", deque[bytes](maxlen=2)
             for block in _blocks(archive, member):
-                far, suspect = far or bool(_FAR.search(block)), suspect or _may_err(block)
+                first = first or block
+                last.append(block)
+                if _holds(block, _FAR + b"|" + _UNSEEN.pattern):
+                    far = far or _holds(block, _FAR)
+                    may_err = may_err or _holds(block, _UNSEEN.pattern)
             if far:
-                rows, letters = 0, set[bytes]()
-                for block in _blocks(archive, member):
-                    cells = _CELL.findall(block)
-                    rows = max([rows, *(int(digits) for _, digits in cells)])
-                    letters.update(column for column, _ in cells)
-                columns = max((column_number(each.decode()) for each in letters), default=0)
-                if rows * columns > limits.MOST_CELLS:
-                    limits.require_shape(name, rows, columns)
-    return suspect
+                _require_near(archive, member, name)
+            if first and len(members) == 1:
+                merged = _merged(first, last.popleft() + b"".join(b[_OVERLAP:] for b in last))
+    return Survey(may_err, merged)
 
 
-def _may_err(block: bytes) -> bool:
-    return b' t="e"' in block or b"</f>" in block
+def _require_near(archive: zipfile.ZipFile, member: str, name: str) -> None:
+    rows, letters = 0, set[bytes]()
+    for block in _blocks(archive, member):
+        cells = _CELL.findall(block)
+        rows = max([rows, *(int(digits) for _, digits in cells)])
+        letters.update(column for column, _ in cells)
+    columns = max((column_number(each.decode()) for each in letters), default=0)
+    if rows * columns > limits.MOST_CELLS:
+        limits.require_shape(name, rows, columns)
+
+
+def _merged(opening: bytes, ending: bytes) -> list[tuple[int, int, int]] | None:
+    """The ranges over several rows, from the two ends of a sheet's XML."""
+    start = _ROWS_START.search(opening)
+    end = _ROWS_END.search(ending, max(ending.rfind(b"sheetData") - _OVERLAP, 0))
+    if not (start and end):
+        return None
+    try:
+        rowless = ElementTree.fromstring(opening[: start.start()] + ending[end.end() :])
+    except (ElementTree.ParseError, LookupError, ValueError):  # Or in an encoding unknown to it.
+        return None
+    merged = []
+    for element in rowless.iterfind(".//{*}mergeCell"):
+        cells = CELL_RANGE.fullmatch(element.get("ref", ""))
+        if not (cells and cells[4]):
+            return None
+        if (last := int(cells[4]) - 1) > (first := int(cells[2]) - 1):
+            merged.append((first, last, column_number(cells[1]) - 1))
+    return merged
+
+
+def _holds(block: bytes, pattern: bytes) -> bool:
+    """Arrow looks for all alternatives in one pass, and lets go of the interpreter's lock."""
+    buffers = [None, pa.py_buffer(np.array([0, len(block)], np.int32)), pa.py_buffer(block)]
+    whole = pa.Array.from_buffers(pa.binary(), 1, buffers)
+    return bool(truths(pc.match_substring_regex(whole, pattern))[0])
 
 
 def _members(archive: zipfile.ZipFile, sheet: str) -> list[str]:
@@ -89,9 +144,11 @@ def _members(archive: zipfile.ZipFile, sheet: str) -> list[str]:
 
 
 def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """A member in pieces that overlap by more than a cell."""
+    """A member in pieces that overlap by more than a cell. Each is unpacked ahead of its use."""
     overlap = b""
-    with archive.open(member) as file:
-        while block := file.read(1 << 22):
+    with archive.open(member) as file, ThreadPoolExecutor(1) as ahead:
+        coming = ahead.submit(file.read, _BLOCK)
+        while block := coming.result():
+            coming = ahead.submit(file.read, _BLOCK)
             yield overlap + block
             overlap = block[-_OVERLAP:]

@@ -137,7 +137,8 @@ def strings(cells: Sequence[str]) -> Any:
     else:
         encoded = [cell.encode("utf-8", "replace") for cell in cells]
         lengths, data = map(len, encoded), b"".join(encoded)
-    offsets = np.cumsum([0, *lengths], dtype=np.int32)
+    offsets = np.zeros(len(cells) + 1, np.int32)
+    np.cumsum(np.fromiter(lengths, np.int32, len(cells)), out=offsets[1:])
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.string(), len(cells), buffers)
 

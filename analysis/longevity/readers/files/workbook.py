@@ -8,23 +8,24 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from longevity.core.errors import InputError
 from longevity.readers import limits
-from longevity.readers.files import archive, compound, opendocument
+from longevity.readers.files import archive, compound, opendocument, single_pass
 from longevity.readers.files.column import Column, strings
 from longevity.readers.files.content import Content
 from longevity.readers.files.grid import Body, Grid, Marks
 
 _BATCH_CELLS = 200_000
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _MUTING = threading.Lock()
 
 
@@ -33,17 +34,22 @@ class Workbook:
 
     def __init__(self, content: Content, name: str) -> None:
         self.name, self._data, self._form = name, content.data, content.form
-        self._may_err: dict[str, bool] = {}
+        self._surveys: dict[str, archive.Survey] = {}
         with _guarded(name):
             if self._form == "xls":
                 compound.sector_chains(self._data)
             elif self._form == "ods":
                 self._ods_marks = opendocument.marks_by_sheet(self._data, name)
-            with _muted():
-                self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
-        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+            self._quick = _quick_book(self._data) if self._form == "xlsx" else None
+            about = (self._quick or self._book).sheets_metadata
+        sheets = [s for s in about if s.typ == SheetTypeEnum.WorkSheet]
         self.titles = [sheet.name for sheet in sheets]
         self._visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+
+    @cached_property
+    def _book(self) -> CalamineWorkbook:
+        with _muted():
+            return CalamineWorkbook.from_filelike(io.BytesIO(self._data))
 
     def rows(self, title: str) -> list[list[Any]]:
         """A sheet's values as they are stored, from its first row and column."""
@@ -80,8 +86,10 @@ class Workbook:
         if self._form == "ods":
             return self._ods_marks.get(cells.name, Marks())
         if self._form == "xlsx":
-            suspect = self._may_err[cells.name]
-            errors = archive.error_cells(self._data, self.name, cells.name) if suspect else {}
+            seen = self._surveys[cells.name]
+            errors = archive.error_cells(self._data, self.name, cells.name) if seen.may_err else {}
+            if self._quick and seen.merged is not None:
+                return Marks(errors, seen.merged)
         else:
             errors = compound.error_cells(self._data, self._book.sheet_names.index(cells.name))
         ranges = cells.merged_cell_ranges or ()
@@ -97,13 +105,29 @@ class Workbook:
     def _cells(self, sheet: str) -> Any:
         title = self._title(sheet)
         with _guarded(self.name):
-            if self._form == "xlsx":
-                self._may_err[title] = archive.survey(self._data, self.name, title)
-            with _muted():
-                cells = self._book.get_sheet_by_name(title)
+            cells = self._parsed(title)
             if cells.end is not None:
                 limits.require_shape(self.name, cells.end[0] + 1, cells.width)
             return cells
+
+    def _parsed(self, title: str) -> Any:
+        """The file as it came has the last word on whatever its quick copy does not settle."""
+        if self._form == "xlsx":
+            seen = self._surveys[title] = archive.survey(self._data, self.name, title)
+            if self._quick and seen.merged is not None:
+                with _muted(), suppress(CalamineError):
+                    return self._quick.get_sheet_by_name(title)
+        book = self._book
+        with _muted():
+            return book.get_sheet_by_name(title)
+
+
+def _quick_book(data: bytes) -> CalamineWorkbook | None:
+    """A long xlsx workbook as a copy that is read faster, but shows no merged ranges."""
+    if copy := single_pass.without_merged_ranges(data):
+        with _muted(), suppress(CalamineError):
+            return CalamineWorkbook.from_filelike(io.BytesIO(copy))
+    return None
 
 
 @contextmanager
@@ -159,15 +183,38 @@ def _marked(columns: list[Column], marks: Marks, span: range, left: int) -> Body
 
 
 def _column(values: Sequence[Any]) -> Column:
+    """The cells of each type are converted together, and then put back in their order."""
     kinds = set(map(type, values))
-    if kinds == {str}:
+    if len(kinds) == 1:
+        return _alike(values, *kinds)
+    cells, types = (np.fromiter(each, object, len(values)) for each in (values, map(type, values)))
+    rows = {kind: np.flatnonzero(types == kind) for kind in kinds}
+    parts = [_alike(cells[among].tolist(), kind) for kind, among in rows.items()]
+    return Column.joined(parts).take(np.argsort(np.concatenate([*rows.values()]), kind="stable"))
+
+
+def _alike(values: Sequence[Any], kind: type) -> Column:
+    """Cells of one type. Arrow prints dates and numbers far faster than Python."""
+    if kind is str:
         return Column.of(strings(values))
-    # Arrow prints numbers far faster than Python, and whole ones below a billion alike.
-    if kinds == {float} and np.abs(stored := np.array(values)).max() < 1e9:
-        numbers = pa.Array.from_buffers(pa.float64(), len(stored), [None, pa.py_buffer(stored)])
-        return Column(numbers.cast(pa.string()), stored)
-    stored = np.array([v if type(v) in (float, int) else np.nan for v in values], dtype=np.float64)
-    return Column.of(strings(list(map(_text, values))), stored)
+    if kind in (float, int):
+        stored = np.fromiter(values, np.float64, len(values))
+        # Up to these sizes, it prints whole numbers as Python does.
+        if (size := np.abs(stored).max()) < 1e15 and np.all(stored == np.rint(stored)):
+            return Column(_printed(stored.astype(np.int64), pa.int64()), stored)
+        if size < 1e9:
+            return Column(_printed(stored, pa.float64()), stored)
+        return Column(strings(list(map(_text, values))), stored)
+    if issubclass(kind, datetime.date):
+        days = np.fromiter(map(datetime.date.toordinal, values), np.int32, len(values))
+        text = _printed(days - _EPOCH, pa.date32())
+    else:
+        text = strings(list(map(_text, values)))
+    return Column(text, np.full(len(values), np.nan))
+
+
+def _printed(values: Any, kind: Any) -> Any:
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)]).cast(pa.string())
 
 
 def _text(value: object) -> str:
