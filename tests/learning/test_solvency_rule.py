@@ -14,6 +14,7 @@ from longevity.core.table import LifeTable
 from longevity.learning.cohort import Cohort, cohort_capital
 from longevity.learning.lives import Lives, grouped
 from longevity.learning.poisson_gamma import GammaLaw
+from longevity.learning.random_deaths import uniform
 from longevity.learning.solvency_rule import margin_for, required_margin, shortfalls
 from longevity.valuation.cash_flows import best_estimate
 from longevity.valuation.standard import standard_formula
@@ -138,6 +139,23 @@ def test_a_year_s_deaths_have_the_stated_law(deaths, size):
     counts = np.arange(min(died.max(), size - 1) + 1)
     seen = np.cumsum(np.bincount(died))[counts] / len(died)
     assert np.abs(seen - law.cdf(counts)).max() < 1.63 / len(died) ** 0.5
+
+
+def test_the_uniform_draws_are_those_of_splitmix64():
+    from_seed_zero = [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]
+    assert [uniform(n) for n in (1, 2, 3)] == [(bits >> 11) / 2**53 for bits in from_seed_zero]
+
+
+def test_groups_years_and_paths_die_independently():
+    q = np.array([[[0.1], [0.1], [0.1], [1.0]]])
+    table = LifeTable(("male",), AGES[:4], TABLE.years, q, period=True)
+    pensions = Portfolio.of("male", [50, 51], 500, retirement_age=0, lives=500)
+    lives = Lives.of(pensions, table, Curve.flat(0.0), 2025, Terms())
+    first, both = shortfalls(lives, np.ones(20_480), np.random.default_rng(3), "poisson")[:2]
+    released = lives.paid[0, 0] + lives.reserve[0, 1]
+    assert first.var() == pytest.approx(50 * released @ released, rel=0.04)
+    others = [both - first, np.roll(first, 1), np.roll(first, 256)]
+    assert np.abs(np.corrcoef(first, others)[0, 1:]).max() < 0.03
 
 
 def test_a_huge_cohort_needs_the_value_at_the_factor_s_quantile():

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.learning import required, updating
+from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.learning.cohort import cohort_capital
 from longevity.learning.history import against_population, against_table
@@ -73,7 +74,8 @@ def report_portfolio(
 def report_cohort(chapter: AtWork, table: LifeTable, prior: GammaLaw) -> None:
     """The capital of one cohort, by its size and the time that has passed."""
     settings, valuation = chapter.setting("learning"), chapter.setting("valuation")
-    by_size = cohort_capital(
+    by_size = cached(
+        cohort_capital,
         settings.cohort(table, chapter.year),
         chapter.input("curve"),
         prior,
