@@ -9,7 +9,7 @@ from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.danish.calibration import Calibration
 from longevity.danish.company import compare_company
-from longevity.danish.company_updates import Retest, exposed_lives, simulate_company
+from longevity.danish.company_updates import OnBenchmark, exposed_lives, retest, simulate_company
 from longevity.danish.regression import factors
 from longevity.danish.stresses import named_stresses, stress_costs
 from longevity.danish.unsystematic import Rule, formulas, unsystematic_stress
@@ -92,7 +92,8 @@ def test_a_simulated_update_is_the_procedure_and_the_valuation_done_plainly():
     company, block, ages = compared(counts), blocks.Block(5, 0, 40), BENCHMARK.table_ages
     table = BENCHMARK.table(2013, company.factors(ages))
     liabilities = Liabilities.of([PENSIONS], table, CURVE, 2013, TERMS)
-    fast = Retest(company, BENCHMARK, 2013, liabilities, tested=True).outcomes(block)[0]
+    on = OnBenchmark(liabilities, BENCHMARK.centred(ages, 2013 + np.arange(liabilities.years)))
+    fast = on.modelled(retest(company, tested=True, updates=40, seed=5).beta, block)
     rates = BENCHMARK.centred(counts.ages, np.array([2013]))[..., 0] * company.factors(counts.ages)
     new = [
         block.generator(sex).poisson(mean, (block.size, len(mean)))

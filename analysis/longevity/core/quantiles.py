@@ -85,7 +85,7 @@ class UpperTail:
             draw = np.concatenate([self._draw, draw], axis=-1)
         else:
             values = block
-        largest = np.argsort(values, axis=-1, kind="stable")[..., -self._keep :]
+        largest = np.argsort(values, axis=-1)[..., -self._keep :]
         self._values = np.take_along_axis(values, largest, axis=-1)
         self._draw = np.take_along_axis(draw, largest, axis=-1)
         self._seen += block.shape[-1]

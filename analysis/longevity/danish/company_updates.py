@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from longevity.core import blocks, quantiles
-from longevity.core.arrays import Floats
+from longevity.core.arrays import Bools, Floats
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
+from longevity.core.reuse import cached
 from longevity.danish.benchmark import Benchmark
 from longevity.danish.company import Company
 from longevity.danish.regression import KNOTS, factors, regress
 from longevity.valuation.scenario_values import Liabilities
 
 _BLOCK = 500
-_VALUED_TOGETHER = 32
+_VALUED = 1024
 _FALLS = np.r_[np.linspace(-1.0, -0.12, 12), np.linspace(-0.1, 0.1, 21), np.linspace(0.12, 1, 45)]
 
 
@@ -40,52 +42,60 @@ class SimulatedRisk:
 
 
 @dataclass(frozen=True, eq=False)
-class Retest:
-    """Simulates a year of the company's deaths, repeats the procedure, and values the result."""
+class Retests:
+    """Next year's model mortality on each path. It depends on no portfolio and no curve.
 
-    company: Company
-    benchmark: Benchmark
-    year: int
+    `beta` [sex, 3, path] are the coefficients, `falls` those in the deaths that the model expects,
+    and `switched` says whether the tests chose another model for any sex.
+    """
+
+    beta: Floats
+    falls: Floats
+    switched: Bools
+
+
+def retest(company: Company, *, tested: bool, updates: int, seed: int) -> Retests:
+    """Simulate a year of the company's deaths `updates` times, and repeat the procedure."""
+    parts = blocks.map_blocks(
+        partial(_retest, company, tested), blocks.split(updates, _BLOCK, seed)
+    )
+    return Retests(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+
+def _retest(company: Company, tested: bool, block: blocks.Block) -> tuple[Floats, Floats, Bools]:
+    today = company.factors(company.ages, tested=tested)
+    means, found, switched = today * company.expected_next, [], np.zeros(block.size, np.bool_)
+    for sex, name in enumerate(company.sexes):
+        new = block.generator(name).poisson(means[sex], (block.size, len(company.ages))).T
+        deaths = company.deaths[sex, :, company.staying].sum(axis=1, keepdims=True) + new
+        expected = company.expected[sex, :, company.staying].sum(axis=1)
+        fits = regress(company.ages, deaths, expected + company.expected_next[sex], tested=tested)
+        beta = fits.beta[3]
+        if tested:
+            chosen = fits.chosen(company.significance)
+            beta = fits.of_models(chosen)
+            switched |= chosen != company.regressions[sex].chosen(company.significance)
+        found.append(beta * deaths[company.ages < KNOTS[-1]].any(axis=0))
+    beta, weights = np.stack(found), company.expected.sum(axis=2)
+    then = np.einsum("sx,sxp->p", weights, factors(company.ages, beta))
+    return beta, 1.0 - then / (weights * today).sum(), switched
+
+
+@dataclass(frozen=True, eq=False)
+class OnBenchmark:
+    """`liabilities` on multiples of a benchmark's `rates` [sex, age, year]."""
+
     liabilities: Liabilities
-    tested: bool
+    rates: Floats
 
-    def coefficients(self, block: blocks.Block) -> tuple[Floats, Floats]:
-        """The new coefficients [sex, 3, path], and whether any sex changed model [path]."""
-        company, found, switched = self.company, [], np.zeros(block.size)
-        means = company.factors(company.ages, tested=self.tested) * company.expected_next
-        for sex, name in enumerate(company.sexes):
-            new = block.generator(name).poisson(means[sex], (block.size, len(company.ages))).T
-            deaths = company.deaths[sex, :, company.staying].sum(axis=1, keepdims=True) + new
-            expected = company.expected[sex, :, company.staying].sum(axis=1)
-            fits = regress(company.ages, deaths, expected + company.expected_next[sex])
-            beta = fits.beta[3]
-            if self.tested:
-                chosen = fits.chosen(company.significance)
-                beta = fits.of_models(chosen)
-                switched[chosen != company.regressions[sex].chosen(company.significance)] = 1.0
-            found.append(beta * deaths[company.ages < KNOTS[-1]].any(axis=0))
-        return np.stack(found), switched
+    def scaled(self, scales: Floats) -> Floats:
+        """The values [path], with the rates times `scales` [sex, age, path]."""
+        return np.asarray(self.liabilities.scaled_values(scales[:, :, None], self.rates, 0)[0])
 
-    def values(self, scales: Floats) -> Floats:
-        """The liabilities [path], with the benchmark's rates times `scales` [sex, age, path]."""
-        years = self.year + np.arange(self.liabilities.years)
-        rates = self.benchmark.centred(self.benchmark.table_ages, years)
-        values = []
-        for start in range(0, scales.shape[2], _VALUED_TOGETHER):
-            part = np.ascontiguousarray(scales[:, :, None, start : start + _VALUED_TOGETHER])
-            forces = np.repeat(part, len(years), axis=2)
-            values.append(self.liabilities.scaled_values(forces, rates, 0)[0])
-        return np.concatenate(values)
-
-    def outcomes(self, block: blocks.Block) -> Floats:
-        """For each path: the value, the fall in expected deaths, and whether the model changed."""
-        company = self.company
-        beta, switched = self.coefficients(block)
-        weights = company.expected.sum(axis=2)
-        now = (weights * company.factors(company.ages, tested=self.tested)).sum()
-        then = np.einsum("sx,sxp->p", weights, factors(company.ages, beta))
-        value = self.values(factors(self.benchmark.table_ages, beta))
-        return np.stack([value, 1.0 - then / now, switched])
+    def modelled(self, beta: Floats, block: blocks.Block) -> Floats:
+        """The values of a block of paths, whose coefficients are among `beta` [sex, 3, path]."""
+        own = beta[..., block.start : block.start + block.size]
+        return self.scaled(factors(self.liabilities.ages, own))
 
 
 def simulate_company(
@@ -104,19 +114,21 @@ def simulate_company(
     """Without the tests, today's model mortality is the full model too."""
     today = company.factors(benchmark.table_ages, tested=tested)
     liabilities = Liabilities.of([portfolio], benchmark.table(year, today), curve, year, terms)
-    retest = Retest(company, benchmark, year, liabilities, tested)
-    parts = blocks.map_blocks(retest.outcomes, blocks.split(updates, _BLOCK, seed))
-    values, falls, switched = np.concatenate(list(parts), axis=1)
-    value = float(retest.values(today[..., None])[0])
-    ladder = retest.values(today[..., None] * (1.0 - _FALLS))
+    years = year + np.arange(liabilities.years)
+    on = OnBenchmark(liabilities, benchmark.centred(benchmark.table_ages, years))
+    new = cached(retest, company, tested=tested, updates=updates, seed=seed)
+    parts = blocks.map_blocks(partial(on.modelled, new.beta), blocks.split(updates, _VALUED, seed))
+    values = np.concatenate(list(parts))
+    value = float(on.scaled(today[..., None])[0])
+    ladder = on.scaled(today[..., None] * (1.0 - _FALLS))
     uniform = np.asarray(np.interp(values, ladder, _FALLS))
     return SimulatedRisk(
         tested,
         value,
         quantiles.quantile(values - value, confidence),
         quantiles.quantile(uniform, confidence) if np.all(np.diff(ladder) > 0) else None,
-        quantiles.quantile(falls, confidence),
-        float(switched.mean()),
+        quantiles.quantile(new.falls, confidence),
+        float(new.switched.mean()),
     )
 
 

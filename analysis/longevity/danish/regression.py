@@ -7,6 +7,7 @@ Many sets of deaths are fitted at once, since section 6.2 repeats the procedure.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -64,7 +65,11 @@ class Regressions:
 
     def chosen(self, significance: float = SIGNIFICANCE) -> Ints:
         """For each set, how many coefficients the tests leave free."""
-        return last_accepted(self.p_values() < significance)
+        from scipy.special import chdtri
+
+        degrees = self.degrees()[:, None]
+        critical = np.where(degrees > 0, chdtri(np.maximum(degrees, 1), significance), np.inf)
+        return last_accepted(self.statistics() > critical)
 
     def of_models(self, chosen: Ints) -> Floats:
         """The coefficients [3, set] of the model `chosen` for each set."""
@@ -83,17 +88,22 @@ def steps_taken(rejected: Bools) -> int:
     return next((n + 1 for n in (1, 2) if rejected[n]), len(SEQUENCE))
 
 
-def regress(ages: Ints, deaths: Floats, expected: Floats) -> Regressions:
-    """Fit `deaths` [age, set] against the deaths `expected` [age] on the benchmark."""
+def regress(ages: Ints, deaths: Floats, expected: Floats, *, tested: bool = True) -> Regressions:
+    """Fit `deaths` [age, set] against the deaths `expected` [age] on the benchmark.
+
+    Unless it is to be `tested`, only the full model is fitted.
+    """
     exposed = expected > 0
     design = regressors(ages[exposed])
     beta, gain = np.zeros((4, 3, deaths.shape[1])), np.zeros((4, deaths.shape[1]))
     rank, free = np.zeros(4, dtype=np.int64), list[int]()
-    for model in (1, 2, 3):
-        if design.size and np.linalg.matrix_rank(design[:, :model]) > len(free):
+    ranks = [np.linalg.matrix_rank(design[:, :model]) if design.size else 0 for model in (1, 2, 3)]
+    for model, own in enumerate(ranks, start=1):
+        if new := own > len(free):
             free.append(model - 1)
+        if new and (tested or own == ranks[-1]):
             beta[model, free], gain[model] = _maximise(
-                design[:, free], deaths[exposed], expected[exposed, None]
+                design[:, free], deaths[exposed], expected[exposed]
             )
         else:
             beta[model], gain[model] = beta[model - 1], gain[model - 1]
@@ -108,6 +118,10 @@ def _maximise(design: Floats, deaths: Floats, expected: Floats) -> tuple[Floats,
     range of ages has no deaths. The test statistics have a limit there, and reach it.
     """
     size, observed = design.shape[1], design.T @ deaths
+    rounding = 1e-13 * (expected.sum() + deaths.sum(axis=0))
+    # Neighbouring ages with the same regressors count as one.
+    starts = np.flatnonzero(np.diff(design, axis=0, prepend=np.nan).any(axis=1))
+    design, expected = design[starts], np.add.reduceat(expected, starts)[:, None]
     squares = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
 
     def evaluate(beta: Floats) -> tuple[Floats, Floats]:
@@ -116,12 +130,11 @@ def _maximise(design: Floats, deaths: Floats, expected: Floats) -> tuple[Floats,
 
     beta = np.zeros(observed.shape)
     fitted, gain = evaluate(beta)
-    rounding = 1e-13 * (expected.sum() + deaths.sum(axis=0))
     for _ in range(_MOST_STEPS):
         score = observed - design.T @ fitted
-        hessian = (fitted.T @ squares).reshape(-1, size, size)
-        hessian += 1e-14 * np.trace(hessian, axis1=1, axis2=2)[:, None, None] * np.eye(size)
-        step = np.linalg.solve(hessian, score.T[..., None])[..., 0].T
+        hessian = (squares.T @ fitted).reshape(size, size, -1)
+        hessian += 1e-14 * np.trace(hessian) * np.eye(size)[..., None]
+        step = _solve(hessian, score.copy())
         moving = (score * step).sum(axis=0) > 1e-10
         if not moving.any():
             return beta, gain
@@ -130,6 +143,15 @@ def _maximise(design: Floats, deaths: Floats, expected: Floats) -> tuple[Floats,
             step[:, worse] /= 2
         beta, (fitted, gain) = beta + step, trial
     raise ComputationError("The regression of the company on the benchmark does not converge.")
+
+
+def _solve(matrix: Floats, vector: Floats) -> Floats:
+    """Gauss-Jordan elimination in place, for positive definite matrices [row, column, set]."""
+    for pivot, other in permutations(range(len(matrix)), 2):
+        share = matrix[other, pivot] / matrix[pivot, pivot]
+        matrix[other] -= share * matrix[pivot]
+        vector[other] -= share * vector[pivot]
+    return np.asarray(vector / np.diagonal(matrix).T)
 
 
 def _exp(values: Floats) -> Floats:
