@@ -7,15 +7,17 @@ so that every method downstream counts in whole years.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Floats
-from longevity.valuation.claims import Claims
-from longevity.valuation.cohorts import Basis
-from longevity.valuation.within_year import SAME_TIME, Rules, Steps, own_steps, partner_steps
+from longevity.valuation import within_year as wy
+from longevity.valuation.claims import Claims, Kinds
+from longevity.valuation.cohorts import CLOSED, Basis
+from longevity.valuation.within_year import SAME_TIME, Room, Rules, Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,29 +29,12 @@ class Chains:
     basis: Basis
 
     @classmethod
-    def of(
-        cls,
-        claims: Claims,
-        basis: Basis,
-        *,
-        later: tuple[int, Floats] | None = None,
-        spared: bool = False,
-    ) -> Chains:
-        """With `spared`, no member dies in year 0.
-
-        `later` is a first year, before which the steps are left empty, and the forces from then.
-        """
-        steps = Steps(*np.zeros((len(Steps._fields), basis.years, len(claims.kinds.age))))
-        elapsed, schedule = float(basis.terms.elapsed), claims.schedule
-        first_year, forces = later or (0, basis.forces)
-        timing = (schedule.periods, schedule.in_advance, first_year, spared)
-        rules = Rules(forces, basis.last_age, elapsed, basis.growth, *timing)
-        if claims.of_partner:
-            interest, chances = basis.to_year_end(schedule.periods), basis.partner_frequencies
-            partner_steps(claims.kinds, rules, interest, chances, schedule.mid_period, steps)
-        else:
-            own_steps(claims.kinds, rules, np.log(basis.to_year_end(12)), steps)
-        return cls(steps, claims, basis)
+    def of(cls, claims: Claims, basis: Basis, *, spared: bool = False) -> Chains:
+        """With `spared`, no member dies in year 0."""
+        steps = np.zeros((len(Steps._fields), basis.years, len(claims.kinds.age)))
+        rules = _rules(claims, basis, spared)
+        _fill_steps(claims.kinds, rules, Room.of(rules), basis.forces.reshape(-1, 1), steps)
+        return cls(Steps(*steps), claims, basis)
 
     def held(self) -> tuple[Floats, Floats]:
         """What is expected in each state [date, kind], up to the date after the last year."""
@@ -100,6 +85,21 @@ class Chains:
         return values[0], values[1]
 
 
+def restarted(basis: Basis, factor: Floats, dates: int) -> Callable[[Claims], Floats]:
+    """What gives the values [state, date, kind] of claims under a stress that starts at each date.
+
+    k years after a date, the death probabilities are those of `basis` times year k of `factor`.
+    """
+    forces = _restarted_forces(basis.q, np.ascontiguousarray(factor), dates).reshape(-1, dates)
+
+    def values(claims: Claims) -> Floats:
+        found, rules = np.zeros((2, dates, len(claims.kinds.age))), _rules(claims, basis)
+        _fill_values(claims.kinds, rules, Room.of(rules), forces, basis.prices, found)
+        return found
+
+    return values
+
+
 def survivors(chances: Floats) -> Floats:
     """From the chances [year, ...] to live through each year, the shares alive at each date."""
     return np.cumprod(np.concatenate([np.ones_like(chances[:1]), chances]), axis=0)
@@ -110,6 +110,72 @@ def ratio(amounts: Floats, stock: Floats, otherwise: float = 0.0) -> Floats:
     out = np.full(amounts.shape, otherwise)
     np.divide(amounts, stock, out=out, where=stock > 1e-250)
     return out
+
+
+def _rules(claims: Claims, basis: Basis, spared: bool = False) -> Rules:
+    schedule, of_partner = claims.schedule, claims.of_partner
+    return Rules(
+        of_partner,
+        basis.last_age,
+        float(basis.terms.elapsed),
+        basis.growth,
+        basis.to_year_end(schedule.periods) if of_partner else np.log(basis.to_year_end(12)),
+        basis.partner_frequencies,
+        schedule.periods,
+        schedule.in_advance,
+        schedule.mid_period,
+        spared,
+    )
+
+
+@compiled.borrowing_loop
+def _fill_steps(kinds: Kinds, rules: Rules, room: Room, forces: Floats, steps: Floats) -> None:
+    """Fill `steps` [field, year, kind] on the one case of `forces` [square, case]."""
+    state, case = room.state, forces.shape[1] - 1  # For a literal 0 a year would be compiled again.
+    for low in range(0, len(kinds.age), wy.LANES):
+        lanes, years = wy.begin(kinds, rules, room, low)
+        for year in range(years):
+            dues = wy.plan_year(kinds, rules, room, low, lanes, year)
+            wy.live_year(rules, room, lanes, year, dues, forces, case)
+            for field in range(len(steps)):
+                row, found = steps[field, year, low:], state[field * wy.LANES :]
+                for i in range(lanes):
+                    row[i] = found[i] if year < state[wy.YEARS + i] else 0.0
+
+
+@compiled.borrowing_loop
+def _fill_values(
+    kinds: Kinds, rules: Rules, room: Room, forces: Floats, prices: Floats, values: Floats
+) -> None:
+    """Run `values` [state, date, kind] back, each date on its own `forces` [square, date]."""
+    state = room.state
+    for low in range(0, len(kinds.age), wy.LANES):
+        lanes, years = wy.begin(kinds, rules, room, low)
+        for year in range(years - 1, -1, -1):
+            dues = wy.plan_year(kinds, rules, room, low, lanes, year)
+            for date in range(min(year + 1, values.shape[1])):
+                wy.live_year(rules, room, lanes, year, dues, forces, date)
+                one, two, price = values[0, date, low:], values[1, date, low:], prices[date, year]
+                for i in range(lanes):
+                    first = price * state[wy.PAY + i] + state[wy.STAY + i] * one[i]
+                    first += state[wy.MOVE + i] * two[i]
+                    second = price * state[wy.PAY_ON + i] + state[wy.KEEP + i] * two[i]
+                    left = year < state[wy.YEARS + i]
+                    one[i], two[i] = first if left else 0.0, second if left else 0.0
+
+
+@compiled.loop
+def _restarted_forces(q: Floats, factor: Floats, dates: int) -> Floats:
+    """The forces [sex, age, year, date]; 0 in the years before a date."""
+    forces = np.zeros((*q.shape, dates))
+    for sex, age, year in np.ndindex(q.shape):
+        row, best, factors = forces[sex, age, year], q[sex, age, year], factor[sex, age, year::-1]
+        for date in range(min(year + 1, dates)):
+            row[date] = best * factors[date]
+        for date in range(min(year + 1, dates)):
+            force = compiled.force(row[date])
+            row[date] = CLOSED if row[date] >= 1.0 else force
+    return forces
 
 
 @compiled.loop

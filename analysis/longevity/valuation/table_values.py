@@ -18,7 +18,7 @@ from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.valuation import cohorts
-from longevity.valuation.chains import Chains, ratio, survivors
+from longevity.valuation.chains import Chains, ratio, restarted, survivors
 from longevity.valuation.claims import Claims, claims
 from longevity.valuation.cohorts import Basis
 
@@ -99,22 +99,9 @@ def stress_run_off(
     """
     if not np.array_equal(table.ages, stressed.ages) or table.sexes != stressed.sexes:
         raise InputError("The stressed table must have the sexes and ages of the best estimate.")
-    if restart:
-        return cached(restarted_run_off, portfolio, table, stressed, curve, year, terms, dates)
-    return _run_off(_permanent, portfolio, table, stressed, curve, year, terms, dates)
-
-
-def restarted_run_off(
-    portfolio: Portfolio,
-    table: LifeTable,
-    stressed: LifeTable,
-    curve: Curve,
-    year: int,
-    terms: Terms,
-    dates: int | None,
-) -> RunOff:
-    """`stress_run_off` with `restart`. It values each date apart, so chapters share it."""
-    return _run_off(_restarted, portfolio, table, stressed, curve, year, terms, dates)
+    given = portfolio, table, stressed, curve, year, terms, dates
+    # A restarted stress values each date apart, so chapters share it.
+    return cached(_run_off, *given, restart=True) if restart else _run_off(*given, restart=False)
 
 
 def loss_today(
@@ -138,7 +125,6 @@ _Values: TypeAlias = Callable[[Claims], Floats]
 
 
 def _run_off(
-    stress: Callable[[Basis, Basis, range], _Values],
     portfolio: Portfolio,
     table: LifeTable,
     stressed: LifeTable,
@@ -146,7 +132,10 @@ def _run_off(
     year: int,
     terms: Terms,
     dates: int | None,
+    *,
+    restart: bool,
 ) -> RunOff:
+    stress = _restarted if restart else _permanent
     years = cohorts.horizon(portfolio, table, terms)
     benefits, valued = claims(portfolio, terms), range(years)[:dates]
 
@@ -166,20 +155,7 @@ def _restarted(best: Basis, shocked: Basis, dates: range) -> _Values:
     factor = ratio(shocked.q, best.q, 1.0)
     if np.allclose(factor, factor[:, :, :1], rtol=1e-15, atol=0.0):
         return _permanent(best, shocked, dates)  # It is the same whenever it begins.
-    forces = []
-    for date in dates:
-        q = best.q.copy()
-        q[:, :, date:] *= factor[:, :, : q.shape[2] - date]
-        forces.append(cohorts.forces_of(q))
-
-    def values(part: Claims) -> Floats:
-        by_date = (
-            Chains.of(part, best, later=(date, own)).values(range(date, date + 1))
-            for date, own in zip(dates, forces, strict=True)
-        )
-        return np.concatenate([np.stack(each) for each in by_date], axis=1)
-
-    return values
+    return restarted(best, factor, len(dates))
 
 
 class _Expected(NamedTuple):

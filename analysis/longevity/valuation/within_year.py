@@ -1,8 +1,9 @@
 """All that happens to a claim within a year, from birthdays and New Year to monthly payments.
 
-The loops take `_LANES` kinds at a time through each period of the year. Their state is one flat
+The loops take `LANES` kinds at a time through each period of the year. Their state is one flat
 array with a fixed place for each quantity, and a period has no branches, so that the compiler can
-vectorise it.
+vectorise it. A year is first planned, which takes no mortality, and then lived through: so several
+sets of forces can share one plan.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longevity.core import compiled
-from longevity.core.arrays import LAST_AGE, Floats
+from longevity.core.arrays import LAST_AGE, Floats, Ints
 from longevity.valuation.claims import BY_TERMS, Kinds
 
 SAME_TIME = 1e-9
@@ -43,53 +44,137 @@ class Steps(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """What the loops need of a basis and a schedule. Years before `first_year` are left empty."""
+    """What the loops need of a benefit and a basis, apart from its mortality.
 
-    forces: Floats
+    `interest` carries a payment to the year's end: for a member's own benefit its logarithm
+    [year, month], for a partner's the factor [year, period]. `chances` [sex, age] are those of
+    having a partner. With `spared`, no member dies in year 0.
+    """
+
+    of_partner: bool
     last_age: int
     elapsed: float
     growth: Floats
+    interest: Floats
+    chances: Floats
     periods: int
     in_advance: float
-    first_year: int
+    mid_period: bool
     spared: bool
 
 
-_LANES = 64
-_PLACES = 28
+class Room(NamedTuple):
+    """What the loops work in; the last axis of all but `state` is the lane.
 
-# A passage has five places. Then come those of `own_steps`, or those of `partner_steps`.
-_MEMBER, _PARTNER, _PAY, _PAY_ON = (_LANES * n for n in (0, 5, 10, 11))
-_LAST, _THIS, _NEXT, _START, _END, _SURE_UNTIL, _FIRST, _INTEREST, _LATE = (
-    _LANES * n for n in range(12, 21)
+    `levels` [year + 1] are the pension's. `squares` are the positions among the flat forces that
+    the member meets in the planned year, and then the partner. `dues` [payment] hold the time,
+    the size and the log interest of each payment that needs the member alive.
+    """
+
+    state: Floats
+    levels: Floats
+    squares: Ints
+    dues: Floats
+
+    @classmethod
+    def of(cls, rules: Rules) -> Room:
+        """Room for one loop at a time."""
+        levels, squares = np.ones((len(rules.interest) + 2, LANES)), np.zeros((6, LANES), np.int64)
+        dues = np.empty((2 * rules.periods + 2, 3, LANES))
+        return cls(np.zeros(_PLACES * LANES), levels, squares, dues)
+
+
+LANES = 64
+_PLACES = 33
+
+# The state opens with the year's `Steps`, which count only while the lane has `YEARS` left. A
+# passage has five places. Then come those of a member's own benefit, or those of a partner's.
+STAY, MOVE, KEEP, PAY, PAY_ON, _SURVIVE, _LATE, _COVER, _PARTNER_SURVIVE, YEARS = (
+    LANES * n for n in range(10)
 )
-_LEVEL, _PRESENT, _SPECIFIED, _PAID_UNTIL, _AGE, _CHANCE, _SLOPE, _NEXT_SLOPE = (
-    _LANES * n for n in range(12, 20)
+_MEMBER, _PARTNER = LANES * 10, LANES * 15
+_LAST, _THIS, _NEXT, _START, _END, _SURE_UNTIL, _FIRST, _CERTAIN = (
+    LANES * n for n in range(20, 28)
 )
-_COUPLE, _NEW, _OLD, _ALIVE, _LIVES, _PARTNER_LIVES, _BEFORE, _AFTER = (
-    _LANES * n for n in range(20, _PLACES)
+_LEVEL, _PRESENT, _SPECIFIED, _PAID_UNTIL, _AGE, _CHANCE, _SLOPE, _NEXT_SLOPE, _GROWTH = (
+    LANES * n for n in range(20, 29)
 )
+_LIVES, _PARTNER_LIVES, _BEFORE, _AFTER = (LANES * n for n in range(29, _PLACES))
 
 _Passage = tuple[float, float, float, float, float]
 
 
+@compiled.borrowing_loop
+def begin(kinds: Kinds, rules: Rules, room: Room, low: int) -> tuple[int, int]:
+    """Put the kinds from `low` on in the lanes. It gives their number, and that of their years."""
+    lanes, years = min(LANES, len(kinds.age) - low), 0
+    for i in range(lanes):
+        n = low + i
+        if rules.of_partner:
+            own = LAST_AGE + 2 - int(min(kinds.age[n], kinds.partner_age[n]))
+        else:
+            own = int(max(LAST_AGE - kinds.age[n], kinds.start[n] + kinds.guarantee[n] + 1.0)) + 1
+        room.state[YEARS + i], years = own, max(years, own)
+    years = min(years, len(rules.interest))
+    for year in range(years):
+        for i in range(lanes):
+            growth = _growth(kinds, rules, low + i, year)
+            room.levels[year + 2, i] = room.levels[year + 1, i] * growth
+    return lanes, years
+
+
+@compiled.borrowing_loop
+def plan_year(kinds: Kinds, rules: Rules, room: Room, low: int, lanes: int, year: int) -> int:
+    """Prepare `year` for `live_year`, and count the `dues`."""
+    state = room.state
+    for i in range(lanes):
+        _route(rules, room, 0, i, kinds.sex[low + i], kinds.age[low + i], year)
+    if rules.of_partner:
+        for i in range(lanes):
+            _route(rules, room, 1, i, kinds.partner_sex[low + i], kinds.partner_age[low + i], year)
+            _plan_partner(kinds, rules, room, i, low + i, year)
+        return 0
+    paying = certain = False
+    for i in range(lanes):
+        start, guarantee = kinds.start[low + i] - year, kinds.guarantee[low + i]
+        state[_START + i], state[_END + i] = start, kinds.end[low + i] - year
+        state[_SURE_UNTIL + i], state[_CERTAIN + i] = start + guarantee, 0.0
+        state[_LAST + i], state[_THIS + i] = room.levels[year, i], room.levels[year + 1, i]
+        state[_NEXT + i] = room.levels[year + 2, i]
+        paying |= start < 1.0 and state[_END + i] > 0.0
+        certain |= guarantee > 0.0 and start + guarantee > -1.0
+    return _plan_dues(state, room.dues, lanes, rules, year, certain) if paying else 0
+
+
+@compiled.borrowing_loop
+def live_year(
+    rules: Rules, room: Room, lanes: int, year: int, dues: int, forces: Floats, case: int
+) -> None:
+    """Work out the steps of the planned year, on one `case` of the `forces` [square, case]."""
+    state = room.state
+    for life in range(1 + rules.of_partner):
+        spared = rules.spared and year == 0 and life == 0
+        for part in range(3):
+            squares, at = room.squares[3 * life + part], _MEMBER + (5 * life + 2 + part) * LANES
+            for i in range(lanes):
+                state[np.uint64(at + i)] = 0.0 if spared else forces[np.uint64(squares[i]), case]
+    if rules.of_partner:
+        _partner_year(state, lanes, rules, rules.interest[year])
+    else:
+        _own_year(state, lanes, rules, room.dues[:dues])
+
+
 @compiled.inline
-def _passage(rules: Rules, sex: int, age: float, year: int) -> _Passage:
-    """The three squares that a life meets in a year: when it changes, and their forces."""
-    whole = int(age)
+def _route(rules: Rules, room: Room, life: int, i: int, sex: int, age: float, year: int) -> None:
+    """The three squares that a life meets in a year, and when it changes from one to the next."""
+    whole, years = int(age), len(rules.interest) + 1
     birthday, new_year = 1.0 - (age - whole), 1.0 - rules.elapsed
-    young, old = min(whole + year, LAST_AGE), min(whole + year + 1, LAST_AGE)
-    forces = rules.forces
-    middle = forces[sex, old, year] if birthday < new_year else forces[sex, young, year + 1]
-    early, late = min(birthday, new_year), max(birthday, new_year)
-    return early, late, forces[sex, young, year], middle, forces[sex, old, year + 1]
-
-
-@compiled.inline
-def _member_passage(rules: Rules, sex: int, age: float, year: int) -> _Passage:
-    if rules.spared and year == 0:
-        return 1.0, 1.0, 0.0, 0.0, 0.0
-    return _passage(rules, sex, age, year)
+    young = (sex * (LAST_AGE + 1) + min(whole + year, LAST_AGE)) * years + year
+    old = young + years * (whole + year < LAST_AGE)
+    room.squares[3 * life, i], room.squares[3 * life + 2, i] = young, old + 1
+    room.squares[3 * life + 1, i] = old if birthday < new_year else young + 1
+    at = _MEMBER + 5 * LANES * life + i
+    room.state[at], room.state[at + LANES] = min(birthday, new_year), max(birthday, new_year)
 
 
 @compiled.inline
@@ -104,17 +189,21 @@ def _hazard(passage: _Passage, since: float, until: float) -> float:
 
 
 @compiled.inline
-def _growth(kinds: Kinds, rules: Rules, n: int, year: int) -> tuple[float, float]:
-    """The indexation at the end of a year: of the member's pension, and of one in payment."""
-    deferred, paid = 1.0 + kinds.deferred_rate[n], 1.0 + kinds.rate[n]
+def _in_payment(kinds: Kinds, rules: Rules, n: int, year: int) -> float:
+    """The indexation of a pension in payment at the end of a year."""
+    return float(rules.growth[1, year] if kinds.rate[n] == BY_TERMS else 1.0 + kinds.rate[n])
+
+
+@compiled.inline
+def _growth(kinds: Kinds, rules: Rules, n: int, year: int) -> float:
+    """The indexation of the member's pension at the end of a year."""
+    deferred, paid = 1.0 + kinds.deferred_rate[n], _in_payment(kinds, rules, n, year)
     if kinds.deferred_rate[n] == BY_TERMS:
         deferred = rules.growth[0, year]
-    if kinds.rate[n] == BY_TERMS:
-        paid = rules.growth[1, year]
     waiting = kinds.start[n] - year
     if 0.0 < waiting < 1.0:
-        return paid * (deferred / paid) ** waiting, paid
-    return deferred if waiting >= 1.0 else paid, paid
+        return float(paid * (deferred / paid) ** waiting)
+    return float(deferred if waiting >= 1.0 else paid)
 
 
 @compiled.inline
@@ -132,64 +221,20 @@ def _surviving(hazard: float) -> float:
 
 
 @compiled.inline
-def _put(state: Floats, at: int, passage: _Passage) -> None:
-    state[at], state[at + _LANES], state[at + 2 * _LANES] = passage[0], passage[1], passage[2]
-    state[at + 3 * _LANES], state[at + 4 * _LANES] = passage[3], passage[4]
-
-
-@compiled.inline
 def _got(state: Floats, at: int) -> _Passage:
-    early, late, first = state[at], state[at + _LANES], state[at + 2 * _LANES]
-    return early, late, first, state[at + 3 * _LANES], state[at + 4 * _LANES]
-
-
-@compiled.inline
-def _own_years(kinds: Kinds, n: int) -> int:
-    return int(max(LAST_AGE - kinds.age[n], kinds.start[n] + kinds.guarantee[n] + 1.0)) + 1
-
-
-def own_steps(kinds: Kinds, rules: Rules, log_interest: Floats, steps: Steps) -> None:
-    """Periods run from the start of the pension. `log_interest` is [year, month]."""
-    _own_steps(kinds, rules, log_interest, steps, np.empty(_PLACES * _LANES))
+    early, late, first = state[at], state[at + LANES], state[at + 2 * LANES]
+    return early, late, first, state[at + 3 * LANES], state[at + 4 * LANES]
 
 
 @compiled.borrowing_loop
-def _own_steps(
-    kinds: Kinds, rules: Rules, log_interest: Floats, steps: Steps, state: Floats
-) -> None:
-    for low in range(0, len(kinds.age), _LANES):
-        lanes = min(_LANES, len(kinds.age) - low)
-        years = 0
-        for i in range(lanes):
-            years = max(years, _own_years(kinds, low + i))
-            state[_THIS + i] = state[_NEXT + i] = 1.0
-        for year in range(min(len(log_interest), years)):
-            for i in range(lanes):
-                state[_LAST + i], state[_THIS + i] = state[_THIS + i], state[_NEXT + i]
-                state[_NEXT + i] *= _growth(kinds, rules, low + i, year)[0]
-            if year < rules.first_year:
-                continue
-            paying = certain = False
-            for i in range(lanes):
-                n = low + i
-                _put(state, _MEMBER + i, _member_passage(rules, kinds.sex[n], kinds.age[n], year))
-                start, end = kinds.start[n] - year, kinds.end[n] - year
-                state[_START + i], state[_END + i] = start, end
-                state[_SURE_UNTIL + i] = start + kinds.guarantee[n]
-                state[_PAY + i] = state[_LATE + i] = state[_PAY_ON + i] = 0.0
-                paying |= start < 1.0 and end > 0.0
-                certain |= kinds.guarantee[n] > 0.0 and start + kinds.guarantee[n] > -1.0
-            if paying:
-                _own_payments(state, lanes, rules, log_interest[year], certain)
-            for i in range(lanes):
-                if year < _own_years(kinds, low + i):
-                    _own_step(state, i, rules, steps, year, low + i)
+def _plan_dues(
+    state: Floats, dues: Floats, lanes: int, rules: Rules, year: int, certain: bool
+) -> int:
+    """Fill and count the `dues`, and add up the payments that are `certain`.
 
-
-@compiled.borrowing_loop
-def _own_payments(state: Floats, lanes: int, rules: Rules, interest: Floats, certain: bool) -> None:
-    """Add up a year's payments: those that need the member alive, and those that are `certain`."""
-    periods, length = rules.periods, 1.0 / rules.periods
+    Periods run from the start of the pension.
+    """
+    periods, length, interest, count = rules.periods, 1.0 / rules.periods, rules.interest[year], 0
     for arrears in (False, True):
         share = 1.0 - rules.in_advance if arrears else rules.in_advance
         if share == 0.0:
@@ -199,22 +244,23 @@ def _own_payments(state: Floats, lanes: int, rules: Rules, interest: Floats, cer
         for i in range(lanes):
             state[_FIRST + i] = max(np.ceil((edge - state[_START + i]) * periods) - arrears, 0.0)
         for period in range(periods + 1):
-            for i in range(lanes):
-                since, until = _period(state, i, period, length)
-                months = 12.0 * (until if arrears else since)
-                month = np.uint32(min(max(months, 0.0), 11.0))
-                before, after = interest[month], interest[month + np.uint32(1)]
-                state[_INTEREST + i] = before + (after - before) * (months - month)
+            due, any_due = dues[count], False
             for i in range(lanes):
                 time, size, sure = _due(state, i, period, length, edge)
-                hazard = _hazard(_got(state, _MEMBER + i), 0.0, time)
-                paid = share * (size - sure) * _surviving(hazard - state[_INTEREST + i])
-                state[_PAY + i] += paid
-                state[_LATE + i] += paid * hazard
-            if certain:
-                for i in range(lanes):
-                    sure = _due(state, i, period, length, edge)[2]
-                    state[_PAY_ON + i] += share * sure * compiled.exp(state[_INTEREST + i])
+                due[0, i], due[1, i] = time, share * (size - sure)
+                any_due |= size != 0.0
+            if not any_due:
+                continue
+            for i in range(lanes):
+                months = 12.0 * due[0, i]
+                month = np.uint32(min(max(months, 0.0), 11.0))
+                before, after = interest[month], interest[month + np.uint32(1)]
+                due[2, i] = before + (after - before) * (months - month)
+            for i in range(lanes * certain):
+                sure = _due(state, i, period, length, edge)[2]
+                state[_CERTAIN + i] += share * sure * compiled.exp(due[2, i])
+            count += 1
+    return count
 
 
 @compiled.inline
@@ -239,94 +285,66 @@ def _due(
     return time, size if due else 0.0, sure if due else 0.0
 
 
-@compiled.inline
-def _own_step(state: Floats, i: int, rules: Rules, steps: Steps, year: int, n: int) -> None:
-    passage, start = _got(state, _MEMBER + i), state[_START + i]
-    yearly = _hazard(passage, 0.0, 1.0)
-    steps.survive[year, n] = steps.stay[year, n] = _surviving(yearly)
-    steps.keep[year, n] = 1.0
-    if start < 1.0 - SAME_TIME and state[_END + i] > 0.0:
-        pay, certain = state[_PAY + i], state[_PAY_ON + i]
-        mean_time = 0.5 + (0.5 - rules.in_advance) / rules.periods
-        late = state[_LATE + i] / yearly if yearly else pay * mean_time
-        if start < -SAME_TIME:
-            steps.pay_on[year, n] = certain
-        elif state[_SURE_UNTIL + i] > start:
-            steps.move[year, n] = reached = math.exp(-_hazard(passage, 0.0, start))
-            pay, late = pay + certain * reached, late + certain * reached * start
-        steps.pay[year, n], steps.late[year, n] = pay, late
-
-
-@compiled.inline
-def _partner_years(kinds: Kinds, n: int) -> int:
-    return LAST_AGE + 2 - int(min(kinds.age[n], kinds.partner_age[n]))
-
-
-def partner_steps(
-    kinds: Kinds, rules: Rules, interest: Floats, chances: Floats, mid_period: bool, steps: Steps
-) -> None:
-    """Periods run from the valuation date. `interest` is [year, period], `chances` [sex, age]."""
-    _partner_steps(kinds, rules, interest, chances, mid_period, steps, np.empty(_PLACES * _LANES))
-
-
 @compiled.borrowing_loop
-def _partner_steps(
-    kinds: Kinds,
-    rules: Rules,
-    interest: Floats,
-    chances: Floats,
-    mid_period: bool,
-    steps: Steps,
-    state: Floats,
-) -> None:
-    length = 1.0 / rules.periods
-    for low in range(0, len(kinds.age), _LANES):
-        lanes = min(_LANES, len(kinds.age) - low)
-        years = 0
+def _own_year(state: Floats, lanes: int, rules: Rules, dues: Floats) -> None:
+    """Add up the `dues` of living members. A guarantee starts for those who live to retire."""
+    for i in range(lanes):
+        state[PAY + i] = state[_LATE + i] = state[MOVE + i] = 0.0
+    for n in range(len(dues)):
         for i in range(lanes):
-            years, state[_LEVEL + i] = max(years, _partner_years(kinds, low + i)), 1.0
-        for year in range(min(len(interest), years)):
-            if year >= rules.first_year:
-                for i in range(lanes):
-                    _partner_start(state, i, kinds, rules, chances, year, low + i)
-                _partner_payments(state, lanes, rules, interest[year], mid_period)
-            for i in range(lanes):
-                n = low + i
-                growth, paid_growth = _growth(kinds, rules, n, year)
-                if rules.first_year <= year < _partner_years(kinds, n):
-                    steps.cover[year, n] = state[_LEVEL + i] * state[_PRESENT + i]
-                    steps.stay[year, n] = state[_COUPLE + i]
-                    steps.survive[year, n] = state[_ALIVE + i]
-                    steps.partner_survive[year, n] = state[_OLD + i]
-                    steps.move[year, n] = state[_NEW + i] * paid_growth
-                    steps.keep[year, n] = state[_OLD + i] * paid_growth
-                    steps.pay[year, n] = state[_PAY + i] * length
-                    steps.pay_on[year, n] = state[_PAY_ON + i] * length
-                state[_LEVEL + i] *= growth
+            hazard = _hazard(_got(state, _MEMBER + i), 0.0, dues[n, 0, i])
+            paid = dues[n, 1, i] * _surviving(hazard - dues[n, 2, i])
+            state[PAY + i] += paid
+            state[_LATE + i] += paid * hazard
+    mean_time, starting = 0.5 + (0.5 - rules.in_advance) / rules.periods, False
+    for i in range(lanes):
+        yearly, pay = _hazard(_got(state, _MEMBER + i), 0.0, 1.0), state[PAY + i]
+        late, certain = state[_LATE + i] / yearly, state[_CERTAIN + i]
+        paying, retired = _paying(state, i), state[_START + i] < -SAME_TIME
+        state[_SURVIVE + i] = state[STAY + i] = _surviving(yearly)
+        state[KEEP + i], state[PAY + i] = 1.0, pay if paying else 0.0
+        state[_LATE + i] = (late if yearly else pay * mean_time) if paying else 0.0
+        state[PAY_ON + i] = certain if paying & retired else 0.0
+        starting |= _guarantee_starts(state, i)
+    for i in range(lanes * starting):
+        if _guarantee_starts(state, i):
+            start = state[_START + i]
+            state[MOVE + i] = reached = math.exp(-_hazard(_got(state, _MEMBER + i), 0.0, start))
+            state[PAY + i] += state[_CERTAIN + i] * reached
+            state[_LATE + i] += state[_CERTAIN + i] * reached * start
 
 
 @compiled.inline
-def _partner_start(
-    state: Floats, i: int, kinds: Kinds, rules: Rules, chances: Floats, year: int, n: int
-) -> None:
-    sex, age, partner_age = kinds.sex[n], kinds.age[n], kinds.partner_age[n]
-    _put(state, _MEMBER + i, _member_passage(rules, sex, age, year))
-    _put(state, _PARTNER + i, _passage(rules, kinds.partner_sex[n], partner_age, year))
+def _paying(state: Floats, i: int) -> bool:
+    return bool((state[_START + i] < 1.0 - SAME_TIME) & (state[_END + i] > 0.0))
+
+
+@compiled.inline
+def _guarantee_starts(state: Floats, i: int) -> bool:
+    start = state[_START + i]
+    return bool(_paying(state, i) & (start >= -SAME_TIME) & (state[_SURE_UNTIL + i] > start))
+
+
+@compiled.inline
+def _plan_partner(kinds: Kinds, rules: Rules, room: Room, i: int, n: int, year: int) -> None:
+    """Periods run from the valuation date."""
+    state, chances, sex, age = room.state, rules.chances, kinds.sex[n], kinds.age[n]
     state[_PRESENT + i], state[_SPECIFIED + i] = kinds.present[n], kinds.specified[n] - year
-    state[_PAID_UNTIL + i] = rules.last_age + SAME_TIME - partner_age - year
+    state[_PAID_UNTIL + i] = rules.last_age + SAME_TIME - kinds.partner_age[n] - year
+    state[_LEVEL + i], state[_GROWTH + i] = (
+        room.levels[year + 1, i],
+        _in_payment(kinds, rules, n, year),
+    )
+    state[_COVER + i] = state[_LEVEL + i] * state[_PRESENT + i]
     # The chance of a partner runs in straight lines between whole ages, of which a year meets two.
     whole = int(age) + year
     now, then = chances[sex, min(whole, LAST_AGE)], chances[sex, min(whole + 1, LAST_AGE)]
     state[_AGE + i], state[_CHANCE + i], state[_SLOPE + i] = age - int(age), now, then - now
     state[_NEXT_SLOPE + i] = chances[sex, min(whole + 2, LAST_AGE)] - then
-    state[_COUPLE + i] = state[_OLD + i] = state[_ALIVE + i] = 1.0
-    state[_NEW + i] = state[_PAY + i] = state[_PAY_ON + i] = 0.0
 
 
 @compiled.borrowing_loop
-def _partner_payments(
-    state: Floats, lanes: int, rules: Rules, interest: Floats, mid_period: bool
-) -> None:
+def _partner_year(state: Floats, lanes: int, rules: Rules, interest: Floats) -> None:
     """Take couples, and partners who are newly or already bereaved, through a year.
 
     `_BEFORE` is the member's chance to live until the partner is specified, and `_AFTER` the
@@ -334,7 +352,9 @@ def _partner_payments(
     """
     length, specifying = 1.0 / rules.periods, False
     for i in range(lanes):
-        specifying |= 0.0 < state[_SPECIFIED + i] < 1.0
+        specifying |= (state[_SPECIFIED + i] > 0.0) & (state[_SPECIFIED + i] < 1.0)
+        state[STAY + i] = state[_PARTNER_SURVIVE + i] = state[_SURVIVE + i] = 1.0
+        state[MOVE + i] = state[PAY + i] = state[PAY_ON + i] = 0.0
     for period in range(rules.periods):
         since, until = period * length, (period + 1) * length
         for i in range(lanes):
@@ -355,12 +375,18 @@ def _partner_payments(
             before, after, at = state[_BEFORE + i], state[_AFTER + i], state[_AGE + i] + since
             there = state[_CHANCE + i] + state[_SLOPE + i] * min(at, 1.0)
             there += state[_NEXT_SLOPE + i] * max(at - 1.0, 0.0)
-            there *= math.sqrt(partner_p * after) if mid_period else after
+            there *= math.sqrt(partner_p * after) if rules.mid_period else after
             bereaved = (1.0 - before) * there + (before - p) * state[_PRESENT + i] * after
-            new, old, couple = state[_NEW + i], state[_OLD + i], state[_COUPLE + i]
+            new, old, couple = state[MOVE + i], state[_PARTNER_SURVIVE + i], state[STAY + i]
             left, kept = new * partner_p + couple * bereaved * state[_LEVEL + i], old * partner_p
             first = early if since <= state[_PAID_UNTIL + i] else 0.0
-            state[_PAY + i] += first * new + late * left
-            state[_PAY_ON + i] += first * old + late * kept
-            state[_NEW + i], state[_OLD + i], state[_COUPLE + i] = left, kept, couple * p * after
-            state[_ALIVE + i] *= p
+            state[PAY + i] += first * new + late * left
+            state[PAY_ON + i] += first * old + late * kept
+            state[MOVE + i], state[_PARTNER_SURVIVE + i] = left, kept
+            state[STAY + i] = couple * p * after
+            state[_SURVIVE + i] *= p
+    for i in range(lanes):
+        state[MOVE + i] *= state[_GROWTH + i]
+        state[KEEP + i] = state[_PARTNER_SURVIVE + i] * state[_GROWTH + i]
+        state[PAY + i] *= length
+        state[PAY_ON + i] *= length
