@@ -11,7 +11,7 @@ from longevity.models.state_space.kalman import Update
 from longevity.models.state_space.pace import USUAL_PACE, by_spline
 from longevity.models.state_space.structure import INDEX, LEVEL, TREND, WAVE, structure
 from longevity.models.state_space.structure import VOLATILITIES as ALL_VOLATILITIES
-from longevity.models.state_space.surface import fit_surface, splines
+from longevity.models.state_space.surface import KNOTS, fit_surface, splines
 from tests.support.pensioners import pensioners
 
 VOLATILITIES = np.array([[0.01, 0.005, 0.001, 0], [0.02, 0.01, 0.004, 1]])
@@ -81,3 +81,12 @@ def test_only_the_three_learnt_shocks_move_the_index():
         assert INDEX @ shocks[LEVEL, LEVEL] @ INDEX == pytest.approx(level**2)
         assert shocks[TREND, TREND] == pytest.approx(trend**2)
         assert INDEX @ shocks[WAVE, WAVE] @ INDEX == pytest.approx(0, abs=1e-15)
+
+
+def test_the_splines_are_scipy_s_with_the_last_two_joined():
+    from scipy.interpolate import BSpline
+
+    ages = np.arange(121)
+    plain = BSpline.design_matrix(np.minimum(ages, 110.0), KNOTS, 2).toarray()
+    joined = np.column_stack([plain[:, :-2], plain[:, -2:].sum(axis=1)])
+    assert splines(ages) == pytest.approx(joined, abs=1e-14)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import linalg
 
 from longevity.core.arrays import Floats, Sex
 from longevity.models.state_space.kalman import Belief, System
@@ -112,7 +111,7 @@ def _transition(constants: Constants) -> Floats:
     eye, share = np.eye(SIZE), constants.ageing * (CENTRES[1:] > 50) / np.diff(CENTRES)
     slope = SLOPE_KEPT * (eye + np.diag(share, -1) - np.diag(np.append(0.0, share)))
     waves, gap = (WAVE_KEPT * eye, slope), (1.0 - constants.gap_return) * eye
-    move = linalg.block_diag(eye, *waves, gap, *waves, TREND_KEPT, SLOPE_KEPT, 1.0)
+    move = _diagonal(eye[None], *waves, gap, *waves, np.diag([TREND_KEPT, SLOPE_KEPT, 1.0]))[0]
     move[WAVE, WAVE_SLOPE] = move[GAP_WAVE, GAP_WAVE_SLOPE] = eye
     move[LEVEL, TREND] = move[LEVEL, PACE_ERROR] = move[GAP, GAP_TREND] = _lasting(constants)
     return np.asarray(move)

@@ -9,8 +9,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
-from scipy.interpolate import BSpline
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.counts import MortalityCounts
@@ -33,8 +31,12 @@ def splines(ages: Ints) -> Floats:
 
     The last two B-splines are added into one, so that age effects level off at the last knot.
     """
-    held = np.minimum(ages, KNOTS[-1]).astype(np.float64)
-    values = BSpline.design_matrix(held, KNOTS, 2).toarray()
+    held = np.minimum(ages, np.nextafter(KNOTS[-1], 0.0))[:, None]
+    values = ((KNOTS[:-1] <= held) & (held < KNOTS[1:])).astype(np.float64)
+    for degree in (1, 2):  # The recursion of Cox and de Boor.
+        widths = KNOTS[degree:] - KNOTS[:-degree]
+        rising = (held - KNOTS[:-degree]) / np.where(widths > 0, widths, np.inf)
+        values = (rising * values)[:, :-1] + ((1.0 - rising) * values)[:, 1:]
     return np.column_stack([values[:, :-2], values[:, -2:].sum(axis=1)])
 
 
@@ -115,6 +117,8 @@ def _roughness(ages: Ints) -> Floats:
 
 def _mode(deaths: Floats, exposure: Floats, ages: Ints, basis: Floats) -> tuple[Floats, Floats]:
     """Newton's method for one sex. The effects average 0 over the years with figures."""
+    from scipy import linalg
+
     (n, years), size = deaths.shape, basis.shape[1]
     steps, seen = np.diff(np.eye(years), axis=0) / _YEARLY_CHANGE, exposure.any(axis=0)
     in_time = steps.T @ steps + 1e4 * np.outer(seen, seen)
