@@ -70,6 +70,16 @@ def test_a_one_year_bond_costs_its_mean_and_its_value_at_risk():
     assert prices.ravel() == pytest.approx([0.95, 0.953, 0.953])
 
 
+@pytest.mark.parametrize(("paths", "confidence"), [(20, 0.995), (333, 0.5), (1000, 0.995)])
+def test_the_value_at_risk_is_weibull_s_quantile(paths, confidence):
+    alive = np.random.default_rng(2).uniform(0.9, 1.0, (1, 1, paths))
+    prices = forward_prices(
+        alive, yearly_bases(alive), [1], cost_of_capital=1, confidence=confidence
+    )
+    quantile = np.quantile(alive, confidence, method="weibull")
+    assert prices[1:].ravel() == pytest.approx([quantile, quantile], rel=1e-12)
+
+
 def test_a_bond_s_price_does_not_depend_on_the_other_maturities():
     assert priced([3, 6], 500)[:, 0, 0] == pytest.approx(priced([3], 500)[:, 0, 0])
 

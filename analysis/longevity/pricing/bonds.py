@@ -174,7 +174,9 @@ def _along_cohort(sex: int, rows: Ints, columns: Ints, q: Floats, block: Block) 
 
 def _alive(cohort: CohortPaths, shares: Floats, replicate: int | None) -> Floats:
     """Shares alive [row, year, path]. The last row pools the classes' survivors."""
-    alive = np.cumprod(1.0 - cohort.q(replicate), axis=1, dtype=np.float64)
+    alive = 1.0 - cohort.q(replicate)
+    for year in range(1, alive.shape[1]):  # Far faster than `cumprod` along a middle axis.
+        alive[:, year] *= alive[:, year - 1]
     alive[-1] = np.tensordot(shares, alive[:-1], axes=1)
     return alive
 

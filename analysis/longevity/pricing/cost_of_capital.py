@@ -24,13 +24,13 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
+from longevity.core.sums import dot
 
 Price: TypeAlias = Literal["best_estimate", "eiopa", "time_consistent"]
 PRICES: tuple[Price, ...] = get_args(Price)
 
 FEWEST_PATHS = 20
-_FEW = 64
-"""So many of the highest values are found faster by one pass than by partitioning."""
+_STRETCH = 32
 _LEAST_SCALE = 0.2
 """A fitted scale is kept above this share of its mean, which only stray paths reach."""
 
@@ -54,7 +54,7 @@ class StateBasis:
         _, components = _orthonormal(centred[varying] / spread[varying, None])
         terms = np.vstack([np.ones(state.shape[1]), components, components[:1] ** 2])
         mixing, functions = _orthonormal(terms)
-        return cls(functions, mixing[:, 0])
+        return cls(functions, mixing[:, 0].copy())
 
 
 def yearly_bases(states: Floats) -> list[StateBasis]:
@@ -84,25 +84,16 @@ def forward_prices(
     # Values for each survivor: the conditional expectation, then the time-consistent price.
     values = np.ones((2, classes, len(terms), paths))
     at_risk = np.zeros((classes, len(terms)))
+    # The k-th smallest of n draws has on average k / (n + 1) below it. Placing it there keeps a
+    # small sample's quantile from falling short, and the shortfall would add up over the years.
+    position = float(min(confidence * (paths + 1) - 1, paths - 1))
+    by_year = np.ones((terms[-1] + 1, classes, paths))
+    by_year[1:] = alive.swapaxes(0, 1)[: terms[-1]]
+    first_running = np.searchsorted(terms, np.arange(terms[-1]), side="right").tolist()
     for year in reversed(range(terms[-1])):
-        running = slice(np.searchsorted(terms, year, side="right"), None)
-        before = alive[:, year - 1] if year else np.ones((classes, paths))
-        later = values[:, :, running] * (alive[:, year] / before)[:, None]
-        basis = bases[year]
-        # Weighting by the share alive keeps the mean value over all paths exactly as it is.
-        weighted = basis.functions * before[:, None]
-        solver = (np.linalg.inv(weighted @ basis.functions.T) @ weighted).transpose(0, 2, 1)
-        expected = later @ solver @ basis.functions
-        later -= expected
-        fitted = np.abs(later) @ solver
-        least = _LEAST_SCALE * fitted @ basis.functions.mean(axis=1) + 1e-300
-        scale = np.maximum(fitted @ basis.functions, least[..., None])
-        later /= scale
-        multiple = _upper_quantile(later, confidence)
-        central = np.maximum(fitted[0] @ basis.at_mean, least[0])
-        at_risk[:, running] += before.mean(axis=1)[:, None] * central * multiple[0]
-        expected[1] += cost_of_capital * multiple[1][..., None] * scale[1]
-        values[:, :, running] = expected
+        basis, rule = bases[year], (float(cost_of_capital), position)
+        shares, regression = (by_year[year], by_year[year + 1]), (basis.functions, basis.at_mean)
+        _year_back(shares, regression, rule, first_running[year], values, at_risk)
     best = alive[:, terms - 1].mean(axis=2)
     return np.stack([best, values[0, :, :, 0] + cost_of_capital * at_risk, values[1, :, :, 0]])
 
@@ -115,34 +106,110 @@ def _orthonormal(rows: Floats) -> tuple[Floats, Floats]:
     return mixing, mixing @ rows
 
 
-def _upper_quantile(draws: Floats, level: float) -> Floats:
-    """The quantile along the last axis.
+@compiled.loop
+def _year_back(
+    alive: tuple[Floats, Floats],
+    basis: tuple[Floats, Floats],
+    rule: tuple[float, float],
+    first: int,
+    values: Floats,
+    at_risk: Floats,
+) -> None:
+    """Take `values` from a year's end to its start, for the maturities from the `first` on.
 
-    The k-th smallest of n draws has on average k / (n + 1) below it. Placing it there keeps a
-    small sample's quantile from falling short, and the shortfall would add up over the years.
+    `alive` [class, path] are the shares at both. `rule` is the cost of capital and the quantile's
+    position. The year's value-at-risk at the mean state is added to `at_risk`.
     """
-    size = draws.shape[-1]
-    position = min(level * (size + 1) - 1, size - 1)
-    below = min(int(position), size - 2)
-    rows, count = np.ascontiguousarray(draws).reshape(-1, size), size - below
-    few = count <= _FEW
-    highest = _highest(rows, count) if few else np.partition(rows, [below, below + 1])[:, below:]
-    lower, upper = highest[:, :2].T.reshape(2, *draws.shape[:-1])
-    return np.asarray(lower + (position - below) * (upper - lower))
+    (before, after), (functions, at_mean), (cost, position) = alive, basis, rule
+    size, paths = functions.shape
+    even, surviving = np.full(paths, 1.0 / paths), np.empty(paths)
+    later, scale, fitted, means = np.empty(paths), np.empty(paths), np.empty(size), np.empty(size)
+    highest = np.empty(paths - min(int(position), paths - 2))
+    for k in range(size):
+        means[k] = dot(functions[k], even)
+    for c in range(len(before)):
+        solver, share = _solver(functions, before[c]), dot(before[c], even)
+        for i in range(paths):
+            surviving[i] = after[c, i] / before[c, i]
+        for price in range(2):
+            for term in range(first, values.shape[2]):
+                value = values[price, c, term]
+                for i in range(paths):
+                    later[i] = value[i] * surviving[i]
+                _regress(solver, functions, later, fitted, value)
+                for i in range(paths):
+                    later[i] -= value[i]
+                    scale[i] = abs(later[i])
+                _regress(solver, functions, scale, fitted, scale)
+                least = _LEAST_SCALE * dot(fitted, means) + 1e-300
+                for i in range(paths):
+                    scale[i] = max(scale[i], least)
+                    later[i] /= scale[i]
+                multiple = _order_statistic(later, position, highest)
+                if price == 0:
+                    at_risk[c, term] += share * max(dot(fitted, at_mean), least) * multiple
+                else:
+                    for i in range(paths):
+                        value[i] += cost * multiple * scale[i]
 
 
 @compiled.loop
-def _highest(rows: Floats, count: int) -> Floats:
-    """The `count` highest values of each row, in rising order."""
-    highest = np.full((len(rows), count), -np.inf)
-    for row in range(len(rows)):
-        kept, least = highest[row], -np.inf
-        for value in rows[row]:
-            if value > least:
+def _solver(functions: Floats, weights: Floats) -> Floats:
+    """The matrix that gives the coefficients of a regression on `functions`, by Gauss and Jordan.
+
+    Weighting by the share alive keeps the mean value over all paths exactly as it is.
+    """
+    solver, (size, paths) = np.empty(functions.shape), functions.shape
+    for k in range(size):
+        for i in range(paths):
+            solver[k, i] = functions[k, i] * weights[i]
+    for k in range(size):
+        row, scale = solver[k], 1.0 / dot(solver[k], functions[k])
+        for i in range(paths):
+            row[i] *= scale
+        for other in range(size):
+            if other != k:
+                changed, share = solver[other], dot(solver[other], functions[k])
+                for i in range(paths):
+                    changed[i] -= share * row[i]
+    return solver
+
+
+@compiled.borrowing_loop
+def _regress(
+    solver: Floats, functions: Floats, values: Floats, coefficients: Floats, fitted: Floats
+) -> None:
+    """Fill `coefficients`, and then the `fitted` values, which may take the place of `values`."""
+    for k in range(len(functions)):
+        coefficients[k] = dot(solver[k], values)
+    for i in range(len(fitted)):
+        fitted[i] = 0.0
+    for k in range(len(functions)):
+        function, coefficient = functions[k], coefficients[k]
+        for i in range(len(fitted)):
+            fitted[i] += coefficient * function[i]
+
+
+@compiled.borrowing_loop
+def _order_statistic(draws: Floats, position: float, heap: Floats) -> float:
+    """The draw at `position` in rising order, interpolated. `heap` has room for those above."""
+    count = len(heap)
+    for place in range(count):
+        heap[place] = -np.inf
+    for start in range(0, len(draws), _STRETCH):
+        stretch, least, higher = draws[start : start + _STRETCH], heap[0], False
+        for i in range(len(stretch)):
+            higher |= stretch[i] > least
+        for i in range(len(stretch) * higher):
+            if stretch[i] > heap[0]:
                 place = 0
-                while place + 1 < count and kept[place + 1] < value:
-                    kept[place] = kept[place + 1]
-                    place += 1
-                kept[place] = value
-                least = kept[0]
-    return highest
+                while 2 * place + 1 < count:
+                    left, right = 2 * place + 1, min(2 * place + 2, count - 1)
+                    child = right if heap[right] < heap[left] else left
+                    if heap[child] >= stretch[i]:
+                        break
+                    heap[place] = heap[child]
+                    place = child
+                heap[place] = stretch[i]
+    lower, upper = heap[0], min(heap[1], heap[min(2, count - 1)])
+    return float(lower + (position - (len(draws) - count)) * (upper - lower))

@@ -10,7 +10,7 @@ import numpy as np
 
 from longevity.core import quantiles
 from longevity.core.arrays import Floats, Sex
-from longevity.core.blocks import Block
+from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
@@ -19,9 +19,9 @@ from longevity.experience.combined import for_portfolio
 from longevity.experience.relations import Relation
 from longevity.pricing.calibration import Calibration, Method
 from longevity.projection.family.paths import ModelPaths
-from longevity.projection.scenarios import Projection
+from longevity.projection.scenarios import BLOCK_PATHS, Projection
 from longevity.projection.splice import Spliced
-from longevity.valuation.scenario_values import Liabilities
+from longevity.valuation.scenario_values import Liabilities, Revaluation
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +60,16 @@ def market_values(
     table = population.best_estimate
     liabilities = Liabilities.of([portfolio], centre or near or table, curve, year, terms)
     skipped = year - int(population.years[0])
+    ones = np.ones((len(liabilities.sexes), len(liabilities.ages), liabilities.years))
+    valuation = liabilities.around(ones, ones, range(1))
 
     own = replace(population.with_simulator(Spliced(model, table)), paths=paths, anchor=None)
     own = own.centred_on(centre) if centre else own
 
     def values(simulator: ModelPaths) -> Floats:
         scenarios = for_portfolio(own.with_simulator(Spliced(simulator, table)), dict(relations))
-        work = partial(_values, liabilities, skipped)
-        return np.concatenate(
-            list(scenarios.map(work, paths=paths, horizon=skipped + liabilities.years))
-        )
+        work = partial(_values, scenarios, valuation, skipped)
+        return np.concatenate(list(map_blocks(work, split(paths, BLOCK_PATHS, own.seed))))
 
     real = values(model)
     neutral = {key: values(model.risk_neutral(each)) for key, each in calibration.prices.items()}
@@ -80,5 +80,7 @@ def market_values(
     )
 
 
-def _values(liabilities: Liabilities, skipped: int, q: Floats, block: Block) -> Floats:
-    return np.asarray(liabilities.values(q[:, :, skipped:])[0])
+def _values(scenarios: Projection, valuation: Revaluation, skipped: int, block: Block) -> Floats:
+    due = valuation.due
+    forces = scenarios.forces(block, skipped + due.years, skipped, due.youngest)
+    return np.asarray(valuation.values(forces)[0, 0])

@@ -62,7 +62,7 @@ def test_a_replicate_uses_the_same_random_numbers(moving):
 
 
 def test_a_set_for_each_path_equals_the_sets_one_by_one(moving):
-    draws, sets = moving.draws(Block(1, 0, 3), 4), np.array([2, 0, 1])
+    draws, sets = moving.draws(Block(1, 0, 3), np.arange(4), np.arange(4)), np.array([2, 0, 1])
     process = replace(
         moving.process, innovations=Innovations.of(COVARIANCE * [[[1]], [[2]], [[3]]])
     )

@@ -49,15 +49,19 @@ def calibrate_market(chapter: AtWork) -> Market:
         return Market()
     recipe, counts = chapter.load("population", "recipe"), chapter.load("population", "counts")
     try:
-        fit, model = plat_model(recipe, counts, settings.last_cohort)
+        fit, model = cached(plat_model, recipe, counts, settings.last_cohort)
     except LongevityError as error:
         return Market(failure=str(error))
     draws, sharpe = (
         {"paths": settings.paths, "seed": chapter.seed("forwards")},
         settings.sharpe_ratio,
     )
-    quotes = settings.given_quotes() or illustrative_quotes(
-        *(fit, model, year, settings.quoted_ages(model.ages)),
+    quotes = settings.given_quotes() or cached(
+        illustrative_quotes,
+        fit,
+        model,
+        year,
+        settings.quoted_ages(model.ages),
         maturity=settings.forward_maturity,
         sharpe_ratio=sharpe,
         **draws,

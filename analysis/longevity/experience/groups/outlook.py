@@ -39,15 +39,10 @@ def class_outlook(classes: ClassProjection, *, age: int, year: int, paths: int) 
     first = int(classes.population.years[0])
     ages = np.arange(age, LAST_AGE + 1)
     columns = year - first + np.arange(len(ages))
-    horizon = max(int(columns[-1]) + 1, _YEARS_SHOWN)
-    work = partial(
-        _measure,
-        classes.process,
-        ages - classes.population.ages[0],
-        columns,
-        wearing_off(ages, classes.process.span),
-    )
-    q, expectancy, totals = zip(*classes.map(work, paths=paths, horizon=horizon), strict=True)
+    rows = ages - classes.population.ages[0]
+    cells = np.r_[[rows[0]] * _YEARS_SHOWN, rows], np.r_[:_YEARS_SHOWN, columns]
+    work = partial(_measure, classes.process, columns, wearing_off(ages, classes.process.span))
+    q, expectancy, totals = zip(*classes.map(work, *cells, paths=paths), strict=True)
     at_age, lives = np.concatenate(q, axis=2), np.concatenate(expectancy, axis=1)[:, None]
     best, start = remaining_life(np.sum(totals, axis=0).T / paths)[:, None], np.array([year])
     last = len(classes.names) - 1
@@ -61,17 +56,14 @@ def class_outlook(classes: ClassProjection, *, age: int, year: int, paths: int) 
 
 
 def _measure(
-    process: ClassProcess, rows: Ints, columns: Ints, left: Floats, draws: Draws, block: Block
+    process: ClassProcess, columns: Ints, left: Floats, draws: Draws, block: Block
 ) -> tuple[Floats, Floats, Floats]:
     """q [row, year, path] at the first age, life expectancies, and the cohort's q summed."""
     rng = block.generator("class replicates")
     sets = 1 + rng.integers(process.replicates, size=block.size) if process.replicates else 0
     factors = process.factors(sets, draws.shocks, draws.noise)
     factors = np.concatenate([factors, np.zeros_like(factors[:1])])
-
-    def scaled(q: Floats, log_ratio: Floats) -> Floats:
-        return compiled.death_probabilities(compiled.logs(compiled.forces(q)) + log_ratio)
-
-    at_age = scaled(draws.q[rows[0], :_YEARS_SHOWN], left[0] * factors[:, :_YEARS_SHOWN])
-    cohort = scaled(draws.q[rows, columns], left[:, None] * factors[:, columns])
+    shown, along = np.split(draws.log_rates, [_YEARS_SHOWN])
+    at_age = compiled.death_probabilities(shown + left[0] * factors[:, :_YEARS_SHOWN])
+    cohort = compiled.death_probabilities(along + left[:, None] * factors[:, columns])
     return at_age, remaining_life(cohort.swapaxes(0, 1)), cohort.sum(axis=2)

@@ -18,6 +18,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
 from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.selection import Innovations, wearing_off
+from longevity.projection.closure import closed_forces
 from longevity.projection.scenarios import BLOCK_PATHS, Projection
 
 Result = TypeVar("Result")
@@ -51,11 +52,11 @@ class ClassProcess:
 class Draws:
     """One block's random part, for one sex.
 
-    `q` [age, year, path] is the population's, `index` and its standardised steps `shocks` are
-    [year, path], and the classes' own `noise` is [year, path, class].
+    `log_rates` [cell, path] are the population's on its closed table, `index` and its standardised
+    steps `shocks` are [year, path], and the classes' own `noise` is [year, path, class].
     """
 
-    q: Floats
+    log_rates: Floats
     index: Floats
     shocks: Floats
     noise: Floats
@@ -111,27 +112,30 @@ class ClassProjection:
         lives = self.lives[:, known[np.argmin(np.abs(self.ages[known] - age))]]
         return np.asarray(lives / lives.sum())
 
-    def draws(self, block: Block, horizon: int) -> Draws:
-        """One block of the population's paths, with the random numbers of the classes."""
-        simulator = self.population.simulator
+    def draws(self, block: Block, rows: Ints, columns: Ints) -> Draws:
+        """One block of the population's paths in some cells, with the classes' random numbers."""
+        simulator, horizon = self.population.simulator, int(columns.max()) + 1
         log_rates = simulator.log_rates(block, horizon)
         index = self.index.levels(log_rates)
-        q = self.population.closure.close(log_rates, simulator.ages)
+        youngest = int(simulator.ages[0] + (rows - columns).min())
+        forces = closed_forces(self.population.closure, log_rates, simulator.ages, 0, youngest)
         shape = (horizon, block.size, len(self.names) + 1)
         return Draws(
-            q[sex_index(simulator.sexes, self.sex, "The projection")],
+            compiled.logs(
+                forces[sex_index(simulator.sexes, self.sex, "The projection"), rows, columns]
+            ),
             index,
             self.index.shocks(index, block),
             block.generator("classes", self.sex).standard_normal(shape),
         )
 
     def map(
-        self, work: Callable[[Draws, Block], Result], *, paths: int, horizon: int
+        self, work: Callable[[Draws, Block], Result], rows: Ints, columns: Ints, *, paths: int
     ) -> Iterator[Result]:
         """`work(draws, block)` for each block of the first `paths` paths, in order."""
         light = replace(self, population=replace(self.population, mean=None))
         blocks = split(paths, BLOCK_PATHS, self.population.seed)
-        return map_blocks(partial(_on_draws, light, work, horizon), blocks)
+        return map_blocks(partial(_on_draws, light, work, rows, columns), blocks)
 
     def cohort(self, *, age: int, year: int, years: int, paths: int) -> CohortPaths:
         """The next `years` years of those aged `age` at the start of `year`."""
@@ -142,18 +146,21 @@ class ClassProjection:
                 f"which does not cover {years} years from age {age} in {year}."
             )
         ages, columns = age + np.arange(years), year - first + np.arange(years)
-        work = partial(_along_cohort, ages - youngest, columns)
-        parts = zip(*self.map(work, paths=paths, horizon=int(columns[-1]) + 1), strict=True)
+        work = partial(_along_cohort, columns)
+        parts = zip(*self.map(work, ages - youngest, columns, paths=paths), strict=True)
         index, log_rates, shocks, noise = (np.concatenate(part, axis=1) for part in parts)
         return CohortPaths(self.process, ages, np.stack([index, log_rates]), shocks, noise)
 
 
 def _on_draws(
-    classes: ClassProjection, work: Callable[[Draws, Block], Result], horizon: int, block: Block
+    classes: ClassProjection,
+    work: Callable[[Draws, Block], Result],
+    rows: Ints,
+    columns: Ints,
+    block: Block,
 ) -> Result:
-    return work(classes.draws(block, horizon), block)
+    return work(classes.draws(block, rows, columns), block)
 
 
-def _along_cohort(rows: Ints, columns: Ints, draws: Draws, block: Block) -> tuple[Floats, ...]:
-    log_rates = compiled.logs(compiled.forces(draws.q[rows, columns]))
-    return draws.index[columns], log_rates, draws.shocks[columns], draws.noise[columns]
+def _along_cohort(columns: Ints, draws: Draws, block: Block) -> tuple[Floats, ...]:
+    return draws.index[columns], draws.log_rates, draws.shocks[columns], draws.noise[columns]
