@@ -134,13 +134,13 @@ end
 
 -- Judged by its letters, since Typst would take as long to measure a table as to set it.
 local function is_short(grid)
-  local lines = 0
+  local lines, specs = 0, grid.colspecs
   for _, body in ipairs(grid.bodies) do
     for _, row in ipairs(body.body) do
       local tallest = 1
       for column, cell in ipairs(row.cells) do
-        local spec = grid.colspecs[column]
-        local room = math.max(LETTERS_A_LINE * (spec[2] or 1 / #grid.colspecs) - 3, 3)
+        local spec = specs[column]
+        local room = math.max(LETTERS_A_LINE * (spec[2] or 1 / #specs) - 3, 3)
         if spec[1] ~= "AlignRight" then
           tallest = math.max(tallest, math.ceil(#pandoc.utils.stringify(cell.contents) / room))
         end

@@ -223,24 +223,31 @@ end
 
 -- Tables
 
--- A cell of plain or bold words as runs, and any error in it; nil if pandoc must write it.
+-- A cell of plain or bold words as runs, any error in it, and its length; nil if pandoc must write
+-- it. Each look at one of pandoc's elements is slow, so none is taken twice.
 local function cell_runs(blocks)
   if #blocks > 1 then return nil end
   local inlines, look = blocks[1] and blocks[1].content or {}, nil
-  if #inlines == 1 and inlines[1].t == "Strong" then inlines, look = inlines[1].content, "<w:b/>" end
-  local text, unit = {}, ""
-  for _, item in ipairs(inlines) do
-    if item.t == "Span" and item.classes:includes("unit") then
-      unit = raw_run("<w:br/>") .. run(stringify(item), style_id("r", "Unit") .. '<w:b w:val="0"/>')
-    elseif item.t == "Str" or item.t == "Space" then
-      table.insert(text, item.text or " ")
+  local text, unit, length = {}, "", 0
+  local index = 1
+  while inlines[index] do
+    local item = inlines[index]
+    local kind = item.t
+    index = index + 1
+    if kind == "Str" or kind == "Space" then
+      table.insert(text, kind == "Str" and item.text or " ")
+    elseif kind == "Strong" and #inlines == 1 and not look then
+      inlines, look, index = item.content, "<w:b/>", 1
+    elseif kind == "Span" and item.classes:includes("unit") then
+      local name = stringify(item)
+      unit, length = raw_run("<w:br/>") .. run(name, style_id("r", "Unit") .. '<w:b w:val="0"/>'), length + #name
     else
       return nil
     end
   end
   text = table.concat(text)
   local value, error = text:match("^(%S+)(" .. PLUS_MINUS .. "%S+)$")
-  return run(value or text, look) .. (error and run(error, style_id("r", "Error")) or "") .. unit, error
+  return run(value or text, look) .. (error and run(error, style_id("r", "Error")) or "") .. unit, error, #text + length
 end
 
 local function error_width(error)
@@ -263,20 +270,22 @@ local function lay_out(grid, styles)
     local tallest = 1
     cells[y] = {}
     for x, cell in ipairs(row.cells) do
-      local runs, error = cell_runs(cell.contents)
-      cells[y][x] = { runs = runs, error = error_width(error), blocks = cell.contents }
+      local held = cell.contents
+      local runs, error, length = cell_runs(held)
+      cells[y][x] = { runs = runs, error = error_width(error), blocks = held }
       strips[x] = math.max(strips[x] or 0, cells[y][x].error)
-      tallest = math.max(tallest, math.ceil(#stringify(cell.contents) * LETTER_WIDTH / widths[x]))
+      tallest = math.max(tallest, math.ceil((length or #stringify(held)) * LETTER_WIDTH / widths[x]))
     end
     lines = lines + tallest
   end
   local blocks, xml = pandoc.Blocks({}), { table_start(styles and "Table Normal" or "Table", widths) }
+  local specs, noted = grid.colspecs, grid.attributes.noted
   for y, row in ipairs(cells) do
     local head = y <= heads
-    local kept = y < #rows and (lines <= LONG_TABLE or y <= heads + 1 or y == #rows - 1) or grid.attributes.noted and y == #rows
+    local kept = y < #rows and (lines <= LONG_TABLE or y <= heads + 1 or y == #rows - 1) or noted and y == #rows
     table.insert(xml, "<w:tr><w:trPr><w:cantSplit/>" .. (head and "<w:tblHeader/>" or "") .. "</w:trPr>")
     for x, cell in ipairs(row) do
-      local right = grid.colspecs[x][1] == "AlignRight"
+      local right = specs[x][1] == "AlignRight"
       local style = styles and styles[head and 1 or 2]
         or head and (right and "Table Heading Right" or "Table Heading")
         or right and "Table Number" or "Table Text"
@@ -294,7 +303,7 @@ local function lay_out(grid, styles)
     end
     table.insert(xml, "</w:tr>")
   end
-  blocks:insert(block(table.concat(xml) .. "</w:tbl>" .. (grid.attributes.noted and "" or raw_paragraph("After Table", ""))))
+  blocks:insert(block(table.concat(xml) .. "</w:tbl>" .. (noted and "" or raw_paragraph("After Table", ""))))
   return blocks
 end
 

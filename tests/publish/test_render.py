@@ -12,6 +12,7 @@ import pytest
 from longevity import ComputationError, InputError
 from longevity.exhibits.charts import Axis, Chart
 from longevity.pipeline.resources import REPORT
+from longevity.publish import engines, parsing
 from longevity.publish.content import Document, Figure, Part, PrintedTable
 from longevity.publish.engines import Builtin, choose_engines
 from longevity.publish.markdown import paragraphs
@@ -100,7 +101,7 @@ def document(text, rows=2):
     )
 
 
-def build(folder, content, engine, chapter=CHAPTER, files=None):
+def build(folder, content, engine, chapter=CHAPTER, files=None, **options):
     sources, run = folder / "sources", folder / "run"
     shutil.copytree(REPORT, sources, ignore=shutil.ignore_patterns("*.qmd"))
     for name, text in (OTHERS | {"one.qmd": chapter} | (files or {})).items():
@@ -109,7 +110,7 @@ def build(folder, content, engine, chapter=CHAPTER, files=None):
     chart.panel().line([0, 1], [0, 1], "line")
     (run / "figures").mkdir(parents=True)
     (run / "figures" / "one-a.svg").write_text(chart.svg, encoding="utf-8")
-    render(content, sources, run, folder / "project", engine)
+    render(content, sources, run, folder / "project", engine, **options)
     return run
 
 
@@ -183,6 +184,43 @@ def test_the_reports_are_the_same_in_any_folder_at_any_time(tmp_path, engine, mo
     monkeypatch.setenv("TZ", "Asia/Tokyo")
     second = build(tmp_path / "another", document("plain"), engine)
     assert [n for n in REPORTS if (first / n).read_bytes() != (second / n).read_bytes()] == []
+
+
+def test_the_reports_are_the_same_one_at_a_time_and_with_kept_bitmaps(tmp_path):
+    class Shelf(dict):
+        def get(self, figure):
+            return super().get(figure.read_bytes())
+
+        def put(self, figure, bitmap):
+            assert self.get(figure) is None
+            self[figure.read_bytes()] = bitmap
+
+    shelf = Shelf()
+    first = build(tmp_path / "one", document("plain"), Builtin(), shelf=shelf)
+    second = build(tmp_path / "another", document("plain"), Builtin(), jobs=1, shelf=shelf)
+    assert len(shelf) == 1
+    assert [n for n in REPORTS if (first / n).read_bytes() != (second / n).read_bytes()] == []
+
+
+def test_the_short_cuts_change_nothing(tmp_path, engine, monkeypatch):
+    chapter = CHAPTER + "\n1\\. No list, *nor*\nthis.\n\n- A [link](notebooks/one.ipynb), $x$.\n"
+    first = build(tmp_path / "quick", document(AWKWARD), engine, chapter)
+    monkeypatch.setattr(parsing, "_joined", lambda element: element)
+    monkeypatch.setattr(engines, "_QUARTOS_OWN", re.compile(""))
+    second = build(tmp_path / "plain", document(AWKWARD), engine, chapter)
+    for text in (html_text, pdf_text, word_text):
+        assert text(first).split() == text(second).split()
+    trees = (tmp_path / name / "project" / parsing.TREE for name in ("quick", "plain"))
+    assert len({tree.is_file() and tree.read_bytes() for tree in trees}) == 2
+
+
+def test_quarto_runs_its_own_commands_in_edited_sources(tmp_path, engine):
+    if engine == Builtin():
+        pytest.skip("The built-in engine has none")
+    chapter = "| In a table |\n|---|\n| Language {{< meta lang >}} |\n"
+    run = build(tmp_path, document("plain"), engine, chapter)
+    for text in (html_text(run), pdf_text(run), word_text(run)):
+        assert "Languageen-GB" in squeezed(text)
 
 
 def test_the_options_and_frame_of_release_0_1_still_render(tmp_path, engine):

@@ -7,8 +7,8 @@ import html
 import json
 import re
 import shutil
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from longevity.core.errors import ComputationError
@@ -17,7 +17,7 @@ from longevity.publish.embedding import embedded
 from longevity.publish.engines import SUFFIXES, Engine
 from longevity.publish.staging import TEXT, stage
 from longevity.publish.typesetting import typeset
-from longevity.publish.word import write_bitmaps
+from longevity.publish.word import Shelf, write_bitmaps
 
 REPORTS = ("report.pdf", "report.html", "report.docx")
 KEPT_TEXT = tuple(f"text/{name}" for name in TEXT)
@@ -33,8 +33,21 @@ _HOLES = re.compile(
 _FIRST_ZIP_DATE = datetime.date(1980, 1, 2)
 
 
-def render(document: Document, sources: Path, run: Path, project: Path, engine: Engine) -> None:
-    """Write the `REPORTS` and the `KEPT_TEXT` into `run`, working in the new folder `project`."""
+def render(
+    document: Document,
+    sources: Path,
+    run: Path,
+    project: Path,
+    engine: Engine,
+    *,
+    jobs: int | None = None,
+    shelf: Shelf | None = None,
+    also: Sequence[Callable[[], object]] = (),
+) -> None:
+    """Write the `REPORTS` and the `KEPT_TEXT` into `run`, working in the new folder `project`.
+
+    At most `jobs` things are done at a time, and those in `also` fill the time that is left.
+    """
     stage(document, sources, run, project)
     finish = {"html": _finish_page, "typst": _finish_pdf, "docx": _finish_word}
     # The Word file's dates are the valuation's, so that it is the same on any day.
@@ -42,6 +55,7 @@ def render(document: Document, sources: Path, run: Path, project: Path, engine: 
     clock = {"SOURCE_DATE_EPOCH": str(int(days.total_seconds()))}
 
     def write(formats: Sequence[str]) -> None:
+        prepared.result()
         if "docx" in formats:
             bitmaps.result()
         engine.assemble(project, formats, clock)
@@ -50,10 +64,18 @@ def render(document: Document, sources: Path, run: Path, project: Path, engine: 
                 raise ComputationError(f"{engine.name} ended without writing {written.name}.")
             finish[each](written, document)
 
-    with ThreadPoolExecutor() as pool:
-        bitmaps = pool.submit(write_bitmaps, project)
-        engine.prepare(project)
-        list(pool.map(write, engine.batches))
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        # The longest chain of work starts first, and each task waits only for earlier ones.
+        prepared = pool.submit(engine.prepare, project)
+        bitmaps = pool.submit(write_bitmaps, project, shelf)
+        tasks = [pool.submit(write, formats) for formats in engine.batches]
+        tasks += [pool.submit(task) for task in also]
+        wait(tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    for task in reversed(tasks):  # The page names a hole best.
+        task.result()
     (run / "text").mkdir(exist_ok=True)
     for name in (*REPORTS, *KEPT_TEXT):
         shutil.copyfile(project / Path(name).name, run / name)

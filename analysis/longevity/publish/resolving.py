@@ -38,6 +38,8 @@ class Resolver:
     variable: Callable[[str], str | None]
     flags: Mapping[str, bool]
     _lacking: set[str] = field(default_factory=set)
+    _ahead: dict[str, tuple[str, set[str]]] = field(default_factory=dict)
+    """What `shows` has resolved: each source's text, and what it lacks."""
 
     def resolve(self, name: str) -> str:
         """The source `name` with all that it includes. Whatever it shows must be there."""
@@ -49,12 +51,17 @@ class Resolver:
 
     def shows(self, name: str) -> bool:
         """Whether the source `name` is there and has text for this run. What it lacks can wait."""
-        return bool(replace(self, _lacking=set())._included(name, ()).strip())
+        apart = replace(self, _lacking=set())
+        self._ahead[name] = apart._included(name, ()), apart._lacking
+        return bool(self._ahead[name][0].strip())
 
     def _included(self, pattern: str, within: tuple[str, ...]) -> str:
         name = _CHOICE.sub(lambda match: self._choice(match[1]), pattern)
         if name in self.finished:
             return self.finished[name]
+        if pattern in self._ahead:
+            self._lacking.update(self._ahead[pattern][1])
+            return self._ahead[pattern][0]
         if name in within:
             raise ComputationError(f"The report's source {name} includes itself.")
         text = self.read(name)

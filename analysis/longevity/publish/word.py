@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, Protocol
 from xml.sax.saxutils import escape
 
 from longevity.publish.programs import pandoc_default
@@ -18,6 +18,18 @@ from longevity.publish.typesetting import pictures
 _DOTS_PER_INCH = 200
 _KINDS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _TYPES = "application/vnd.openxmlformats-officedocument.wordprocessingml"
+
+
+class Shelf(Protocol):
+    """Bitmaps of figures that were drawn before."""
+
+    def get(self, figure: Path) -> bytes | None:
+        """The bitmap of a figure with the same content, if there is one."""
+        ...
+
+    def put(self, figure: Path, bitmap: bytes) -> None:
+        """Keep a figure's bitmap."""
+        ...
 
 
 def write_styles(theme: Path, study: Mapping[str, Any]) -> None:
@@ -46,9 +58,14 @@ def write_styles(theme: Path, study: Mapping[str, Any]) -> None:
             archive.writestr(zipfile.ZipInfo(name), text)
 
 
-def write_bitmaps(project: Path) -> None:
+def write_bitmaps(project: Path, shelf: Shelf | None = None) -> None:
     """Write a PNG file beside each drawing of `project`, and beside a logo that is one."""
-    drawings = dict.fromkeys(sorted(project.glob("figures/*.svg")), "")
+    drawings: dict[Path, str] = {}
+    for path in sorted(project.glob("figures/*.svg")):
+        if shelf is not None and (known := shelf.get(path)):
+            path.with_suffix(".png").write_bytes(known)
+        else:
+            drawings[path] = ""
     drawings |= dict.fromkeys(project.glob("logo.svg"), ", height: 4cm")
     if not drawings:
         return
@@ -57,3 +74,5 @@ def write_bitmaps(project: Path) -> None:
     source = "#set page(width: auto, height: auto, margin: 0pt)\n" + "#pagebreak()".join(pages)
     for path, bitmap in zip(drawings, pictures(source, project, _DOTS_PER_INCH), strict=True):
         path.with_suffix(".png").write_bytes(bitmap)
+        if shelf is not None and path.parent != project:
+            shelf.put(path, bitmap)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import itertools
 import shutil
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from longevity.core.errors import ComputationError
 from longevity.pipeline import environment, manifest
+from longevity.pipeline.cache.disk import Cache
 from longevity.pipeline.execution.builder import Builder
-from longevity.pipeline.hashes import folder_hashes, hash_of
+from longevity.pipeline.hashes import file_hash, folder_hashes, hash_of
 from longevity.pipeline.record import Record, flat_results
 from longevity.pipeline.runs import placing
 from longevity.pipeline.runs.workbook import write_workbook
@@ -22,6 +24,20 @@ from longevity.publish.engines import Engine
 from longevity.publish.render import KEPT_TEXT, REPORTS, render
 
 PRESENTATION = (*REPORTS, "results.xlsx", *KEPT_TEXT)
+
+
+@dataclass(frozen=True)
+class _Bitmaps:
+    """Word's bitmaps in the cache, by their figure and the `code` that renders it."""
+
+    cache: Cache
+    code: str
+
+    def get(self, figure: Path) -> bytes | None:
+        return self.cache.read("bitmap", hash_of([file_hash(figure), self.code]))
+
+    def put(self, figure: Path, bitmap: bytes) -> None:
+        self.cache.write("bitmap", hash_of([file_hash(figure), self.code]), bitmap)
 
 
 def collect(records: Sequence[Record], workspace: Workspace, folder: Path) -> None:
@@ -84,10 +100,11 @@ def _write_with(
         builder.progress("report", "cached", engine.name)
         return
     builder.progress("report", "started", engine.name)
-    with ThreadPoolExecutor(1) as pool:
-        book = pool.submit(write_workbook, folder / "results.xlsx", document, records, workspace)
-        render(document, sources.report, folder, scratch / "project", engine)
-        book.result()
+    # An edited notebook can leave a figure that draws on other files.
+    shelf = _Bitmaps(cache, hash_of(code)) if cache and not sources.edited else None
+    book = partial(write_workbook, folder / "results.xlsx", document, records, workspace)
+    places = sources.report, folder, scratch / "project"
+    render(document, *places, engine, jobs=builder.jobs, shelf=shelf, also=[book])
     if cache and library.is_current(library.hashes):
         copy_files({name: folder / name for name in PRESENTATION}, reports)
         cache.keep("report", key, reports)
