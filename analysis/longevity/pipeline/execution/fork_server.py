@@ -22,7 +22,6 @@ _MODULES = (
     "IPython.core.completerlib",
     "IPython.core.debugger",
     "IPython.core.oinspect",
-    "scipy.interpolate",
     "scipy.optimize",
     "longevity.exhibits.drawing",
     "longevity.pipeline.notebook",
