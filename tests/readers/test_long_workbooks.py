@@ -91,7 +91,7 @@ def test_a_long_workbook_is_read_or_refused_as_a_short_one(monkeypatch, change, 
     assert outcome(data) == (expected, plainly)
 
 
-@pytest.mark.parametrize("place", [0, 6, 8, 14, 18, 22, 26, 28, 30, 1000])
+@pytest.mark.parametrize("place", [0, 6, 8, 10, 12, 14, 18, 22, 26, 28, 30, 1000])
 def test_the_quick_copy_hides_no_damage_to_the_archive(monkeypatch, place):
     data = bytearray(sample())
     data[zipfile.ZipFile(io.BytesIO(data)).getinfo(SHEET).header_offset + place] ^= 1

@@ -17,8 +17,8 @@ _LONG_BYTES = 5_000_000
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 # The digits make its CRC-32 zero, so a member that begins with it keeps its checksum.
 _NO_RANGES = b"<mergeCells/><!--613571377722-->"
-# A member's own header: mark, flags, method, checksum, both sizes, lengths of name and extras.
-_HEADER = struct.Struct("<4s2xHH4xIIIHH")
+# A member's own header: mark, flags, method, time, day, checksum, sizes, and two lengths.
+_HEADER = struct.Struct("<4s2xHHHHIIIHH")
 _SIZES_FOLLOW, _HARMLESS_FLAGS = 0x8, 0x80E
 
 
@@ -59,12 +59,15 @@ def _packed(data: bytes, member: zipfile.ZipInfo) -> memoryview | None:
     """A member's bytes as they lie in the archive, if its header agrees with the directory."""
     if not 0 <= member.header_offset <= len(data) - _HEADER.size:
         return None
-    mark, flags, method, *sizes, named, extra = _HEADER.unpack_from(data, member.header_offset)
-    rest = memoryview(data)[member.header_offset + _HEADER.size :]
+    *header, named, extra = _HEADER.unpack_from(data, member.header_offset)
+    rest, flags = memoryview(data)[member.header_offset + _HEADER.size :], member.flag_bits
+    year, month, day, hour, minute, second = member.date_time
+    when = hour << 11 | minute << 5 | second // 2, (year - 1980) << 9 | month << 5 | day
+    sizes = [member.CRC, member.compress_size, member.file_size]
     agrees = (
-        (mark, flags, method) == (b"PK\3\4", member.flag_bits, member.compress_type)
+        header[:5] == [b"PK\3\4", flags, member.compress_type, *when]
+        and (header[5:] == sizes or (flags & _SIZES_FOLLOW and not any(header[5:])))
         and not flags & ~_HARMLESS_FLAGS
-        and (flags & _SIZES_FOLLOW or sizes == [member.CRC, member.compress_size, member.file_size])
         and rest[:named] == member.filename.encode()
     )
     return rest[named + extra :][: member.compress_size] if agrees else None
