@@ -6,7 +6,8 @@ import datetime
 import io
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -17,6 +18,7 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 from longevity.readers import limits
 from longevity.readers.files import archive, compound, opendocument, single_pass
@@ -72,14 +74,17 @@ class Workbook:
         first += top
         rows = islice(cells.iter_rows(), first, last)
         width = cells.width
-        parts: list[list[Column]] = [[Column(strings([]))] for j in range(width)]
-        with _guarded(self.name):
-            # Every row is as wide as the sheet. In one flat list, they cost the collector nothing.
-            while batch := list(chain.from_iterable(islice(rows, max(_BATCH_CELLS // width, 1)))):
-                for j, part in enumerate(parts):
-                    part.append(_column(batch[j::width]))
-            marks = self._marks(cells)
-        columns = [Column.joined(part) for part in parts]
+        size = max(_BATCH_CELLS // width, 1)
+        parts: list[list[Future[Column]]] = [[] for j in range(width)]
+        with ThreadPoolExecutor(2) as pool:
+            with _guarded(self.name):
+                # Every row is as wide as the sheet. In one flat list, they spare the collector.
+                while batch := list(chain.from_iterable(islice(rows, size))):
+                    for j, part in enumerate(parts):
+                        part.append(pool.submit(_column(batch[j::width])))
+                marks = self._marks(cells)
+            made = ([Column(strings([])), *(each.result() for each in part)] for part in parts)
+            columns = list(pool.map(Column.joined, made))
         return _marked(columns, marks, range(first, last or limits.MOST_ROWS), cells.start[1])
 
     def _marks(self, cells: Any) -> Marks:
@@ -182,39 +187,40 @@ def _marked(columns: list[Column], marks: Marks, span: range, left: int) -> Body
     return Body(numbers, columns, merged=merged)
 
 
-def _column(values: Sequence[Any]) -> Column:
-    """The cells of each type are converted together, and then put back in their order."""
+def _column(values: Sequence[Any]) -> Callable[[], Column]:
+    """Take cells out of Python. The rest of the work, which this gives, suits another thread."""
     kinds = set(map(type, values))
     if len(kinds) == 1:
         return _alike(values, *kinds)
     cells, types = (np.fromiter(each, object, len(values)) for each in (values, map(type, values)))
     rows = {kind: np.flatnonzero(types == kind) for kind in kinds}
     parts = [_alike(cells[among].tolist(), kind) for kind, among in rows.items()]
-    return Column.joined(parts).take(np.argsort(np.concatenate([*rows.values()]), kind="stable"))
+    order = np.argsort(np.concatenate([*rows.values()]), kind="stable")
+    return lambda: Column.joined([part() for part in parts]).take(order)
 
 
-def _alike(values: Sequence[Any], kind: type) -> Column:
+def _alike(values: Sequence[Any], kind: type) -> Callable[[], Column]:
     """Cells of one type. Arrow prints dates and numbers far faster than Python."""
     if kind is str:
-        return Column.of(strings(values))
+        return partial(Column.of, strings(values))
     if kind in (float, int):
         stored = np.fromiter(values, np.float64, len(values))
         # Up to these sizes, it prints whole numbers as Python does.
         if (size := np.abs(stored).max()) < 1e15 and np.all(stored == np.rint(stored)):
-            return Column(_printed(stored.astype(np.int64), pa.int64()), stored)
+            return partial(_printed, stored.astype(np.int64), pa.int64(), stored)
         if size < 1e9:
-            return Column(_printed(stored, pa.float64()), stored)
-        return Column(strings(list(map(_text, values))), stored)
+            return partial(_printed, stored, pa.float64(), stored)
+    else:
+        stored = np.full(len(values), np.nan)
     if issubclass(kind, datetime.date):
         days = np.fromiter(map(datetime.date.toordinal, values), np.int32, len(values))
-        text = _printed(days - _EPOCH, pa.date32())
-    else:
-        text = strings(list(map(_text, values)))
-    return Column(text, np.full(len(values), np.nan))
+        return partial(_printed, days - _EPOCH, pa.date32(), stored)
+    return partial(Column, strings(list(map(_text, values))), stored)
 
 
-def _printed(values: Any, kind: Any) -> Any:
-    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)]).cast(pa.string())
+def _printed(values: Any, kind: Any, stored: Floats) -> Column:
+    cells = pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+    return Column(cells.cast(pa.string()), stored)
 
 
 def _text(value: object) -> str:
