@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from longevity import InputError
 from longevity.models import smoothing
-from longevity.models.lee_carter import fit_lee_carter, refit_terms
+from longevity.models.lee_carter import fit_lee_carter, refit_terms, refit_with_year
 from longevity.models.smoothing import Smoothing
 from longevity.series.normality import normality
 from tests.support.plain import lee_carter_counts
@@ -77,6 +77,20 @@ def test_power_iteration_equals_the_singular_value_decomposition(signal):
     left, values, right = np.linalg.svd(surfaces)
     expected = values[:, :1, None] * left[:, :, :1] * right[:, :1]
     assert b[:, :, None] * kappa[:, None] == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["polynomial", "penalised", "none"])
+@pytest.mark.parametrize("weights", [np.ones(40), np.r_[np.ones(36), 0.5, 0.0, 1.0, 0.3]])
+def test_a_refit_with_one_more_year_equals_the_fit_to_all_years(method, weights):
+    how = smoothing.Smoothing(method, penalty=1e4 if method == "penalised" else None)
+    exposure = NOISY.exposure[..., -1]
+    deaths = np.random.default_rng(3).poisson(NOISY.deaths[..., -1] + 5, (3, *exposure.shape)) + 1.0
+    fit = fit_lee_carter(NOISY, how, weights)
+    refits = refit_with_year(fit, 0, np.log(deaths / exposure)[:, 0])
+    for n, new in enumerate(deaths):
+        plain = fit_lee_carter(NOISY.with_year(new, exposure), how, np.append(weights, 1.0))
+        for ours, theirs in zip(refits, (plain.a, plain.b, plain.kappa), strict=True):
+            assert ours[n] == pytest.approx(theirs[0], abs=1e-8)
 
 
 def test_a_cell_without_deaths_counts_half_a_death():

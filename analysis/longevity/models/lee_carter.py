@@ -180,6 +180,30 @@ def refit_surfaces(
     return a, b, index_of_all_years(surface, b if smoothing.moves_index else raw_b, kappa, weights)
 
 
+def refit_with_year(fit: LeeCarterFit, s: int, observed: Floats) -> tuple[Floats, Floats, Floats]:
+    """`refit_surfaces` for the sex at position `s`, with a new year `observed` [replicate, age].
+
+    The new year adds one outer product to the ages' matrix of squares, which all replicates
+    otherwise share. So their surfaces are formed only where that does not lead to the answer.
+    """
+    history, weights = fit.log_rates[s] - fit.a[s, :, None], np.append(fit.weights, 1.0)
+    change, share = observed - fit.a[s], 1.0 / weights.sum()
+    past, new = weighted(history, fit.weights), change * np.sqrt(1.0 - share)
+    b = np.broadcast_to(fit.raw_b[s] / np.linalg.norm(fit.raw_b[s]), observed.shape)
+    for _ in range(0 if fit.smoothing.moves_index else 2 * _MOST_STEPS):
+        previous, b = b, b @ past @ past.T + new * np.vecdot(new, b)[:, None]
+        b /= np.sqrt(np.vecdot(b, b))[:, None]
+        if np.abs(b - previous).max() < _TOLERANCE / 10:
+            moved = np.vecdot(b, change)[:, None]
+            raw_b, kappa = _summing_to_one(b, np.hstack([b @ history, moved]) - share * moved)
+            b = smoothed_terms(past, raw_b, kappa, fit.smoothing, 0.0)[0]
+            return fit.a[s] + share * change, b, kappa
+    surface = np.empty((len(observed), len(history), len(weights)))
+    surface[:, :, :-1], surface[:, :, -1] = fit.log_rates[s], observed
+    start = np.append(fit.raw_kappa[s], fit.raw_kappa[s, -1])
+    return refit_surfaces(surface, weights, start, fit.smoothing, fit.penalty[s])
+
+
 def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
     """b and kappa of many surfaces [replicate, age, year], by power iteration from `start`."""
     gram = centred.transpose(0, 2, 1) @ centred
@@ -197,8 +221,11 @@ def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
 
 def _normalise(centred: Floats, direction: Floats) -> tuple[Floats, Floats]:
     """b and kappa from the first right singular vector."""
-    loadings = (centred @ direction[..., None])[..., 0]
+    return _summing_to_one((centred @ direction[..., None])[..., 0], direction)
+
+
+def _summing_to_one(loadings: Floats, index: Floats) -> tuple[Floats, Floats]:
     total = loadings.sum(axis=-1, keepdims=True)
     if np.any(np.abs(total) < 1e-10):
         raise ComputationError("Lee-Carter is not identified: the rates show no common movement.")
-    return loadings / total, direction * total
+    return loadings / total, index * total

@@ -36,8 +36,7 @@ def polynomial(b: Floats, degree: int) -> Floats:
     """The least-squares polynomial in age through `b` [..., age]; it keeps the sum of b."""
     if degree >= b.shape[-1]:
         raise InputError(f"A polynomial of degree {degree} needs more than {b.shape[-1]} ages.")
-    grid = np.linspace(-1.0, 1.0, b.shape[-1])
-    basis, _ = np.linalg.qr(np.polynomial.legendre.legvander(grid, degree))
+    basis = _polynomials(b.shape[-1], degree)
     return np.asarray(b @ basis @ basis.T)
 
 
@@ -77,6 +76,13 @@ def choose_penalty(centred: Floats, kappa: Floats) -> float:
     candidates = float(kappa @ kappa) * 10.0 ** np.arange(-3.0, 7.01, 0.25)
     errors = [cross_validation_error(centred, kappa, penalty) for penalty in candidates]
     return float(candidates[np.argmin(errors)])
+
+
+@cache
+def _polynomials(ages: int, degree: int) -> Floats:
+    """Orthonormal polynomials [age, power]."""
+    grid = np.linspace(-1.0, 1.0, ages)
+    return np.asarray(np.linalg.qr(np.polynomial.legendre.legvander(grid, degree))[0])
 
 
 @cache
