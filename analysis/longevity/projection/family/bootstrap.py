@@ -95,35 +95,50 @@ def deaths_at(residuals: Floats, expected: Floats, lives: Floats | None = None) 
 
 @compiled.loop
 def _invert_deviance(residuals: Floats, expected: Floats, lives: Floats, deaths: Floats) -> None:
-    """Newton's method on half the deviance, which is convex, from a series in the residual."""
-    binomial = len(lives) > 0
+    """Newton's method on half the deviance, which is convex, from a series in the residual.
+
+    All replicates of a cell step together, without a branch, so that the loops are vectorised.
+    """
+    binomial, lanes = len(lives) > 0, len(residuals)
+    r, d, going = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    slope, others = np.empty(lanes), np.zeros(lanes)
     for cell in range(len(expected)):
         mean, most = expected[cell], lives[cell] if binomial else np.inf
         q = mean / most
         deviation = math.sqrt(mean * (1.0 - q))
         at_none = -most * math.log1p(-q) if binomial else mean
         at_all = -most * math.log(q) if binomial else np.inf
-        for i in range(len(residuals)):
-            r = residuals[i, cell]
-            half = 0.5 * r * r
-            if half >= (at_none if r < 0 else at_all):
-                deaths[i, cell] = 0.0 if r < 0 else most
-                continue
-            size = r / deviation
-            d = mean + r * (deviation + r * (1.0 - 2.0 * q) / 6.0)
-            if abs(size) > 1.0 or not 0.0 < d < most:
-                d = 0.5 * mean if r < 0 else min(mean + r * deviation, 0.5 * (mean + most))
-            for _ in range(100 if abs(size) > 1e-4 else 0):
-                slope = math.log(d / mean)
-                if binomial:
-                    others = math.log((most - d) / (most - mean))
-                    gap, slope = d * slope + (most - d) * others - half, slope - others
-                else:
-                    gap = d * slope - d + mean - half
-                before, d = d, min(max(d - gap / slope, 0.1 * d), d + 0.9 * (most - d))
-                if abs(d - before) < 1e-6 * min(abs(d - mean), d, most - d):
-                    break
-            deaths[i, cell] = d
+        second, third = (1.0 - 2.0 * q) / 6.0, (1.0 + 2.0 * q * (1.0 - q)) / (72.0 * deviation)
+        for i in range(lanes):
+            r[i] = residuals[i, cell]
+        for i in range(lanes):
+            falling, series = r[i] < 0, mean + r[i] * (deviation + r[i] * (second - r[i] * third))
+            rough = 0.5 * mean if falling else min(mean + r[i] * deviation, 0.5 * (mean + most))
+            near = (abs(r[i]) <= deviation) & (series > 0.0) & (series < most)
+            possible = 0.5 * r[i] * r[i] < (at_none if falling else at_all)
+            d[i] = (series if near else rough) if possible else (0.0 if falling else most)
+            going[i] = possible & (abs(r[i]) > 1e-4 * deviation)
+        per_mean, per_rest = 1.0 / mean, 1.0 / (most - mean)
+        for _ in range(100):
+            for i in range(lanes):
+                slope[i] = compiled.log(d[i] * per_mean)
+            for i in range(lanes * binomial):
+                others[i] = compiled.log((most - d[i]) * per_rest)
+            pending = False
+            for i in range(lanes):
+                before = d[i]
+                gap = (most - before) * others[i] if binomial else mean - before
+                gap += before * slope[i] - 0.5 * r[i] * r[i]
+                after = max(before - gap / (slope[i] - others[i]), 0.1 * before)
+                after = min(after, before + 0.9 * (most - before))
+                settled = abs(after - before) < 1e-6 * min(abs(after - mean), after, most - after)
+                d[i] = after if going[i] else before
+                going[i] = 0.0 if settled else going[i]
+                pending |= going[i] > 0.0
+            if not pending:
+                break
+        for i in range(lanes):
+            deaths[i, cell] = d[i]
 
 
 def _drawn(fit: ModelFit, roots: tuple[Floats, ...], block: Block) -> tuple[Floats, int]:
