@@ -15,7 +15,7 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.models.solver import newton
-from longevity.models.solver.design import Design
+from longevity.models.solver.design import Design, Pairs
 
 _MOST_STEPS, _MOST_RETREATS = 80, 4
 _FAR = 4.0
@@ -120,7 +120,7 @@ def scores(design: Design, vectors: Floats, surfaces: Surfaces) -> Floats:
 @compiled.loop
 def _add_scores(
     vectors: Floats,
-    pairs: Ints,
+    pairs: Pairs,
     bilinear: Bools,
     deaths: Floats,
     exposure: Floats,

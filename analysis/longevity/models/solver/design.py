@@ -9,14 +9,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.counts import MortalityCounts
 from longevity.models import likelihood
 from longevity.models.cells import cohort_positions, cohorts_of
 from longevity.models.specification import Specification
+
+Pairs: TypeAlias = NDArray[np.uint32]
+"""Positions without a sign, which spare a compiled loop the test for counting from the end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,13 +141,13 @@ class Design:
         return self.free & ~self.age_factors
 
     @cached_property
-    def products(self) -> tuple[Ints, Bools]:
+    def products(self) -> tuple[Pairs, Bools]:
         """The two entries [cell, term, 2] of each product, and whether both are estimated [term].
 
         The age term is paired with the entry after the last.
         """
         terms = [self.parts[name] for name in self.model.estimated if not name.startswith("b")]
-        pairs = np.full((len(self.deaths), len(terms), 2), len(self.free))
+        pairs = np.full((len(self.deaths), len(terms), 2), len(self.free), np.uint32)
         for i, part in enumerate(terms):
             pairs[:, i, 0] = part.of_cell
             if part.partner:
@@ -161,11 +167,7 @@ class Design:
 
     def predictor(self, vector: Floats) -> Floats:
         """Each cell's linear predictor."""
-        total = np.zeros(len(self.deaths))
-        for name in self.model.estimated:
-            if not name.startswith("b"):
-                total += vector[self.parts[name].of_cell] * self.slopes(vector, name)
-        return total
+        return _predictor(np.append(vector, 1.0), self.products[0])
 
     def gain(self, before: Floats, after: Floats) -> float:
         """The rise in log-likelihood between two predictors; minus infinity on overflow."""
@@ -177,11 +179,7 @@ class Design:
 
     def score(self, vector: Floats, excess: Floats) -> Floats:
         """The gradient, from each cell's deaths in `excess` of those expected."""
-        total = np.zeros(len(vector))
-        for name in self.model.estimated:
-            terms = excess * self.slopes(vector, name)
-            total += np.bincount(self.parts[name].of_cell, terms, len(vector))
-        return total
+        return _score(np.append(vector, 1.0), *self.products, excess)[:-1]
 
     def information(
         self,
@@ -195,30 +193,72 @@ class Design:
 
         `rows` and `columns` mark entries of the vector, by default the same ones.
         """
-        down, across = self._places(rows), self._places(rows if columns is None else columns)
-        slopes = {name: self.slopes(vector, name) for name in down | across}
-        height, width = int(rows.sum()), int((rows if columns is None else columns).sum())
-        matrix = np.zeros((height + 1, width + 1))
-        for i, first in enumerate(down):
-            one, weighted = self.parts[first], variance * slopes[first]
-            for second in list(across)[: i + 1 if columns is None else None]:
-                terms, by_cell = weighted * slopes[second], 1
-                if excess is not None and one.partner == second:
-                    terms -= excess
-                if one.axis == self.parts[second].axis:
-                    totals = np.bincount(one.of_cell, terms, one.where.stop)[one.where]
-                    terms, by_cell = np.asarray(totals, dtype=np.float64), 0
-                row, column = down[first][by_cell], across[second][by_cell]
-                matrix[row, column] = terms
-                if columns is None:
-                    matrix[column, row] = terms
-        return matrix[:height, :width]
+        columns = rows if columns is None else columns
+        cells = variance, variance[:0] if excess is None else excess
+        return _information(np.append(vector, 1.0), self.products[0], *cells, rows, columns)
 
-    def _places(self, marks: Bools) -> dict[str, tuple[Ints, Ints]]:
-        """For each part with marked entries, their places in a matrix: by label, and by cell.
 
-        Entries that are not marked share one spare last place.
-        """
-        place = np.where(marks, np.cumsum(marks) - 1, marks.sum())
-        parts = {name: part for name, part in self.parts.items() if marks[part.where].any()}
-        return {name: (place[part.where], place[part.of_cell]) for name, part in parts.items()}
+@compiled.loop
+def _predictor(vector: Floats, pairs: Pairs) -> Floats:
+    total = np.zeros(len(pairs))
+    for cell in range(len(pairs)):
+        for term in range(pairs.shape[1]):
+            total[cell] += vector[pairs[cell, term, 0]] * vector[pairs[cell, term, 1]]
+    return total
+
+
+@compiled.loop
+def _score(vector: Floats, pairs: Pairs, bilinear: Bools, excess: Floats) -> Floats:
+    total = np.zeros(len(vector))
+    for cell in range(len(pairs)):
+        for term in range(len(bilinear)):
+            index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
+            total[index] += excess[cell] * vector[factor]
+            if bilinear[term]:
+                total[factor] += excess[cell] * vector[index]
+    return total
+
+
+@compiled.loop
+def _information(
+    vector: Floats, pairs: Pairs, variance: Floats, excess: Floats, rows: Bools, columns: Bools
+) -> Floats:
+    """The two entries of a product are neighbours in `entries`, and each is the other's slope."""
+    entries = pairs.reshape(len(pairs), -1)
+    down, height, by_row, row_slopes = _placed(vector, entries, rows)
+    across, width, by_column, column_slopes = _placed(vector, entries, columns)
+    matrix = np.zeros((height, width))
+    for j in range(entries.shape[1]):
+        for k in range(entries.shape[1] * by_row[j]):
+            bend = j == k ^ 1 and len(excess) > 0
+            for cell in range(len(entries) * by_column[k]):
+                row, column = down[j, cell], across[k, cell]
+                if row < height and column < width:
+                    term = variance[cell] * row_slopes[j, cell] * column_slopes[k, cell]
+                    matrix[row, column] += term - excess[cell] if bend else term
+    return matrix
+
+
+@compiled.loop
+def _placed(vector: Floats, entries: Pairs, marks: Bools) -> tuple[Pairs, int, Bools, Floats]:
+    """Where the marked `entries` [cell, part] lie in a matrix; the others lie beyond it.
+
+    It gives the places [part, cell], the matrix's size, which parts have any, and their slopes.
+    """
+    place, size = np.full(len(vector), len(vector), np.uint32), 0
+    for entry in range(len(marks)):
+        if marks[entry]:
+            place[entry] = size
+            size += 1
+    cells, parts = entries.shape
+    places, slopes = np.empty((parts, cells), np.uint32), np.empty((parts, cells))
+    used = np.zeros(parts, np.bool_)
+    for k in range(parts):
+        some, other = False, np.uint32(k ^ 1)
+        for cell in range(cells):
+            places[k, cell] = place[entries[cell, k]]
+            some |= places[k, cell] < size
+        for cell in range(cells * some):
+            slopes[k, cell] = vector[entries[cell, other]]
+        used[k] = some
+    return places, size, used, slopes

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import Floats
+from longevity.core.sums import dot
 from longevity.models import likelihood
 from longevity.models.solver.design import Design
 
@@ -36,13 +39,9 @@ class Curvature:
         """
         diagonal = np.diagonal(information) if diagonal is None else diagonal
         scale = 1.0 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
-        matrix = information * scale
-        matrix *= scale[:, None]
-        normals = np.linalg.qr((rows[rows.any(axis=1)] * scale).T)[0]
-        across = matrix @ normals
-        across -= 0.5 * normals @ (normals.T @ across + np.eye(normals.shape[1]))
-        matrix -= np.hstack([across, normals]) @ np.hstack([normals, across]).T
-        return cls(scale, normals, matrix)
+        normals, matrix = np.ascontiguousarray(rows[rows.any(axis=1)] * scale), information * scale
+        _confine(matrix, scale, normals)
+        return cls(scale, normals.T, matrix)
 
     def factor(self, damping: float = 0.0) -> Floats | None:
         """The Cholesky factor, or None if the matrix is not positive definite."""
@@ -80,6 +79,39 @@ class Curvature:
         from scipy.linalg.lapack import dpstrf
 
         return int(len(self.matrix) - dpstrf(self.matrix, tol=_SINGULAR)[2])
+
+
+@compiled.loop
+def _confine(matrix: Floats, scale: Floats, normals: Floats) -> None:
+    """Scale the rows of `matrix`, and put the identity across `normals`, made orthonormal."""
+    count, size = normals.shape
+    for k in range(count):
+        for other in range(2 * k):  # A second round of Gram and Schmidt takes out the rounding.
+            _take(normals[k], dot(normals[k], normals[other % k]), normals[other % k])
+        length = math.sqrt(dot(normals[k], normals[k]))
+        for i in range(size):
+            normals[k, i] /= length
+    across = np.empty((count, size))
+    for row in range(size):
+        own = matrix[row]
+        for i in range(size):
+            own[i] *= scale[row]
+        for k in range(count):
+            across[k, row] = dot(own, normals[k])
+    for k in range(count):
+        for other in range(count):
+            share = dot(across[k], normals[other]) + (k == other)
+            _take(across[k], 0.5 * share, normals[other])
+    for row in range(size):
+        for k in range(count):
+            _take(matrix[row], across[k, row], normals[k])
+            _take(matrix[row], normals[k, row], across[k])
+
+
+@compiled.borrowing_loop
+def _take(target: Floats, multiple: float, source: Floats) -> None:
+    for i in range(len(target)):
+        target[i] -= multiple * source[i]
 
 
 @dataclass(frozen=True, eq=False)
