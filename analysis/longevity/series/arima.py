@@ -13,22 +13,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats
-from longevity.core.matrices import scaled_inverse
+from longevity.series import arma
+from longevity.series.arma import COEFFICIENTS, MOST
 
-MOST = 3
-"""The highest p, d and q, as in Plat (2009, section 4.3)."""
+LARGEST_ROOT = arma.LARGEST_ROOT
 AR, MA = slice(1, 1 + MOST), slice(1 + MOST, 1 + 2 * MOST)
-COEFFICIENTS = 1 + 2 * MOST
-LARGEST_ROOT = 0.99
-"""Inverse roots are held within this, so that a stationary process does revert."""
-_TOLERANCE = 1e-10
-_MOST_STEPS = 200
-_FREQUENCIES = 8192
 
 
 @dataclass(frozen=True)
@@ -60,41 +56,17 @@ def lagged(series: Floats, d: int, start: int) -> Floats:
 
 def errors_and_slopes(data: Floats, coefficients: Floats, free: Bools) -> tuple[Floats, Floats]:
     """Errors [..., time] of `lagged` data, and how they fall with each free coefficient."""
-    slopes = np.zeros((*data.shape[:-1], COEFFICIENTS))
-    slopes[..., 0], slopes[..., AR] = 1.0, data[..., 1:]
-    errors = data[..., 0] - (slopes @ coefficients[..., None])[..., 0]
-    if free[..., MA].any():
-        errors = _unwind(errors[..., None], coefficients[..., MA])[..., 0]
-        slopes[..., MA] = _with_lags(errors)[..., 1:]
-        slopes = _unwind(slopes, coefficients[..., MA])
-    return errors, slopes * free[..., None, :]
+    batch, times = data.shape[:-2], data.shape[-2]
+    errors, slopes = np.empty((*batch, times)), np.empty((*batch, COEFFICIENTS, times))
+    marks = np.broadcast_to(free, coefficients.shape)
+    given = _rows(data, 2), _rows(coefficients), _rows(marks)
+    _fill_errors(*given, errors.reshape(-1, times), slopes.reshape(-1, COEFFICIENTS, times))
+    return errors, slopes.swapaxes(-1, -2)
 
 
 def least_squares(data: Floats, free: Bools) -> Floats:
-    """Coefficients [row, coefficient] of `lagged` data [row, time, lag], by Gauss-Newton steps.
-
-    The first step, without moving averages, solves a pure autoregression. After it, a step that
-    does not lower the sum of squares is tried again at a quarter of its length.
-    """
-    linear = free.copy()
-    linear[:, MA] = False
-    found = stable(_step(*errors_and_slopes(data, np.zeros(free.shape), linear)))
-    length = np.ones(len(data))
-    rows = np.flatnonzero(free[:, MA].any(axis=1))
-    errors, slopes = errors_and_slopes(data[rows], found[rows], free[rows])
-    for _ in range(_MOST_STEPS):
-        if not rows.size:
-            break
-        trial = stable(found[rows] + length[rows, None] * _step(errors, slopes))
-        new_errors, new_slopes = errors_and_slopes(data[rows], trial, free[rows])
-        before, after = (errors**2).sum(axis=1), (new_errors**2).sum(axis=1)
-        better = after < before
-        found[rows[better]] = trial[better]
-        errors[better], slopes[better] = new_errors[better], new_slopes[better]
-        length[rows] = np.where(better, np.minimum(2.0 * length[rows], 1.0), length[rows] / 4.0)
-        going = (np.abs(before - after) > _TOLERANCE * before) & (length[rows] > 1e-4)
-        rows, errors, slopes = rows[going], errors[going], slopes[going]
-    return found
+    """Coefficients [row, coefficient] of `lagged` data [row, time, lag]."""
+    return _least_squares(_rows(data, 2), _rows(free))
 
 
 def choose_order(series: Floats, *, reverting: bool) -> Order:
@@ -108,55 +80,30 @@ def choose_order(series: Floats, *, reverting: bool) -> Order:
     lags = range(most + 1)
     orders = [Order(*pdq) for pdq in product(lags, [0] if reverting else lags[1:], lags)]
     start = max(order.p + order.d for order in orders)
-    data = np.stack([lagged(series, order.d, start) for order in orders])
+    by_d = {d: lagged(series, d, start) for d in {order.d for order in orders}}
+    data = np.stack([by_d[order.d] for order in orders])
     free = np.stack([order.free for order in orders])
     found = least_squares(data, free)
     size = len(series) - start
-    fits = [_log_likelihood(series, o.d, row, size) for o, row in zip(orders, found, strict=True)]
+    changes = [np.diff(series, n=d).astype(np.float64) for d in lags]
+    fits = [
+        arma.log_likelihood(changes[o.d], row, size) for o, row in zip(orders, found, strict=True)
+    ]
     bic = fits - 0.5 * free.sum(axis=1) * np.log(size)
     edge = at_limit(-found[:, MA]) | (at_limit(found[:, AR]) & (not reverting))
-    return orders[int(np.argmax(np.where(edge, -np.inf, bic)))]
+    return orders[int(np.argmax(np.where(edge | np.isnan(bic), -np.inf, bic)))]
 
 
 def stable(coefficients: Floats) -> Floats:
     """The same coefficients, with inverse roots beyond `LARGEST_ROOT` drawn back to it."""
-    held = coefficients.copy()
-    for part, sign in ((AR, 1.0), (MA, -1.0)):
-        shrink = LARGEST_ROOT / np.maximum(_largest_root(sign * held[..., part]), LARGEST_ROOT)
-        held[..., part] *= shrink[..., None] ** np.arange(1, MOST + 1)
-    return held
+    held = _rows(coefficients)
+    _hold(held)
+    return held.reshape(coefficients.shape)
 
 
 def at_limit(lags: Floats) -> Bools:
     """Whether the autoregression with coefficients `lags` [..., lag] is held by the limit."""
-    return _largest_root(lags) > LARGEST_ROOT - 1e-3
-
-
-def _log_likelihood(series: Floats, d: int, coefficients: Floats, size: int) -> float:
-    """The exact normal log-likelihood of the last `size` values given the others, but a constant.
-
-    The sum of squares itself would favour moving averages that fit the assumed zero start.
-    """
-    ar, ma = np.r_[1.0, -coefficients[AR]], np.r_[1.0, coefficients[MA]]
-    changes = np.diff(series, n=d) - coefficients[0] / ar.sum()
-    spectrum = np.abs(np.fft.rfft(ma, _FREQUENCIES) / np.fft.rfft(ar, _FREQUENCIES)) ** 2
-    times = np.arange(len(changes))
-    root = np.linalg.cholesky(np.fft.irfft(spectrum)[np.abs(times - times[:, None])])
-    variance = max(float(np.mean(np.linalg.solve(root, changes)[-size:] ** 2)), 1e-300)
-    return float(-0.5 * size * np.log(variance) - np.log(np.diag(root)[-size:]).sum())
-
-
-def _largest_root(lags: Floats) -> Floats:
-    if not lags[..., 1:].any():
-        return np.asarray(np.abs(lags[..., 0]))
-    companion = np.tile(np.eye(MOST, k=-1), (*lags.shape[:-1], 1, 1))
-    companion[..., 0, :] = lags
-    return np.asarray(np.abs(np.linalg.eigvals(companion)).max(axis=-1))
-
-
-def _step(errors: Floats, slopes: Floats) -> Floats:
-    across = np.swapaxes(slopes, -1, -2)
-    return np.asarray((scaled_inverse(across @ slopes) @ (across @ errors[..., None]))[..., 0])
+    return _beyond(_rows(lags), LARGEST_ROOT - 1e-3).reshape(lags.shape[:-1])
 
 
 def _with_lags(values: Floats) -> Floats:
@@ -164,20 +111,37 @@ def _with_lags(values: Floats) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(padded, MOST + 1, axis=-1)[..., ::-1]
 
 
-def _unwind(values: Floats, theta: Floats) -> Floats:
-    """Divide `values` [..., time, column] by the moving-average polynomial."""
-    rows = np.broadcast_to(theta, (*values.shape[:-2], MOST)).reshape(-1, MOST).copy()
-    out = np.array(values, dtype=np.float64, order="C")
-    _divide(out.reshape(len(rows), *values.shape[-2:]), rows)
-    return out
+def _rows(values: NDArray[Any], axes: int = 1) -> NDArray[Any]:
+    """A copy for the loops, with one axis before the last `axes`."""
+    return np.array(values, order="C").reshape(-1, *values.shape[-axes:])
 
 
 @compiled.loop
-def _divide(values: Floats, theta: Floats) -> None:
-    for row in range(len(values)):
-        for time in range(values.shape[1]):
-            for lag in range(1, min(time, theta.shape[1]) + 1):
-                for column in range(values.shape[2]):
-                    values[row, time, column] -= (
-                        theta[row, lag - 1] * values[row, time - lag, column]
-                    )
+def _fill_errors(
+    data: Floats, coefficients: Floats, free: Bools, errors: Floats, slopes: Floats
+) -> None:
+    for row in range(len(data)):
+        arma.fill_errors(data[row], coefficients[row], free[row], errors[row], slopes[row])
+
+
+@compiled.loop
+def _least_squares(data: Floats, free: Bools) -> Floats:
+    found = np.empty(free.shape)
+    for row in range(len(data)):
+        for k, coefficient in enumerate(arma.least_squares(data[row], free[row])):
+            found[row, k] = coefficient
+    return found
+
+
+@compiled.loop
+def _hold(coefficients: Floats) -> None:
+    for row in range(len(coefficients)):
+        arma.hold(coefficients[row])
+
+
+@compiled.loop
+def _beyond(lags: Floats, radius: float) -> Bools:
+    found = np.empty(len(lags), np.bool_)
+    for row in range(len(lags)):
+        found[row] = not arma.roots_within(lags[row], 1.0, radius)
+    return found

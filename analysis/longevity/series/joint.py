@@ -14,7 +14,8 @@ from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 from longevity.core.matrices import scaled_inverse, scaled_root
 from longevity.series import arima
-from longevity.series.arima import AR, COEFFICIENTS, MA, MOST, Order
+from longevity.series.arima import AR, MA, Order
+from longevity.series.arma import COEFFICIENTS, MOST
 from longevity.series.seemingly_unrelated import error_covariance, joint_step
 
 _MEMORY = 2 * MOST
