@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longevity.core import seeds
+from longevity.core import compiled, seeds
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import PARAMETERS, Block, alternatives
 from longevity.core.sampling.streams import Lot, Steered, Stream, parts
@@ -40,6 +40,16 @@ class Tilt:
     def aimed(self) -> bool:
         """Whether any path departs from the model's law."""
         return len(self.shares) > 1
+
+    @cached_property
+    def by_stream(self) -> list[Floats]:
+        """The directions [direction, row, column] in each stream."""
+        return [np.ascontiguousarray(part) for part in parts(self.streams, self.directions)]
+
+    @cached_property
+    def overlaps(self) -> Floats:
+        """The products of the directions with each other."""
+        return np.asarray(self.directions @ self.directions.T)
 
     def on(self, block: Block) -> Tilted:
         """`block` under this tilt."""
@@ -72,24 +82,20 @@ class Tilted(Steered):
         return self._lots
 
     def normals(self, stream: int, rows: int) -> Floats:
-        noise, tilt = self._pairs(stream, rows)[:rows], self.tilt
-        draws = np.empty((rows, 2 * PAIRS, noise.shape[2]))
-        draws[:, ::2] = noise
-        np.negative(noise, out=draws[:, 1::2])
-        directions = self._directions[stream][:, :rows].swapaxes(0, 1)
-        shifts = directions[:, tilt.along[self._cells]] * tilt.lengths[self._cells][:, None]
-        draws[: len(shifts), : self.size] += shifts
-        return draws[:, : self.size]
+        noise = self._pairs(stream, rows)
+        draws = np.empty((rows, self.size, noise.shape[2]))
+        _around_shifts(noise, self.tilt.by_stream[stream], *self._shifts, draws)
+        return draws
 
     def scores(self) -> Floats:
         """Each path's normal draws along each direction [direction, path]."""
         tilt, noise = self.tilt, np.zeros((len(self.tilt.directions), PAIRS))
-        for n, (stream, own) in enumerate(zip(self.streams, self._directions, strict=True)):
-            noise += np.tensordot(own, self._pairs(n, 0)[: stream.rows], ((1, 2), (0, 2)))
-        shifts = (tilt.directions @ tilt.directions.T)[:, tilt.along[self._cells]]
-        return np.asarray(
-            shifts * tilt.lengths[self._cells] + np.kron(noise, [1.0, -1.0])[:, : self.size]
-        )
+        for n, own in enumerate(tilt.by_stream):
+            drawn = self._pairs(n, 0)[: own.shape[1]]
+            noise += (own.swapaxes(0, 1) @ drawn.swapaxes(1, 2)).sum(axis=0)
+        along, lengths = self._shifts
+        paired = np.stack([noise, -noise], axis=2).reshape(len(noise), -1)
+        return np.asarray(tilt.overlaps[:, along] * lengths + paired[:, : self.size])
 
     def weights(self, scores: Floats) -> Floats:
         """The density of each path's draws under the model, over that under the tilt."""
@@ -120,8 +126,9 @@ class Tilted(Steered):
         return in_class(self.lots, self.tilt.steered, self._cells[1], places[:, : self.size])
 
     @cached_property
-    def _directions(self) -> list[Floats]:
-        return parts(self.streams, self.tilt.directions)
+    def _shifts(self) -> tuple[Ints, Floats]:
+        """Each path's direction, and its length."""
+        return self.tilt.along[self._cells], self.tilt.lengths[self._cells]
 
     def _pairs(self, stream: int, rows: int) -> Floats:
         """Draws [row, pair, column] for at least so many `rows`, and for all that are shifted."""
@@ -130,3 +137,18 @@ class Tilted(Steered):
             rng = seeds.generator(self.seed, self.start, "pairs", *own.name, own.axis, *own.others)
             self._noise[stream] = rng.standard_normal((max(rows, own.rows), PAIRS, own.columns))
         return self._noise[stream]
+
+
+@compiled.borrowing_loop
+def _around_shifts(
+    noise: Floats, directions: Floats, along: Ints, lengths: Floats, draws: Floats
+) -> None:
+    """Fill `draws` [row, path, column] with each path's shift, plus or less its pair's `noise`."""
+    for row in range(len(draws)):
+        # Rows beyond the directions are not shifted.
+        shifted, at = row < directions.shape[1], min(row, directions.shape[1] - 1)
+        for path in range(draws.shape[1]):
+            sign, length = 1.0 - 2.0 * (path % 2), lengths[path] * shifted
+            own, shift = noise[row, path // 2], directions[along[path], at]
+            for column in range(draws.shape[2]):
+                draws[row, path, column] = sign * own[column] + length * shift[column]
