@@ -89,8 +89,7 @@ def test_learning_a_year_is_fitting_the_stack_again(fit):
     again = RECIPE.fit(COUNTS.with_year(deaths, next_exposure(COUNTS)))
     assert learner.revised_weights(deaths[None])[0] == pytest.approx(again.weights)
     assert 0 < again.weights[0] != pytest.approx(fit.weights[0], abs=0.001)
-    learnt = np.empty((2, 33, 10, 1))
-    learner.learn(deaths[None], Block(0, 0, 1)).fill(np.arange(1), learnt)
+    learnt = learner.learn(deaths[None], Block(0, 0, 1)).bands(np.arange(1), 10).whole()
     central = RECIPE.simulator(again).without_process_risk().log_rates(Block(0, 0, 1), 10)
     assert learnt == pytest.approx(central, abs=1e-4)
 

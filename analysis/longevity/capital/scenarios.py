@@ -62,7 +62,7 @@ class Scenarios:
     def forces(self, block: Block, years: int, youngest: int | None = None) -> Floats:
         """The forces [sex, age, year, path] of `block`, for `years` years from the valuation's.
 
-        Those of cohorts that are then below `youngest` may be NaN.
+        Those of cohorts that are then below `youngest` are unset.
         """
         return self.projection.forces(block, self.skipped + years, self.skipped, youngest)
 

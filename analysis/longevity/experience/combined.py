@@ -12,11 +12,12 @@ from longevity.core.blocks import Block
 from longevity.experience.factor_process import FactorProcess
 from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.relations import Relation
-from longevity.projection.scenarios import Layer, Projection
+from longevity.projection.bands import Bands
+from longevity.projection.scenarios import Banded, Layer, Projection, bands_of
 
 
 @dataclass(frozen=True, eq=False)
-class Related(Layer):
+class Related(Banded, Layer):
     """The rates of `population` under each sex's relation; a sex without one is left as it is.
 
     The relation comes before the closure. If `uncertain`, each path draws its own coefficients,
@@ -41,8 +42,26 @@ class Related(Layer):
     def has_risk(self) -> bool:
         return bool(self.uncertain or self.process)
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        return self.relate(self.population.log_rates(block, horizon), block)
+    def bands(self, block: Block, horizon: int) -> Bands:
+        population, ages, deviations = bands_of(self.population, block, horizon), self.ages, {}
+        if self.process:
+            deviations = self._deviations(whole := population.whole(), block)
+            population = Bands.of(whole)
+        drawn = {
+            sex: self._drawn(relation, sex, block)
+            for sex, relation in self.relations.items()
+            if sex in self.sexes
+        }
+
+        def relate(rows: slice, band: Floats) -> None:
+            for sex, theta in drawn.items():
+                relation = self.relations[sex]
+                if sex in deviations:
+                    mean = relation.coefficients if theta is None else theta
+                    theta = mean[:, None] + deviations[sex][None, : band.shape[2]]
+                relation.apply_in_place(band[self.sexes.index(sex)], ages[rows], theta)
+
+        return population.changed(relate)
 
     def central(self) -> Related:
         """The same without any draw of its own: stochastic factors decay to their mean."""
@@ -55,22 +74,6 @@ class Related(Layer):
         coefficients from n years move by what one more would revise: 1 / (n + 1) of their variance.
         """
         return replace(self, risk="one-year") if self.has_risk else self
-
-    def relate(self, log_rates: Floats, block: Block) -> Floats:
-        """Turn the population's `log_rates` for the years after its data into the portfolio's.
-
-        They may be overwritten.
-        """
-        deviations = self._deviations(log_rates, block)
-        log_rates = np.ascontiguousarray(log_rates)
-        for position, sex in enumerate(self.sexes):
-            if relation := self.relations.get(sex):
-                theta = self._drawn(relation, sex, block)
-                if sex in deviations:
-                    mean = relation.coefficients if theta is None else theta
-                    theta = mean[:, None] + deviations[sex][None]
-                relation.apply_in_place(log_rates[position], self.ages, theta)
-        return log_rates
 
     def _drawn(self, relation: Relation, sex: Sex, block: Block) -> Floats | None:
         """Coefficients [coefficient, path], or None for the estimates."""

@@ -76,7 +76,7 @@ class Relation:
         theta = self.coefficients if coefficients is None else coefficients
         if self.form == "log-linear":
             cells = log_rates.shape[-max(theta.ndim - 1, 1) :]
-            level, slope = (np.broadcast_to(each, cells).flatten() for each in theta)
+            level, slope = (np.full(cells, each).ravel() for each in theta)
             _line(log_rates.reshape(-1, len(level)), level, slope)
             return
         inside = np.clip(ages, *self.ages)

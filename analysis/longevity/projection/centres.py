@@ -12,6 +12,7 @@ import numpy as np
 from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block
+from longevity.projection.bands import Bands
 from longevity.projection.scenarios import Simulator
 
 
@@ -19,11 +20,8 @@ class Centres(ABC):
     """Log rates without risk, by path. Paths past the last start over."""
 
     @abstractmethod
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        """Write the log rates of `paths` into `rates` [sex, age, year, path], which is contiguous.
-
-        They begin in its year `start`.
-        """
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        """The log rates of `paths`."""
 
     @classmethod
     @abstractmethod
@@ -43,9 +41,13 @@ class Lines(Centres):
     level: Floats
     slope: Floats
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+    def bands(self, paths: Ints, horizon: int) -> Bands:
         level, slope = (each.take(paths, 2, mode="wrap") for each in (self.level, self.slope))
-        _fill_lines(level, slope, start, rates)
+        steps = np.tile(np.arange(1.0, horizon + 1)[:, None], (len(level), 1, len(paths)))
+        return Bands.filled(
+            (*level.shape[:2], horizon, len(paths)),
+            lambda rows, rates: fill_lines(level, slope, steps, rows.start, rates),
+        )
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
@@ -57,14 +59,15 @@ class Lines(Centres):
 
 
 @compiled.loop
-def _fill_lines(level: Floats, slope: Floats, start: int, rates: Floats) -> None:
+def fill_lines(level: Floats, slope: Floats, index: Floats, first: int, rates: Floats) -> None:
+    """`level` plus `slope` [sex, age, path] times `index` [sex, year, path], from age `first`."""
     for s in range(len(rates)):
         for x in range(rates.shape[1]):
-            first, rise = level[s, x], slope[s, x]
-            for t in range(start, rates.shape[2]):
-                row, steps = rates[s, x, t], t + 1.0 - start
+            start, rise = level[s, first + x], slope[s, first + x]
+            for t in range(rates.shape[2]):
+                row, steps = rates[s, x, t], index[s, t]
                 for i in range(len(row)):
-                    row[i] = first[i] + steps * rise[i]
+                    row[i] = start[i] + rise[i] * steps[i]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +76,9 @@ class Listed(Centres):
 
     members: tuple[Simulator, ...]
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        rates = rates[:, :, start:]
-        for i, path in enumerate(paths % len(self.members)):
-            rates[..., i] = self.members[path].log_rates(Block(0, 0, 1), rates.shape[2])[..., 0]
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        members = (self.members[path] for path in paths % len(self.members))
+        return Bands.of(np.concatenate([m.log_rates(Block(0, 0, 1), horizon) for m in members], 3))
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
@@ -89,14 +91,15 @@ class MeanOf(Centres):
 
     windows: tuple[Centres, ...]
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        self.windows[0].fill(paths, rates, start)
-        rates = rates[:, :, start:]
-        own = np.empty(rates.shape)
-        for window in self.windows[1:]:
-            window.fill(paths, own)
-            rates += own
-        rates /= len(self.windows)
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        first, *others = (window.bands(paths, horizon) for window in self.windows)
+
+        def pool(rows: slice, rates: Floats) -> None:
+            for other in others:
+                rates += other.band(rows, rates.shape[2])
+            rates /= len(self.windows)
+
+        return first.changed(pool)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

@@ -13,15 +13,13 @@ _HIGHEST_LOG_RATE = float(np.log(0.99))
 """A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
 
 _LOG_HEADROOM = float(np.log(1.5))
-_CERTAIN = 3.6
-"""A log rate at which nobody survives, to the last digit."""
 
 
 class Closure(Protocol):
     """A way from modelled rates to death probabilities up to the last age."""
 
-    def regression_ages(self, ages: Ints) -> slice:
-        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
+    def untouched(self, ages: Ints) -> int:
+        """How many of the youngest `ages` it neither reads nor changes. Refuses unfit ones."""
         ...
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
@@ -40,17 +38,13 @@ class DenuitGoderniaux:
     ages: Span | None = None
     smooth: bool = True
 
-    def regression_ages(self, ages: Ints) -> slice:
-        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
-        return _regression_ages(ages, self.ages)
-
     def untouched(self, ages: Ints) -> int:
         """How many of the youngest `ages` it neither reads nor changes."""
-        return max(min(int(self.regression_ages(ages).start), len(ages) - 14), 0)
+        return _untouched(ages, _regression_ages(ages, self.ages))
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
-        first, fitted = int(ages[0]), self.regression_ages(ages)
+        first, fitted = int(ages[0]), _regression_ages(ages, self.ages)
         distance = (LAST_AGE - np.arange(first, LAST_AGE + 1.0)) ** 2
         weights = np.zeros(len(ages))
         weights[fitted] = distance[fitted] / (distance[fitted] @ distance[fitted])
@@ -75,8 +69,11 @@ class Kannisto:
     ages: Span | None = None
     joined: bool = False
 
-    def regression_ages(self, ages: Ints) -> slice:
-        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
+    def untouched(self, ages: Ints) -> int:
+        """How many of the youngest `ages` it neither reads nor changes."""
+        return _untouched(ages, self._fitted(ages))
+
+    def _fitted(self, ages: Ints) -> slice:
         fitted = _regression_ages(ages, self.ages)
         if len(ages[fitted]) < 2:
             raise InputError("Kannisto's closure needs at least two ages to fit its line.")
@@ -92,11 +89,12 @@ class Kannisto:
 
     def continue_forces(self, log_rates: Floats, ages: Ints, forces: Floats) -> None:
         """Fill the ages of `forces` [sex, age, cell] above `ages`, from the last cells given."""
-        fitted = self.regression_ages(ages)
+        fitted = self._fitted(ages)
         distance = ages[fitted] - ages[fitted].mean()
         slope = distance / (distance @ distance)
         at_seam = 1.0 / len(distance) + slope * (ages[-1] - ages[fitted].mean())
-        _logistic(log_rates, int(fitted.start), np.stack([at_seam, slope]), self.joined, forces)
+        rule = int(fitted.start), np.stack([at_seam, slope]), self.joined
+        _logistic(log_rates, *rule, int(LAST_AGE - ages[-1]), forces)
 
 
 CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
@@ -105,50 +103,12 @@ CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
 }
 
 
-def closed_forces(
-    closure: Closure, log_rates: Floats, ages: Ints, skipped: int, youngest: int | None = None
-) -> Floats:
-    """The forces of the closed `log_rates` [sex, age, year, path], less the first `skipped` years.
-
-    Cohorts that are below `youngest` in the first year kept are not wanted, and may be NaN.
-    At the ages that the closure says it leaves `untouched`, a rate is its own force.
-    """
-    cells, (sexes, _, years, paths) = _by_cell(log_rates), log_rates.shape
-    forces = np.empty((sexes, LAST_AGE + 1 - ages[0], (years - skipped) * paths))
-    if isinstance(closure, Kannisto):
-        own = len(ages)
-        closure.continue_forces(cells, ages, forces)
-    else:
-        own = closure.untouched(ages) if hasattr(closure, "untouched") else 0
-        _fill_closed(_by_cell(closure.close(log_rates[:, own:, skipped:], ages[own:])), forces)
-    wanted = np.full(own, years) if youngest is None else np.maximum(ages[:own] + 1 - youngest, 0)
-    _fill_modelled(cells, np.minimum(wanted, years - skipped) * paths, forces)
-    return forces.reshape(*forces.shape[:2], -1, paths)
-
-
-@compiled.loop
-def _fill_modelled(log_rates: Floats, wanted: Ints, forces: Floats) -> None:
-    """Fill the first `wanted` [age] cells of `forces` [sex, age, cell] from the last ones given."""
-    for s in range(len(forces)):
-        for x in range(len(wanted)):
-            given, row = log_rates[s, x, -forces.shape[2] :], forces[s, x]
-            for i in range(wanted[x]):
-                row[i] = compiled.exp(_CERTAIN if given[i] > _CERTAIN else given[i])
-            row[wanted[x] :] = np.nan
-
-
-@compiled.loop
-def _fill_closed(q: Floats, forces: Floats) -> None:
-    """Fill the oldest ages of `forces` [sex, age, cell] from `q`."""
-    for s in range(len(q)):
-        for x in range(q.shape[1]):
-            given, row = q[s, x], forces[s, x - q.shape[1]]
-            for i in range(len(row)):
-                row[i] = compiled.force(given[i])
-
-
 def _by_cell(values: Floats) -> Floats:
     return np.ascontiguousarray(values).reshape(*values.shape[:2], -1)
+
+
+def _untouched(ages: Ints, fitted: slice) -> int:
+    return max(min(int(fitted.start), len(ages) - 14), 0)
 
 
 def _regression_ages(ages: Ints, span: Span | None) -> slice:
@@ -162,13 +122,15 @@ def _regression_ages(ages: Ints, span: Span | None) -> slice:
 
 
 @compiled.loop
-def _logistic(log_rates: Floats, first: int, weights: Floats, joined: bool, forces: Floats) -> None:
-    """Kannisto's line for `continue_forces`.
+def _logistic(
+    log_rates: Floats, first: int, weights: Floats, joined: bool, beyond: int, forces: Floats
+) -> None:
+    """Kannisto's line for `continue_forces`, at the last `beyond` ages.
 
     `weights` take the logits from the age at `first` to the line's value at the seam and its slope.
     A logit is that of the rate as a share of its `limit`, a logarithm.
     """
-    (sexes, ages), cells = log_rates.shape[:2], forces.shape[2]
+    sexes, ages, cells = forces.shape
     limit, seam, slope = np.zeros((3, sexes, cells))
     logits = np.empty(cells)
     for s in range(sexes):
@@ -195,7 +157,7 @@ def _logistic(log_rates: Floats, first: int, weights: Floats, joined: bool, forc
             odds[i] = compiled.exp(-odds[i])
         for i in range(cells):
             fall[i] = compiled.exp(-fall[i])
-        for x in range(ages, forces.shape[1] - 1):
+        for x in range(ages - beyond, ages - 1):
             row = forces[s, x]
             for i in range(cells):
                 odds[i] *= fall[i]

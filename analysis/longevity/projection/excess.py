@@ -9,8 +9,9 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
+from longevity.projection.bands import Bands
 from longevity.projection.protocol import Fit
-from longevity.projection.scenarios import Layer, Simulator
+from longevity.projection.scenarios import Banded, Layer, Simulator, bands_of
 from longevity.projection.start_years import StartYears
 
 BANDWIDTH = 5.0
@@ -18,7 +19,7 @@ BANDWIDTH = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class WithExcess(Layer):
+class WithExcess(Banded, Layer):
     """The rates of `population` plus a log `excess` [sex, age] that falls by `fade` a year."""
 
     excess: Floats
@@ -28,10 +29,11 @@ class WithExcess(Layer):
         """What is added to the log rates [sex, age, year]."""
         return np.asarray(self.excess[:, :, None] * (1.0 - self.fade) ** np.arange(1, horizon + 1))
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        log_rates = self.population.log_rates(block, horizon)
-        log_rates += self.offsets(horizon)[..., None]
-        return log_rates
+    def bands(self, block: Block, horizon: int) -> Bands:
+        offsets = self.offsets(horizon)[..., None]
+        return bands_of(self.population, block, horizon).changed(
+            lambda rows, band: np.add(band, offsets[:, rows, : band.shape[2]], out=band)
+        )
 
 
 def with_fading_excess(windows: StartYears[Fit], fade: float | None) -> Simulator:

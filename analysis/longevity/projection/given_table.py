@@ -92,7 +92,8 @@ class Anchor:
         """As `moved`, for the model's `forces` after the first `skipped` years."""
         years = np.minimum(skipped + np.arange(forces.shape[2]), self.scale.shape[2] - 1)
         scaled = forces[self.layers[:, None], self.rows]
-        scaled *= self.scale[:, :, years, None]
+        with np.errstate(all="ignore"):  # Forces that nobody wants are unset.
+            scaled *= self.scale[:, :, years, None]
         return scaled
 
     def table(self, own: LifeTable) -> LifeTable:

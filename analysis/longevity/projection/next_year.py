@@ -21,16 +21,17 @@ from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError
 from longevity.core.sampling.poisson import poisson_quantiles
 from longevity.core.sampling.tilt import Tilt
+from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Fit, Learner, Paths, next_exposure
 from longevity.projection.recipe import Recipe
-from longevity.projection.scenarios import BLOCK_PATHS, Simulator
+from longevity.projection.scenarios import BLOCK_PATHS, Banded, Simulator
 
 _MOST_REDRAWS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Centrals:
+class Centrals(Banded):
     """Central projections by path, pooled over the windows; paths past the last start over."""
 
     sexes: tuple[Sex, ...]
@@ -38,11 +39,8 @@ class Centrals:
     last_year: int
     centres: Centres
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        """Log rates [sex, age, year, path]."""
-        rates = np.empty((len(self.sexes), len(self.ages), horizon, block.size))
-        self.centres.fill(block.start + np.arange(block.size), rates)
-        return rates
+    def bands(self, block: Block, horizon: int) -> Bands:
+        return self.centres.bands(block.start + np.arange(block.size), horizon)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +132,7 @@ class Lessons:
 
 
 @dataclass(frozen=True, eq=False)
-class OneYear:
+class OneYear(Banded):
     """A simulator: true rates in the twelve months after the valuation, revised ones after them.
 
     The valuation falls a share `elapsed` into its year. The model's scenarios are the first
@@ -172,25 +170,28 @@ class OneYear:
         held = self.lessons.learnt
         return int(held.redrawn[: self.paths].sum()) if held else 0
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        """Log rates [sex, age, year, path]."""
+    def bands(self, block: Block, horizon: int) -> Bands:
         model, learnt, paths = self.next_year, self.lessons.learnt, np.arange(block.size)
         if learnt and block.seed == self.seed and block.start + block.size <= len(learnt.redrawn):
             paths += block.start
         elif horizon == 1:
-            return true_rates(model.simulators, block, 1)
+            return Bands.of(true_rates(model.simulators, block, 1))
         else:
             learnt = model.learn(block)
-        true = dict(zip(model.years, np.moveaxis(learnt.true[..., paths], 2, 0), strict=True))
-        rates = np.empty((len(self.sexes), len(self.ages), horizon, block.size))
-        if horizon > 1:
-            learnt.revised.fill(paths, rates, 1)
-        for year in {0, model.lag} & set(range(horizon)):
-            rates[:, :, year] = true[year]
-        if self.elapsed and (year := model.lag + 1) < horizon:
-            lived, later = np.exp(true[year]), np.exp(rates[:, :, year])
-            rates[:, :, year] = np.log(later + self.elapsed * (lived - later))
-        return rates
+        true = dict(zip(model.years, np.moveaxis(learnt.true.take(paths, 3), 2, 0), strict=True))
+        revised = learnt.revised.bands(paths, horizon - 1) if horizon > 1 else None
+
+        def fill(rows: slice, rates: Floats) -> None:
+            years = rates.shape[2]
+            if revised and years > 1:
+                rates[:, :, 1:] = revised.band(rows, years - 1)
+            for year in {0, model.lag} & set(range(years)):
+                rates[:, :, year] = true[year][:, rows]
+            if self.elapsed and (year := model.lag + 1) < years:
+                lived, later = np.exp(true[year][:, rows]), np.exp(rates[:, :, year])
+                rates[:, :, year] = np.log(later + self.elapsed * (lived - later))
+
+        return Bands.filled((len(self.sexes), len(self.ages), horizon, block.size), fill)
 
 
 def refit_next_year(next_year: NextYear, scenarios: int, seed: int, tilt: Tilt) -> Lessons:

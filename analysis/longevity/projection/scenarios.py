@@ -16,7 +16,8 @@ from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
 from longevity.core.blocks import Block, map_blocks, mirrored_halves, split
 from longevity.core.errors import InputError
 from longevity.core.table import LifeTable
-from longevity.projection.closure import Closure, DenuitGoderniaux, closed_forces
+from longevity.projection.bands import Bands, closed_forces, closed_probabilities
+from longevity.projection.closure import Closure, DenuitGoderniaux
 from longevity.projection.given_table import Anchor
 from longevity.projection.mean_table import Totals
 
@@ -43,6 +44,25 @@ class Simulator(Protocol):
     def log_rates(self, block: Block, horizon: int) -> Floats:
         """Log rates [sex, age, year, path]. A longer horizon continues the same paths."""
         ...
+
+
+class Banded(ABC):
+    """The base of a simulator that can compute some of its ages alone."""
+
+    @abstractmethod
+    def bands(self, block: Block, horizon: int) -> Bands:
+        """The log rates of `block`."""
+
+    def log_rates(self, block: Block, horizon: int) -> Floats:
+        """Log rates [sex, age, year, path]."""
+        return self.bands(block, horizon).whole()
+
+
+def bands_of(simulator: Simulator, block: Block, horizon: int) -> Bands:
+    """The log rates of any simulator."""
+    if isinstance(simulator, Banded):
+        return simulator.bands(block, horizon)
+    return Bands.of(simulator.log_rates(block, horizon))
 
 
 @runtime_checkable
@@ -149,8 +169,8 @@ class Projection:
 
     def scenarios(self, block: Block, horizon: int | None = None) -> Floats:
         """Death probabilities [sex, age, year, path] of one block."""
-        log_rates = self.simulator.log_rates(block, horizon or self.horizon)
-        q = self.closure.close(log_rates, self.simulator.ages)
+        log_rates = bands_of(self.simulator, block, horizon or self.horizon)
+        q = closed_probabilities(self.closure, log_rates, self.simulator.ages)
         return self.anchor.moved(q) if self.anchor else q
 
     def forces(
@@ -158,9 +178,9 @@ class Projection:
     ) -> Floats:
         """The forces of mortality of `scenarios`, less the first `skipped` years.
 
-        Those of cohorts that are then below `youngest` may be NaN.
+        Those of cohorts that are then below `youngest` are unset.
         """
-        log_rates = self.simulator.log_rates(block, horizon)
+        log_rates = bands_of(self.simulator, block, horizon)
         forces = closed_forces(self.closure, log_rates, self.simulator.ages, skipped, youngest)
         return self.anchor.scaled(forces, skipped) if self.anchor else forces
 

@@ -11,11 +11,12 @@ from longevity.core import compiled
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.table import LifeTable
-from longevity.projection.scenarios import Adjusted
+from longevity.projection.bands import Bands
+from longevity.projection.scenarios import Adjusted, Banded, bands_of
 
 
 @dataclass(frozen=True, eq=False)
-class Spliced(Adjusted):
+class Spliced(Banded, Adjusted):
     """The rates of `population`, and below its first age those of `table`, without any risk.
 
     The ages start at `first_age`, by default the table's first.
@@ -29,12 +30,23 @@ class Spliced(Adjusted):
         first = int(self.table.ages[0]) if self.first_age is None else self.first_age
         return np.arange(min(first, self.population.ages[0]), self.population.ages[-1] + 1)
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        own, young = self.population.log_rates(block, horizon), self._young
-        if not young.size:
+    def bands(self, block: Block, horizon: int) -> Bands:
+        own, seam = bands_of(self.population, block, horizon), self._young.shape[1]
+        if not seam:
             return own
-        young = young[:, :, np.minimum(np.arange(horizon), young.shape[2] - 1), None]
-        return np.concatenate([np.broadcast_to(young, (*young.shape[:3], block.size)), own], axis=1)
+        young = self._young[:, :, np.minimum(np.arange(horizon), self._young.shape[2] - 1), None]
+
+        def band(rows: slice, years: int) -> Floats:
+            older = slice(max(rows.start - seam, 0), rows.stop - seam)
+            if rows.start >= seam:
+                return own.band(older, years)
+            rates = np.empty((len(young), rows.stop - rows.start, years, block.size))
+            rates[:, : seam - rows.start] = young[:, rows, :years]
+            if rows.stop > seam:
+                rates[:, seam - rows.start :] = own.band(older, years)
+            return rates
+
+        return Bands((len(young), seam + own.shape[1], *own.shape[2:]), band)
 
     @cached_property
     def _young(self) -> Floats:

@@ -156,7 +156,7 @@ def _check_window(
     with verdict.about("population.report_year"):
         settings.target_year(last, study.year)
     with verdict.about("population.ages"):
-        settings.closer().regression_ages(window.ages)
+        settings.closer().untouched(window.ages)
 
     verdict.notes.append(
         f"The population model is fitted to the ages {runs(window.ages)} in {runs(window.years)}."

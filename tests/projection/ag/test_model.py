@@ -101,8 +101,7 @@ def test_next_year_is_a_plain_refit_of_everything(model, settings):
     rates = np.exp(found.simulator.log_rates(block, 1)[:, :, 0]).transpose(2, 0, 1)
     deaths = rng.poisson(exposure * rates).astype(float)
     elsewhere = rng.poisson(learner.expected_elsewhere(block)).astype(float)
-    quick = np.empty((2, 21, 30, 4))
-    learner.learn_jointly(deaths, elsewhere, block).fill(np.arange(4), quick)
+    quick = learner.learn_jointly(deaths, elsewhere, block).bands(np.arange(4), 30).whole()
 
     # The AG's reference holds the population, and Li-Lee's does not.
     reference = elsewhere[2] + deaths[2] * (model != "li-lee")

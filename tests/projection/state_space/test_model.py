@@ -75,9 +75,8 @@ def test_the_value_of_a_pension_is_a_martingale(projection):
 def test_one_step_of_the_filter_gives_what_a_new_fit_gives(projection):
     learner, block = Filtering.of(projection.windows.fits[0]), Block(0, 0, 1)
     counts = with_excess(COUNTS.select(years=(1990, 2020)), [2020], 0.94)
-    before, stepped = np.empty((2, 35, 21, 1)), np.empty((2, 35, 20, 1))
-    learner.today().fill(np.array([0]), before)
-    learner.learn(counts.deaths[None, :, :, -1], block).fill(np.array([0]), stepped)
+    before = learner.today().bands(np.array([0]), 21).whole()
+    stepped = learner.learn(counts.deaths[None, :, :, -1], block).bands(np.array([0]), 20).whole()
     anew = longevity.project(counts, pandemic="full-weight", **SIZE).simulator
     expected = replace(anew, doubt=None).without_process_risk().log_rates(Block(0, 0, 999), 20)
     revision, refitted = (

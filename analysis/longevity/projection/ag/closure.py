@@ -24,13 +24,9 @@ class ClosedParameters:
 
     ages: Span | None
 
-    def regression_ages(self, ages: Ints) -> slice:
-        """Their positions in the modelled `ages`. Refuses ages that it cannot close."""
-        return Kannisto(self.ages).regression_ages(ages) if ages[-1] < LAST_AGE else slice(0)
-
     def untouched(self, ages: Ints) -> int:
         """How many of the youngest `ages` it neither reads nor changes."""
-        return 0 if ages[-1] < LAST_AGE else len(ages) - 1
+        return Kannisto(self.ages).untouched(ages) if ages[-1] < LAST_AGE else len(ages) - 1
 
     def close(self, log_rates: Floats, ages: Ints) -> Floats:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""

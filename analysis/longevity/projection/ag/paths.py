@@ -13,6 +13,7 @@ from longevity.core.ag_parameters import AgParameters, Series
 from longevity.core.arrays import Bools, Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.projection.ag.excess import Excess
+from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres
 
 _BY_SET = ("level", "loadings", "start")
@@ -139,9 +140,8 @@ class Tables(Centres):
 
     paths: AgPaths
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        sets = paths % len(self.paths.level)
-        rates[:, :, start:] = self.paths.central_log_rates(rates.shape[2] - start, sets)
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        return Bands.of(self.paths.central_log_rates(horizon, paths % len(self.paths.level)))
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

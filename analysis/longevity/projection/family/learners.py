@@ -19,6 +19,7 @@ from longevity.models.many_surfaces import Refitter, with_year
 from longevity.models.maximum_likelihood import fit_model
 from longevity.models.parameters import Parameters, one_index
 from longevity.models.two_stages import TwoStages, with_expected_years
+from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres, Lines
 from longevity.projection.family.lee_carter_paths import fitted_paths, random_walk
 from longevity.projection.family.paths import ModelPaths
@@ -33,9 +34,8 @@ class Expectations(Centres):
 
     paths: ModelPaths
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        sets = paths % len(self.paths.level)
-        rates[:, :, start:] = self.paths.central_log_rates(rates.shape[2] - start, sets)
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        return self.paths.central_bands(horizon, paths % len(self.paths.level))
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

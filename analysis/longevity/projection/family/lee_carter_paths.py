@@ -16,7 +16,10 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.matrices import symmetric_root
 from longevity.models import year_weights
 from longevity.models.lee_carter import LeeCarterFit, refit_surfaces
+from longevity.projection.bands import Bands
+from longevity.projection.centres import fill_lines
 from longevity.projection.protocol import JumpOff
+from longevity.projection.scenarios import Banded
 
 BootstrapMethod: TypeAlias = Literal["residual", "parametric"]
 
@@ -24,7 +27,7 @@ _BLOCK_REPLICATES = 50
 
 
 @dataclass(frozen=True, eq=False)
-class LeeCarterPaths:
+class LeeCarterPaths(Banded):
     """Future rates from a random walk with drift, correlated between the sexes.
 
     Every array starts with an axis of parameter sets, from which each path draws one: the fit
@@ -56,16 +59,17 @@ class LeeCarterPaths:
         steps = self.drift[sets] + np.einsum("psk,tpk->tps", self.scale[sets], noise)
         return sets, np.ascontiguousarray(np.cumsum(steps, axis=0).transpose(2, 0, 1))
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        """Log rates [sex, age, year, path], by the thesis's (3.32)."""
+    def bands(self, block: Block, horizon: int) -> Bands:
+        """Log rates by the thesis's (3.32)."""
         sets, kappa = self.index_paths(block, horizon)
         b, start = (
             np.ascontiguousarray(term[sets % len(term)].transpose(1, 2, 0))
             for term in (self.b, self.jump_off)
         )
-        rates = np.empty((*b.shape[:2], horizon, block.size))
-        _fill_log_rates(start, b, kappa, rates)
-        return rates
+        return Bands.filled(
+            (*b.shape[:2], horizon, block.size),
+            lambda rows, rates: fill_lines(start, b, kappa, rows.start, rates),
+        )
 
     @staticmethod
     def pool(members: Sequence[LeeCarterPaths]) -> LeeCarterPaths:
@@ -88,16 +92,6 @@ class LeeCarterPaths:
     def without_process_risk(self) -> LeeCarterPaths:
         """Every path follows the drift of its parameter set."""
         return replace(self, scale=np.zeros_like(self.scale))
-
-
-@compiled.loop
-def _fill_log_rates(start: Floats, b: Floats, kappa: Floats, rates: Floats) -> None:
-    sexes, ages, years, paths = rates.shape
-    for s in range(sexes):
-        for x in range(ages):
-            for t in range(years):
-                for i in range(paths):
-                    rates[s, x, t, i] = start[s, x, i] + b[s, x, i] * kappa[s, t, i]
 
 
 def random_walk(kappa: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:

@@ -13,10 +13,12 @@ from longevity.core.blocks import Block
 from longevity.core.errors import InputError
 from longevity.models import likelihood, year_weights
 from longevity.models.parameters import Parameters
+from longevity.projection.bands import Bands
 from longevity.projection.description import Processes
 from longevity.projection.dynamics import Dynamics
 from longevity.projection.family.history import History
 from longevity.projection.protocol import JumpOff
+from longevity.projection.scenarios import Banded
 from longevity.series import joint
 from longevity.series.joint import Process
 
@@ -24,7 +26,7 @@ _BY_SET = ("level", "gamma", "jump_off")
 
 
 @dataclass(frozen=True, eq=False)
-class ModelPaths:
+class ModelPaths(Banded):
     """predictor = level + sum of b kappa + b0 gamma, with kappa and later cohorts simulated.
 
     Every array starts with an axis of parameter sets, from which each path draws one: the fit
@@ -86,8 +88,7 @@ class ModelPaths:
         kappa = self.period.simulate(sets, noise("steps", horizon), before)
         return sets, kappa.reshape(sexes, indices, horizon, -1)
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        """Log rates [sex, age, year, path]."""
+    def bands(self, block: Block, horizon: int) -> Bands:
         sets, kappa = self.index_paths(block, horizon)
         shape = (self._new_cohorts(horizon), block.size, len(self.sexes))
         noise = block.generator("cohorts").standard_normal(shape)
@@ -95,7 +96,12 @@ class ModelPaths:
 
     def central_log_rates(self, horizon: int, sets: Ints | None = None) -> Floats:
         """Log rates [sex, age, year, set] without any innovation, of all sets or some."""
-        sets = np.arange(len(self.level)) if sets is None else sets
+        return self.central_bands(
+            horizon, np.arange(len(self.level)) if sets is None else sets
+        ).whole()
+
+    def central_bands(self, horizon: int, sets: Ints) -> Bands:
+        """The same of some `sets`."""
         sexes, indices = self.b.shape[1:3]
         kappa = self.period.simulate(sets, np.zeros((len(sets), sexes * indices, horizon)))
         calm = np.zeros((len(sets), sexes, self._new_cohorts(horizon)))
@@ -175,7 +181,7 @@ class ModelPaths:
             return 0
         return len(self.ages) + len(self.history.years) - 1 + horizon - self.history.estimated[1]
 
-    def _rates(self, sets: Ints, kappa: Floats, cohort_noise: Floats) -> Floats:
+    def _rates(self, sets: Ints, kappa: Floats, cohort_noise: Floats) -> Bands:
         horizon = kappa.shape[2]
         gamma = np.empty((len(self.sexes), 0, len(sets)))
         if self.cohort:
@@ -185,9 +191,13 @@ class ModelPaths:
             np.moveaxis(term[sets % len(term)], 0, -1) for term in (self.level, self.b, self.b0)
         )
         level, b, b0, gamma = (np.ascontiguousarray(term) for term in (*terms, gamma))
-        rates = np.empty((len(self.sexes), len(self.ages), horizon, len(sets)))
-        _fill_log_rates(level, b, kappa, b0, gamma, self.history.link == "logit", rates)
-        return rates
+        logit = self.history.link == "logit"
+        return Bands.filled(
+            (len(self.sexes), len(self.ages), horizon, len(sets)),
+            lambda rows, rates: _fill_log_rates(
+                level, b, kappa, b0, gamma, logit, rows.start, rates
+            ),
+        )
 
 
 def paths_of(
@@ -235,24 +245,35 @@ def _shared(loadings: Sequence[Floats], sets: int | None = None) -> Floats:
 
 @compiled.loop
 def _fill_log_rates(
-    level: Floats, b: Floats, kappa: Floats, b0: Floats, gamma: Floats, logit: bool, rates: Floats
+    level: Floats,
+    b: Floats,
+    kappa: Floats,
+    b0: Floats,
+    gamma: Floats,
+    logit: bool,
+    first: int,
+    rates: Floats,
 ) -> None:
-    """`gamma` [sex, cohort, path] starts with the oldest cohort of the first year, or is empty."""
+    """Fill `rates` from the age at `first`.
+
+    `gamma` [sex, cohort, path] starts with the oldest cohort of the first year, or is empty.
+    """
     sexes, ages, years, paths = rates.shape
     for s in range(sexes):
-        for x in range(ages):
+        for x in range(first, first + ages):
             for t in range(years):
-                row = rates[s, x, t]
+                row = rates[s, x - first, t]
                 for i in range(paths):
                     row[i] = level[s, x, i] + b[s, 0, x, i] * kappa[s, 0, t, i]
                 for k in range(1, b.shape[1]):
                     for i in range(paths):
                         row[i] += b[s, k, x, i] * kappa[s, k, t, i]
                 if gamma.shape[1]:
+                    born = gamma[s, t + level.shape[1] - 1 - x]
                     for i in range(paths):
-                        row[i] += b0[s, x, i] * gamma[s, t + ages - 1 - x, i]
+                        row[i] += b0[s, x, i] * born[i]
             if logit:
-                cells = rates[s, x].reshape(-1)
+                cells = rates[s, x - first].reshape(-1)
                 for i in range(len(cells)):
                     cells[i] = 1.0 / (1.0 + compiled.exp(-cells[i]))
                 for i in range(len(cells)):

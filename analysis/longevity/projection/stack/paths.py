@@ -14,6 +14,7 @@ import numpy as np
 
 from longevity.core.arrays import Bools, Floats, Ints, span_slice
 from longevity.core.blocks import Block, alternatives
+from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Learner, Paths, next_exposure
 from longevity.projection.scenarios import Adjusted
@@ -67,15 +68,14 @@ class Blend(Centres):
     young: tuple[int, ...]
     weights: Floats
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
-        rates = rates[:, :, start:]
-        weights, first = self.weights.take(paths, 0, mode="wrap").T, np.empty(rates.shape)
-        self.members[0].fill(paths, first)
-        rates[:] = first
+    def bands(self, paths: Ints, horizon: int) -> Bands:
+        weights = self.weights.take(paths, 0, mode="wrap").T
+        first = self.members[0].bands(paths, horizon).whole()
+        rates = first.copy()
         for member, young, weight in list(zip(self.members, self.young, weights, strict=True))[1:]:
-            own = np.empty(rates[:, young:].shape)
-            member.fill(paths, own)
+            own = member.bands(paths, horizon).whole()
             rates[:, young:] += weight * departure(own, first[:, young:])
+        return Bands.of(rates)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:

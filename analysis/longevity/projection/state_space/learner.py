@@ -14,6 +14,7 @@ from longevity.core.blocks import Block
 from longevity.models.state_space.fit import StateSpaceFit
 from longevity.models.state_space.kalman import Update
 from longevity.models.state_space.surface import whitened
+from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres
 from longevity.projection.protocol import Learner, next_exposure
 from longevity.projection.state_space.paths import Motion
@@ -26,10 +27,9 @@ class ExpectedPaths(Centres):
     motion: Motion
     states: Floats
 
-    def fill(self, paths: Ints, rates: Floats, start: int = 0) -> None:
+    def bands(self, paths: Ints, horizon: int) -> Bands:
         states = np.vstack([self.states.take(paths, 1, mode="wrap"), np.ones(len(paths))])
-        effects = self.motion.calm_effects(rates.shape[2] - start) @ states
-        self.motion.fill(effects, rates.reshape(*rates.shape[:2], -1)[:, :, start * len(paths) :])
+        return self.motion.bands(self.motion.calm_effects(horizon) @ states)
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
@@ -62,7 +62,7 @@ class Filtering(Learner):
         covariance += np.tensordot(ahead.weights, system.passing, 1)
         basis = np.kron(np.eye(sexes), fit.basis)
         variance = ((basis @ covariance) * basis).sum(axis=1).reshape(sexes, -1)
-        log_rates = motion.log_rates(effects) + variance / 2
+        log_rates = motion.bands(effects[:, None, None]).whole()[:, :, 0, 0] + variance / 2
         expected = next_exposure(fit.counts) * np.exp(log_rates)
         (design,), (reader,) = whitened(fit.basis, expected[None])
         update = Update.of(ahead, system, design)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.blocks import Block
 from longevity.models.state_space.fit import StateSpaceFit
 from longevity.models.state_space.kalman import System
-from longevity.projection.state_space.walk import Noise, Sparse, walk
+from longevity.projection.bands import Bands
+from longevity.projection.scenarios import Banded
+from longevity.projection.state_space.walk import Noise, Sparse, add_products, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +48,30 @@ class Motion:
             self._calm[horizon] = effects
         return self._calm[horizon]
 
-    def log_rates(self, effects: Floats) -> Floats:
-        """[sex, age, year, path]."""
-        rates = np.empty((*self.pattern.shape, *effects.shape[1:]))
-        self.fill(effects, rates.reshape(*self.pattern.shape, -1))
-        return rates
-
-    def fill(self, effects: Floats, rates: Floats) -> None:
-        """Write the log rates of `effects` [effect, ...] into `rates` [sex, age, cell]."""
+    def bands(self, effects: Floats) -> Bands:
+        """The log rates of `effects` [effect, year, path]."""
         sexes, splines = len(self.pattern), self.basis.shape[1]
-        terms = np.ones((sexes, splines + 1, rates.shape[2]))
-        terms[:, :-1] = effects.reshape(sexes, splines, -1)
-        basis = np.dstack([np.broadcast_to(self.basis, (sexes, *self.basis.shape)), self.pattern])
-        np.matmul(basis, terms, out=rates)
+        terms = np.empty((sexes, splines + 1, effects[0].size))
+        terms[:, :-1], terms[:, -1] = effects.reshape(sexes, splines, -1), 1.0
+
+        def fill(rows: slice, rates: Floats) -> None:
+            cells = rates.reshape(*rates.shape[:2], -1)
+            np.matmul(self._design[:, rows], terms[:, :, : cells.shape[2]], out=cells)
+
+        return Bands.filled((*self.pattern.shape, *effects.shape[1:]), fill)
+
+    @cached_property
+    def sparse(self) -> tuple[Sparse, Sparse]:
+        """The transition and the loading."""
+        return Sparse.of(self.transition[None]), Sparse.of(self.loading[None])
+
+    @cached_property
+    def _design(self) -> Floats:
+        return np.dstack([np.tile(self.basis, (len(self.pattern), 1, 1)), self.pattern])
 
 
 @dataclass(frozen=True, eq=False)
-class StatePaths:
+class StatePaths(Banded):
     """Each path draws a setting of the volatilities, a state of the last year, and the shocks.
 
     The settings come in the order of their risk, and have the `chances`.
@@ -75,7 +85,7 @@ class StatePaths:
     motion: Motion
     chances: Floats
     means: Floats
-    doubt: Sparse | None
+    doubt: Floats | None
     shocks: Sparse | None
     passing: Sparse | None
 
@@ -93,8 +103,8 @@ class StatePaths:
             chances=belief.weights[order],
             means=means[order],
             doubt=_roots(belief.covariances[order]) if parameter_risk else None,
-            shocks=_roots(system.shocks[order]),
-            passing=_roots(system.passing[order]),
+            shocks=Sparse.of(_roots(system.shocks[order])),
+            passing=Sparse.of(_roots(system.passing[order])),
         )
 
     def without_process_risk(self) -> StatePaths:
@@ -104,26 +114,25 @@ class StatePaths:
         """[effect, year, path]."""
         setting = block.choose("volatilities", self.chances, unlike=(0.5, 0.9, 0.98))
 
-        def drawn(stream: str, roots: Sparse | None, years: int) -> Noise:
+        def drawn(stream: str, roots: Sparse | None) -> Noise:
             """Years come first, so that a longer horizon continues."""
             if roots is None:
                 return Noise.none()
-            normal = block.generator(stream).standard_normal((years, block.size, roots.size))
+            normal = block.generator(stream).standard_normal((horizon, block.size, roots.size))
             return Noise(roots.of_paths(setting), normal)
 
-        motion, same = self.motion, np.zeros(block.size, np.int64)
-        return walk(
-            self.means[setting].T.copy(),
-            motion.drift,
-            *(Sparse.of(each[None]).of_paths(same) for each in (motion.transition, motion.loading)),
-            drawn("state", self.doubt, 1),
-            drawn("shocks", self.shocks, horizon),
-            drawn("passing", self.passing, horizon),
-            (len(motion.loading), horizon),
-        )
+        motion, state = self.motion, self.means[setting]
+        if self.doubt is not None:
+            normal = block.generator("state").standard_normal((1, *state.shape))[0]
+            add_products(self.doubt, setting, normal, state)
+        transition, loading = (each.of_paths(0 * setting) for each in motion.sparse)
+        noise = drawn("shocks", self.shocks), drawn("passing", self.passing)
+        effects = np.empty((len(motion.loading), horizon, block.size))
+        walk(state.T.copy(), motion.drift, transition, loading, *noise, effects)
+        return effects
 
-    def log_rates(self, block: Block, horizon: int) -> Floats:
-        return self.motion.log_rates(self.effects(block, horizon))
+    def bands(self, block: Block, horizon: int) -> Bands:
+        return self.motion.bands(self.effects(block, horizon))
 
 
 def _risk(system: System) -> Floats:
@@ -135,7 +144,7 @@ def _risk(system: System) -> Floats:
     return np.asarray(system.shocks @ total @ total + system.passing.sum(axis=(1, 2)))
 
 
-def _roots(covariances: Floats) -> Sparse:
+def _roots(covariances: Floats) -> Floats:
     """Symmetric roots, which move smoothly with the fit: like fits give like paths on one seed."""
     roots, size = np.zeros_like(covariances), covariances.shape[1]
     # Parts of the state that nothing links have their own roots, and exact zeros between them.
@@ -146,4 +155,4 @@ def _roots(covariances: Floats) -> Sparse:
         # The root of a rounding error would differ visibly from one machine to the next.
         sizes = np.sqrt(np.where(values > 1e-13, values, 0.0))
         roots[own] = vectors * sizes[:, None] @ vectors.swapaxes(1, 2)
-    return Sparse.of(roots)
+    return roots

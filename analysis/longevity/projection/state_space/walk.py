@@ -58,20 +58,18 @@ def walk(
     drift: Floats,
     transition: Entries,
     loading: Entries,
-    doubt: Noise,
     shocks: Noise,
     passing: Noise,
-    shape: tuple[int, int],
-) -> Floats:
-    """The effects [effect, year, path] after `state` [state, path], which is overwritten.
+    effects: Floats,
+) -> None:
+    """Fill `effects` [effect, year, path] after `state` [state, path], which is overwritten.
 
-    `doubt` moves that first state, `shocks` each later one, and `passing` one year's effects.
+    `shocks` move each later state, and `passing` one year's effects.
     """
-    paths = state.shape[1]
-    effects, now = np.empty((*shape, paths)), np.empty((shape[0], paths))
-    later, draws = np.empty_like(state), np.empty((max(len(state), shape[0]), paths))
-    _add_noise(doubt, 0, draws, state)
-    for year in range(shape[1]):
+    size, years, paths = effects.shape
+    now, later = np.empty((size, paths)), np.empty_like(state)
+    draws = np.empty((max(len(state), size), paths))
+    for year in range(years):
         for row in range(len(state)):
             for i in range(paths):
                 later[row, i] = drift[row]
@@ -84,7 +82,18 @@ def walk(
         for row in range(len(now)):
             for i in range(paths):
                 effects[row, year, i] = now[row, i]
-    return effects
+
+
+@compiled.summing_loop
+def add_products(matrices: Floats, chosen: Ints, vectors: Floats, total: Floats) -> None:
+    """Add to `total` [path, row] each path's `chosen` matrix times its vector."""
+    for i in range(len(total)):
+        matrix, vector = matrices[chosen[i]], vectors[i]
+        for row in range(len(matrix)):
+            product = 0.0
+            for column in range(len(vector)):
+                product += matrix[row, column] * vector[column]
+            total[i, row] += product
 
 
 @compiled.borrowing_loop
