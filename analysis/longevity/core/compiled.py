@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 from longevity.core.arrays import Floats
@@ -59,6 +60,21 @@ def _reinterpret(source: Any, target: Any) -> Any:
 
     return intrinsic(typed)
 
+
+def _prefetch(context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), byte)
+        builder.call(hint, [address, word(0), word(3), word(1)])
+
+    return numba.void(array, index), generate
+
+
+prefetch = intrinsic(_prefetch)
+"""`prefetch(row, i)` has the processor fetch `row[i]` meanwhile. `i` may lie outside the row."""
 
 _bits = _reinterpret(numba.float64, numba.int64)
 _from_bits = _reinterpret(numba.int64, numba.float64)

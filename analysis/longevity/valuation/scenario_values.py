@@ -139,9 +139,9 @@ class Revaluation:
         due.require(forces.shape, 1 if forces.shape[2] == 1 else due.years - self.dates.start)
         best, paths = due.bel[:, slice(*dates)], forces.shape[3]
         changes = np.zeros((*best.shape, -(-paths // _LANES) * _LANES))
-        room = np.zeros(due.years * 4 * _LANES), np.empty(_STOCKS + 4 * _LANES * len(best))
+        state = np.zeros(_STOCKS + 4 * _LANES * len(best))
         scenarios = self.scenarios._replace(forces=np.ascontiguousarray(forces))
-        _add_changes(scenarios, due.weights, self.prices, dates, room, changes)
+        _add_changes(scenarios, due.weights, self.prices, dates, state, changes)
         return best[:, :, None] + changes[:, :, :paths]
 
 
@@ -173,24 +173,19 @@ def _add_changes(
     weights: sw.Weights,
     prices: Floats,
     dates: tuple[int, int, int],
-    room: tuple[Floats, Floats],
+    state: Floats,
     changes: Floats,
 ) -> None:
     """Add up the changes in value [portfolio, date, path], running each line off from each date.
 
-    Couples of one age meet the same diagonal of the forces whatever the date, so it is gathered
-    once and stays in the cache. `dates` are the first, the end and the step.
+    Couples of one age meet the same diagonal of the forces whatever the date, so it stays in
+    the cache. `dates` are the first, the end and the step.
     """
     first, end, step = dates
     paths, years, lines = scenarios.forces.shape[3], len(prices), len(weights.ends)
     bounds, stocks = weights.bounds, weights.stocks
-    diagonal, state = room
     for lane in range(0, paths, _LANES):
         for age in range(first, lines):
-            needed = 0
-            for date in range(first, min(end, age + 1), step):
-                needed = max(needed, weights.ends[age - date] - date)
-            _gather(scenarios, age, lane, (needed, years - first), diagonal)
             for date in range(first, min(end, age + 1), step):
                 line, column = age - date, (date - first) // step
                 if date >= weights.ends[line]:
@@ -203,7 +198,15 @@ def _add_changes(
                         state[i] = stocks[entry, date, sw.PARTNERS]
                         state[i + _LANES] = stocks[entry, date, sw.COUPLES]
                 for year in range(date, weights.ends[line]):
-                    _step(scenarios, diagonal, line, year, year - date, state)
+                    _step(
+                        scenarios,
+                        line,
+                        year,
+                        (year - date, years - first - 1),
+                        lane,
+                        date == first,
+                        state,
+                    )
                     price = prices[date, year], prices[date, year + 1]
                     for entry in range(bounds[0, line], bounds[0, line + 1]):
                         to = weights.direct_portfolio[entry], column, lane
@@ -215,40 +218,39 @@ def _add_changes(
 
 
 @compiled.inline
-def _gather(
-    scenarios: _Scenarios, age: int, lane: int, years: tuple[int, int], diagonal: Floats
-) -> None:
-    """Copy the departures that a couple meets, as [year, sex, calendar year, lane].
-
-    `years` are those that are needed, and those left of the run-off.
-    """
-    forces, start = scenarios.forces, np.uint64(lane)
-    lanes = np.uint64(min(_LANES, forces.shape[3] - lane))
-    for sex in range(2):
-        row = age - sex * scenarios.gap - scenarios.youngest
-        for k in range(max(-row, 0), min(years[0], forces.shape[1] - 1 - row)):
-            for later in range(1 + scenarios.straddling):
-                place = scenarios.rows[sex], row + k, min(k + later, years[1] - 1)
-                at = np.uint64((4 * k + 2 * sex + later) * _LANES)
-                relative, year = scenarios.relative[place], min(place[2], forces.shape[2] - 1)
-                for n in range(lanes):
-                    diagonal[at + n] = relative * forces[place[0], place[1], year, start + n]
-
-
-@compiled.inline
 def _step(
-    scenarios: _Scenarios, diagonal: Floats, line: int, year: int, k: int, state: Floats
+    scenarios: _Scenarios,
+    line: int,
+    year: int,
+    since: tuple[int, int],
+    lane: int,
+    fresh: bool,
+    state: Floats,
 ) -> None:
-    """Each sex's ratio of survival over one year, and from the date to its start and end."""
+    """Each sex's ratio of survival over one year, and from the date to its start and end.
+
+    `since` holds the years since the date, and the last year of the scenarios that counts. A
+    `fresh` diagonal is not yet in the cache, and no processor foresees its long strides.
+    """
+    forces, relative, start = scenarios.forces, scenarios.relative, np.uint64(lane)
+    lanes, last = np.uint64(min(_LANES, forces.shape[3] - lane)), forces.shape[2] - 1
+    now, then = since[0], min(since[0] + scenarios.straddling, since[1])
     for sex in range(2):
-        early, late = scenarios.scales[0, sex, line, year], scenarios.scales[1, sex, line, year]
-        best = scenarios.hazards[sex, line, year]
-        start, to = np.uint64((4 * k + 2 * sex) * _LANES), np.uint64(_STEP + sex * _LANES)
-        later = start + np.uint64(_LANES * scenarios.straddling)
-        for n in range(np.uint64(_LANES)):
-            state[to + n] = compiled.exp(
-                best - early * diagonal[start + n] - late * diagonal[later + n]
-            )
+        s, row = scenarios.rows[sex], line + year - sex * scenarios.gap - scenarios.youngest
+        best, to = scenarios.hazards[sex, line, year], np.uint64(_STEP + sex * _LANES)
+        if not 0 <= row < forces.shape[1] - 1:
+            for n in range(lanes):
+                state[to + n] = 1.0
+            continue
+        early = scenarios.scales[0, sex, line, year] * relative[s, row, now]
+        late = scenarios.scales[1, sex, line, year] * relative[s, row, then]
+        first, second = forces[s, row, min(now, last)], forces[s, row, min(then, last)]
+        if fresh:
+            ahead = forces[s, min(row + 3, forces.shape[1] - 1), min(now + 3, last)]
+            for n in range(0, _LANES, 8):
+                compiled.prefetch(ahead, lane + n)
+        for n in range(lanes):
+            state[to + n] = compiled.exp(best - early * first[start + n] - late * second[start + n])
     for i in range(2 * _LANES):
         state[_BEFORE + i] = state[_AFTER + i]
         state[_AFTER + i] *= state[_STEP + i]

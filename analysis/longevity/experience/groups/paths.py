@@ -18,7 +18,7 @@ from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
 from longevity.experience.population_index import SimulatedIndex
 from longevity.experience.selection import Innovations, wearing_off
-from longevity.projection.closure import closed_forces
+from longevity.projection.bands import Bands, closed_forces
 from longevity.projection.scenarios import BLOCK_PATHS, Projection
 
 Result = TypeVar("Result")
@@ -118,7 +118,9 @@ class ClassProjection:
         log_rates = simulator.log_rates(block, horizon)
         index = self.index.levels(log_rates)
         youngest = int(simulator.ages[0] + (rows - columns).min())
-        forces = closed_forces(self.population.closure, log_rates, simulator.ages, 0, youngest)
+        forces = closed_forces(
+            self.population.closure, Bands.of(log_rates), simulator.ages, 0, youngest
+        )
         shape = (horizon, block.size, len(self.names) + 1)
         return Draws(
             compiled.logs(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
+from longevity.models.another_year import AnotherYear
 from longevity.models.lee_carter import DEATHS_IN_EMPTY_CELL, LeeCarterFit, refit_surfaces
 from longevity.models.li_lee import LiLeeFit, joined
 from longevity.models.likelihood_fit import ModelFit
@@ -62,13 +63,20 @@ class LeastSquaresLearner(Learner):
 
     def learn(self, deaths: Floats, block: Block) -> Centres:
         observed = _observed(deaths, self.fit.counts)
-        refits = _least_squares(self.fit, observed)
+        if self.fit.smoothing.moves_index:
+            refits = _least_squares(self.fit, observed)
+        else:
+            refits = one_index(*self._update.terms(observed))
         if self.general:
             return Expectations(self.general.refitted(refits, observed))
         b, kappa = refits.b[:, :, 0], refits.kappa[:, :, 0]
         drift, _ = random_walk(kappa, np.append(self.fit.weights, 1.0))
         level = observed if self.jump_off == "observed" else refits.a + b * kappa[..., -1:]
         return Lines(np.moveaxis(level, 0, 2), np.moveaxis(b * drift[..., None], 0, 2))
+
+    @cached_property
+    def _update(self) -> AnotherYear:
+        return AnotherYear.of(self.fit)
 
 
 @dataclass(frozen=True, eq=False)
