@@ -1,28 +1,28 @@
-"""Drawing a chart with Matplotlib."""
+"""Laying out a chart's panels, and drawing their frames.
+
+Matplotlib chooses the ticks, sets the words and writes the SVG. Its figures and axes are not used:
+they take several times as long, mostly to measure the same labels again and again.
+"""
 
 from __future__ import annotations
 
-import io
-import textwrap
 import warnings
-from collections import Counter
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import matplotlib
 import numpy as np
-from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from longevity.core.reuse import cached
 from longevity.exhibits import style
-from longevity.exhibits.panels import Axis, Panel, Series
+from longevity.exhibits.keys import ColourBar, Legend
+from longevity.exhibits.marks import Frame, Styled, styled
+from longevity.exhibits.panels import Axis, Panel
+from longevity.exhibits.pen import ASCENT, SIZE, TITLE_SIZE, Box, Pen, text_height, text_width
+from longevity.exhibits.scales import Scale, scale
+from longevity.exhibits.style import LABEL_GAP, TICK
 
-_LEGEND_CHARACTERS = 112
-_HEAT_PIXELS = 6
+_INCH, _PAD, _TITLE_GAP, _GRID, _SMALLEST = 72.0, 3.0, 6.0, 0.5, 10.0
 
 
 def draw(
@@ -48,173 +48,142 @@ def drawings(
     """`draw` without the cache. A run names it among the steps that it reused."""
     with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        columns = min(columns, len(panels))
+        columns, looks = min(columns, len(panels)), styled(panels)
+        across = _scales(panels, "x", x, share_x, 6 if columns < 3 else 3, 9)
+        up = _scales(panels, "y", y, share_y, 6, max(4, round(4 * height - 3)))
+        cells = []
+        for place, panel in enumerate(panels):
+            below, first = place + columns >= len(panels) or not share_x, place % columns == 0
+            x_edge = _Edge(across[place], below, _label(panel.x or x) * below)
+            named = first or panel.y is not None
+            y_edge = _Edge(up[place], first or not share_y, _label(panel.y or y) * named)
+            cells.append(_Cell(panel.title, x_edge, y_edge, looks[place]))
+
+        everything = [each for own in looks for each in own]
+        legend, bar = Legend(everything), ColourBar(everything)
         rows = -(-len(panels) // columns)
-        figure = Figure(layout=(layout := ConstrainedLayoutEngine()), dpi=72)
-        FigureCanvasSVG(figure)
-        grid = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
-        painter = _Painter(panels)
-        placed = list(zip(grid.flat, panels, strict=False))
-        for axes, panel in placed:
-            painter.paint(axes, panel)
-        # Only now: setting one limit of a shared axis fixes the other at what has been drawn.
-        for place, (axes, panel) in enumerate(placed):
-            lowest = place + columns >= len(panels)
-            _set_axis(axes, "x", panel.x or x, lowest or not share_x, 6 if columns < 3 else 3)
-            _set_axis(axes, "y", panel.y or y, place % columns == 0 or panel.y is not None, 6)
-            axes.xaxis.set_tick_params(labelbottom=lowest or not share_x)
-        for spare in grid.flat[len(panels) :]:
-            spare.set_visible(False)
-        legend_rows = painter.add_keys(figure)
-        figure.set_size_inches(style.WIDTH, rows * height + 0.2 * legend_rows)
-        # Left to itself, `savefig` would draw everything twice for the sake of the layout.
-        layout.execute(figure)
-        figure.set_layout_engine(None)
-        text = io.StringIO()
-        figure.savefig(text, format="svg", dpi=100, metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+        width, top = _INCH * style.WIDTH, _INCH * (rows * height + 0.2 * legend.rows)
+        boxes = [Box(0, 0, width / columns, _INCH * height)] * len(cells)
+        for _ in range(3):  # How far a label sticks out depends on its panel's size.
+            right = width - bar.width(boxes[0].top - boxes[-1].bottom)
+            boxes = _arranged(cells, boxes, columns, Box(0, legend.height, right, top))
+
+        pen = Pen(width, top)
+        for cell, box in zip(cells, boxes, strict=True):
+            cell.draw(pen, box, bar.limit)
+        bar.draw(pen, right - _PAD, boxes[-1].bottom, boxes[0].top)
+        legend.draw(pen, width / 2)
+        return pen.finish()
 
 
-class _Painter:
-    """Draws the series of one chart, and remembers what its legend needs."""
+@dataclass(frozen=True)
+class _Edge:
+    """One axis of a panel: whether its ticks are `numbered`, and its label, if it shows one."""
 
-    def __init__(self, panels: list[Panel]) -> None:
-        everything = [series for panel in panels for series in panel.series]
-        styled = [s.label for s in everything if s.mark not in ("band", "rule", "heat")]
-        self.places = {label: place for place, label in enumerate(dict.fromkeys(styled))}
-        heat = [np.abs(s.data["value"]).ravel() for s in everything if s.mark == "heat"]
-        self.heat_limit = float(np.nanquantile(np.concatenate(heat), 0.99)) if heat else 0.0
-        self.keys: dict[str, list[Any]] = {}
-        self.heat_key: tuple[Any, str] | None = None
+    scale: Scale
+    numbered: bool
+    label: str
 
-    def paint(self, axes: Axes, panel: Panel) -> None:
-        axes.set_title(panel.title)
-        named = [series for series in panel.series if "name" in series.data]
-        sharing = Counter(name for series in named for name in series.data["name"].tolist())
-        rows, taken = {name: row for row, name in enumerate(sharing)}, Counter[str]()
-        layers = Counter[int | None]()
-        for series in panel.series:
-            if "name" in series.data:
-                names = series.data["name"].tolist()
-                height = np.array([0.72 / sharing[name] for name in names])
-                y = np.array([rows[n] for n in names]) - 0.36
-                y += height * (np.array([taken[n] for n in names]) + 0.5)
-                taken.update(names)
-                key = self._row_marks(axes, series, y, height)
-            elif series.mark == "band":
-                layers[series.style] += 1
-                key = self._band(axes, series, layers[series.style])
-            else:
-                key = self._marks(axes, series)
-            if series.label and key is not None:
-                kinds = self.keys.setdefault(series.label, [])
-                if series.mark not in (mark for mark, _ in kinds):
-                    kinds.append((series.mark, key))
-        if rows:
-            axes.set_yticks(range(len(rows)), [textwrap.fill(name, 44) for name in rows])
-            axes.set_ylim(len(rows) - 0.5, -0.5)
-            axes.tick_params(axis="y", length=0)
-            axes.grid(visible=False, axis="y")
-            axes.grid(visible=True, axis="x")
+    def numbers(self, first: float, last: float) -> list[tuple[float, str]]:
+        """The place and the text of each tick's label."""
+        places = self.scale.placed(list(self.scale.ticks), first, last).tolist()
+        return list(zip(places, self.scale.ticks.values(), strict=True)) * self.numbered
 
-    def add_keys(self, figure: Figure) -> int:
-        """Add the colour bar and the legend; gives the legend's number of rows."""
-        if self.heat_key:
-            image, label = self.heat_key
-            bar = figure.colorbar(image, ax=figure.axes, label=label, extend="both", aspect=30)
-            bar.solids.set_rasterized(False)  # type: ignore[union-attr]
-        if len(self.keys) < 2:
-            return 0
-        fitting = max(1, _LEGEND_CHARACTERS // (max(map(len, self.keys)) + 9))
-        rows = -(-len(self.keys) // fitting)
-        handles: list[Any] = [tuple(key for _, key in kinds) for kinds in self.keys.values()]
-        legend = figure.legend(
-            handles,
-            [" "] * len(handles),
-            loc="outside lower center",
-            ncols=-(-len(handles) // rows),
+
+@dataclass(frozen=True)
+class _Cell:
+    """A panel with what stands around it."""
+
+    title: str
+    x: _Edge
+    y: _Edge
+    drawn: Sequence[Styled]
+
+    def margins(self, box: Box) -> tuple[float, float, float, float]:
+        """The room that it needs left of `box`, below, right of and above it."""
+        left, below = (
+            depth + (LABEL_GAP + text_height(edge.label) if edge.label else 0)
+            for depth, edge in zip(self._depths(), (self.y, self.x), strict=True)
         )
-        # Set afterwards, since Matplotlib hides labels that start with an underscore.
-        for text, label in zip(legend.get_texts(), self.keys, strict=True):
-            text.set_text(label)
-        return rows
+        right = above = 0.0
+        if self.title:
+            above = _TITLE_GAP + text_height(self.title, TITLE_SIZE) - (1 - ASCENT) * TITLE_SIZE
+        for at, text in self.x.numbers(box.left, box.right):
+            half = text_width(text) / 2
+            left, right = max(left, box.left - at + half), max(right, at + half - box.right)
+        for at, text in self.y.numbers(box.bottom, box.top):
+            above = max(above, _first_line(at, text) + ASCENT * SIZE - box.top)
+        return left + _PAD, below + _PAD, right + _PAD, above + _PAD
 
-    def _look(self, series: Series) -> tuple[str, tuple[float, ...], str, str]:
-        place = self.places.get(series.label, 0) if series.style is None else series.style
-        size = len(style.COLOURS)
-        n, turned = place % size, (place + place // size) % size
-        return style.COLOURS[n], style.DASHES[turned], style.MARKERS[turned], style.HATCHES[turned]
+    def draw(self, pen: Pen, box: Box, heat_limit: float) -> None:
+        frame = Frame(box, self.x.scale, self.y.scale)
+        x, y = frame.across(list(frame.x.ticks)), frame.up(list(frame.y.ticks))
+        if frame.y.names:
+            pen.strokes([x, box.bottom, x, box.top], style.RULE, _GRID)
+        elif all(each.series.mark != "heat" for each in self.drawn):
+            pen.strokes([box.left, y, box.right, y], style.RULE, _GRID)
+        pen.strokes([x, box.bottom, x, box.bottom - TICK], style.MUTED, style.TICK_WIDTH)
+        if not frame.y.names:
+            pen.strokes([box.left, y, box.left - TICK, y], style.MUTED, style.TICK_WIDTH)
+        pen.within = box
+        for each in sorted(self.drawn, key=lambda each: each.layer):
+            each.draw(pen, frame, heat_limit)
+        pen.within = None
+        corner = [box.left, box.left, box.right], [box.top, box.bottom, box.bottom]
+        pen.line(*corner, style.MUTED, style.SPINE)
+        self._write(pen, box)
 
-    def _marks(self, axes: Axes, series: Series) -> Any:
-        colour, dashes, marker, _ = self._look(series)
-        data = series.data
-        if series.mark == "line":
-            return axes.plot(data["x"], data["y"], color=colour, dashes=dashes or (None, None))[0]
-        if series.mark == "points":
-            look = {"color": colour, "markersize": 2.8, "fillstyle": "none", "markeredgewidth": 0.7}
-            return axes.plot(data["x"], data["y"], marker, **look)[0]  # type: ignore[arg-type]
-        if series.mark == "rule":
-            rule = axes.axvline if "x" in data else axes.axhline
-            return rule(next(iter(data.values()))[0], color=style.MUTED, linewidth=0.7, zorder=1.5)
-        x, y, limit = data["x"], data["y"], self.heat_limit or 1.0
-        # Several pixels a cell keep the edges sharp in viewers that smooth images.
-        cells = np.kron(data["value"], np.ones((_HEAT_PIXELS, _HEAT_PIXELS)))
-        extent = (x.min() - 0.5, x.max() + 0.5, y.min() - 0.5, y.max() + 0.5)
-        image = axes.imshow(
-            cells, "PuOr_r", aspect="auto", interpolation="none", origin="lower", extent=extent
-        )
-        image.set_clim(-limit, limit)
-        axes.grid(visible=False)
-        self.heat_key = image, series.label
-        return None
+    def _write(self, pen: Pen, box: Box) -> None:
+        (left, below), rise = self._depths(), ASCENT * SIZE
+        for at, text in self.x.numbers(box.left, box.right):
+            pen.words(at, box.bottom - 2 * TICK - rise, text, 0.5)
+        for at, text in self.y.numbers(box.bottom, box.top):
+            pen.words(box.left - self._to_numbers(), _first_line(at, text), text, 1.0)
+        line = box.bottom - below - LABEL_GAP - rise
+        pen.words((box.left + box.right) / 2, line, self.x.label, 0.5)
+        line = box.left - left - LABEL_GAP - text_height(self.y.label) + rise
+        pen.words(line, (box.bottom + box.top) / 2, self.y.label, 0.5, upward=True)
+        line = box.top + _TITLE_GAP + text_height(self.title, TITLE_SIZE) - TITLE_SIZE
+        pen.words(box.left, line, self.title, title=True)
 
-    def _band(self, axes: Axes, series: Series, layer: int) -> Any:
-        strength = min(0.17 * layer, 0.85)
-        tint = tuple(1.0 - strength * (1.0 - part) for part in to_rgb(self._look(series)[0]))
-        data = series.data
-        return axes.fill_between(
-            data["x"], data["lower"], data["upper"], color=tint, alpha=0.85, linewidth=0, zorder=1
-        )
+    def _to_numbers(self) -> float:
+        return TICK if self.y.scale.names else 2 * TICK
 
-    def _row_marks(self, axes: Axes, series: Series, y: Any, height: Any) -> Any:
-        colour, _, marker, hatch = self._look(series)
-        data = series.data
-        if series.mark == "bars":
-            width = data["x"] - data["start"]
-            bars = axes.barh(y, width, height, data["start"], color=colour, hatch=hatch)
-            for bar in bars:
-                bar.set(edgecolor="white", linewidth=0)
-                if data["start"].any():
-                    bar.sticky_edges.x.clear()
-            return bars[0] if len(bars) else None
-        axes.hlines(y, data["lower"], data["upper"], color=colour, linewidth=1.3)
-        axes.margins(x=0.06)
-        return axes.plot(data["x"], y, marker, color=colour, markersize=4)[0]
+    def _depths(self) -> tuple[float, float]:
+        """How far the ticks and their labels reach, to the left and downward."""
+        left = self._to_numbers() - TICK
+        if self.y.numbered:
+            left += TICK + max(map(text_width, self.y.scale.ticks.values()), default=0.0)
+        return left, 2 * TICK + SIZE if self.x.numbered else TICK
 
 
-def _set_axis(axes: Axes, which: str, axis: Axis, labelled: bool, ticks: int) -> None:
-    line = getattr(axes, f"{which}axis")
-    if labelled:
-        unit = axis.style.shown_unit if axis.style else ""
-        line.set_label_text(f"{axis.label} ({unit})" if unit else axis.label)
-    if isinstance(line.get_major_locator(), ticker.FixedLocator):
-        return
-    if axis.log:
-        getattr(axes, f"set_{which}scale")("log")
-        low, high = line.get_data_interval()
-        steps = (1.0,) if high > 200 * low else (1.0, 2.0, 5.0)
-        line.set_major_locator(ticker.LogLocator(subs=steps))
-        line.set_minor_locator(ticker.NullLocator())
-    else:
-        whole = axis.style is not None and not axis.style.grouping
-        line.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole))
-    if axis.limits != (None, None):
-        getattr(axes, f"set_{which}lim")(*axis.limits)
-    line.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value, axis)))
+def _scales(panels: list[Panel], which: str, axis: Axis, shared: bool, *ticks: int) -> list[Scale]:
+    """The scale of each panel along x or y."""
+    if not shared:
+        return [scale(p.series, which, getattr(p, which) or axis, *ticks) for p in panels]
+    everything = [series for panel in panels for series in panel.series]
+    return [scale(everything, which, getattr(panels[-1], which) or axis, *ticks)] * len(panels)
 
 
-def _tick(value: float, axis: Axis) -> str:
-    scale, suffix = (axis.style.scale, axis.style.suffix) if axis.style else (1.0, "")
-    grouping = "," if axis.style and axis.style.grouping else ""
-    digits = f"{round(value / scale, 9) + 0.0:{grouping}.9f}".rstrip("0").rstrip(".")
-    return digits.replace("-", "−") + suffix
+def _arranged(cells: list[_Cell], boxes: list[Box], columns: int, page: Box) -> list[Box]:
+    """Boxes of one size that fill `page`, with the margins that `cells` need around `boxes`."""
+    rows = -(-len(cells) // columns)
+    needs = np.zeros((rows * columns, 4))
+    needs[: len(cells)] = [cell.margins(box) for cell, box in zip(cells, boxes, strict=True)]
+    grid = needs.reshape(rows, columns, 4)
+    (left, _, right, _), (_, below, _, above) = grid.max(axis=0).T, grid.max(axis=1).T
+    width = max((page.right - page.left - left.sum() - right.sum()) / columns, _SMALLEST)
+    height = max((page.top - page.bottom - below.sum() - above.sum()) / rows, _SMALLEST)
+    starts = page.left + np.cumsum(left + width + right) - right - width
+    feet = page.top - np.cumsum(above + height + below) + below
+    return [Box(x, y, x + width, y + height) for y in feet for x in starts][: len(cells)]
+
+
+def _first_line(middle: float, text: str) -> float:
+    """The first baseline of a label that is centred on a height."""
+    return middle + (text_height(text) - SIZE - ASCENT * SIZE) / 2
+
+
+def _label(axis: Axis) -> str:
+    unit = axis.style.shown_unit if axis.style else ""
+    return f"{axis.label} ({unit})" if unit else axis.label

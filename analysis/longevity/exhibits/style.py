@@ -16,6 +16,9 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#1c2630", "#cc79a7", "#e69f00", "#5
 DASHES = ((), (5, 2), (1, 1.5), (6, 1.5, 1, 1.5), (3, 1), (8, 2), (4, 1, 1, 1, 1, 1), (2, 3))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "++", "oo")
+FONTS = ("Source Sans Pro", "DejaVu Sans")
+SPINE, TICK, TICK_WIDTH, LABEL_GAP = 0.6, 3.5, 0.8, 4.0
+"""In points: the axes' lines, a tick's length and width, and the gap before an axis's label."""
 
 
 @cache
@@ -31,34 +34,4 @@ def settings() -> Any:
     for weight in ("Regular", "Semibold"):
         font_manager.fontManager.addfont(fonts / f"SourceSansPro-{weight}.ttf")
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    return defaults | {
-        "font.family": ["Source Sans Pro", "DejaVu Sans"],
-        "font.size": 9,
-        "text.color": INK,
-        "text.parse_math": False,
-        "axes.edgecolor": MUTED,
-        "axes.labelcolor": INK,
-        "axes.linewidth": 0.6,
-        "axes.grid": True,
-        "axes.grid.axis": "y",
-        "axes.axisbelow": True,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlelocation": "left",
-        "axes.titlesize": 9.5,
-        "axes.titleweight": 600,
-        "axes.formatter.useoffset": False,
-        "axes.xmargin": 0.02,
-        "grid.color": RULE,
-        "grid.linewidth": 0.5,
-        "legend.frameon": False,
-        "legend.handlelength": 2.4,
-        "legend.columnspacing": 1.4,
-        "lines.linewidth": 1.4,
-        "hatch.linewidth": 0.5,
-        "xtick.color": MUTED,
-        "ytick.color": MUTED,
-        "xtick.labelcolor": INK,
-        "ytick.labelcolor": INK,
-        "svg.hashsalt": "longevity",
-    }
+    return defaults | {"hatch.linewidth": 0.5, "svg.hashsalt": "longevity"}

@@ -42,7 +42,7 @@ def render(
     *,
     jobs: int | None = None,
     shelf: Shelf | None = None,
-    also: Sequence[Callable[[], object]] = (),
+    also: Sequence[Callable[[], None]] = (),
 ) -> None:
     """Write the `REPORTS` and the `KEPT_TEXT` into `run`, working in the new folder `project`.
 
