@@ -16,6 +16,8 @@ from longevity.models.state_space.kalman import Belief, System
 
 _LANES = 32
 """The innermost loops read it from their arrays: a constant would be unrolled, not vectorised."""
+_ROWS = 7
+"""Rows of an observation that are summed in one pass: one sex's splines."""
 
 
 def filtered(
@@ -29,7 +31,8 @@ def filtered(
     covariances, log_weights = np.empty((settings, states, states)), np.empty(settings)
     means = np.empty((len(designs), settings, states))
     model = _plain(system.transition), _plain(system.drift), _plain(system.loading)
-    data = _plain(designs), _plain(values), _plain(weights)
+    spare = (0, 0), (0, -designs.shape[1] % _ROWS)  # Rows of zeros observe nothing.
+    data = _plain(np.pad(designs, (*spare, (0, 0)))), _plain(np.pad(values, spare)), _plain(weights)
     for low in range(0, settings, _LANES):
         own = np.minimum(np.arange(low, low + _LANES), settings - 1)
         mean, covariance, log_weight, shocks, passing = (
@@ -158,9 +161,14 @@ def _learn(gain: Floats, surprise: Floats, mean: Floats, covariance: Floats) -> 
         for row in range(len(gain)):
             for n in range(lanes):
                 mean[state, 0, n] += gain[row, state, n] * surprise[row, 0, n]
+        for low in range(0, len(gain), _ROWS):
+            some = gain[low : low + _ROWS]
             for other in range(state + 1):
                 for n in range(lanes):
-                    covariance[state, other, n] -= gain[row, state, n] * gain[row, other, n]
+                    taken = 0.0
+                    for row in range(_ROWS):
+                        taken += some[row, state, n] * some[row, other, n]
+                    covariance[state, other, n] -= taken
         for other in range(state):
             for n in range(lanes):
                 covariance[other, state, n] = covariance[state, other, n]

@@ -126,6 +126,7 @@ def _mode(deaths: Floats, exposure: Floats, ages: Ints, basis: Floats) -> tuple[
     known = deaths.any(axis=1)
     crude = np.log(deaths.sum(axis=1)[known] / exposure.sum(axis=1)[known])
     point = np.concatenate([np.interp(ages, ages[known], crude), np.zeros(years * size)])
+    by_year = n + np.arange(years * size).reshape(years, size)
 
     def surface(vector: Floats) -> Floats:
         return np.asarray(vector[:n, None] + basis @ vector[n:].reshape(years, size).T)
@@ -134,9 +135,11 @@ def _mode(deaths: Floats, exposure: Floats, ages: Ints, basis: Floats) -> tuple[
         expected = exposure * np.exp(surface(point))
         excess, loaded = deaths - expected, expected.T[:, :, None] * basis
         score = np.concatenate([excess.sum(axis=1), (excess.T @ basis).ravel()]) - penalty @ point
-        upper = penalty + linalg.block_diag(np.diag(expected.sum(axis=1)), *(basis.T @ loaded))
+        upper = penalty.copy()
+        upper[np.diag_indices(n)] += expected.sum(axis=1)
+        upper[by_year[:, :, None], by_year[:, None]] += basis.T @ loaded
         upper[:n, n:] += loaded.swapaxes(0, 1).reshape(n, -1)
-        step = linalg.cho_solve(linalg.cho_factor(upper), score)
+        step = linalg.cho_solve(linalg.cho_factor(upper.T, lower=True, overwrite_a=True), score)
         largest = float(np.abs(surface(step)).max())
         point += step / max(largest, 1.0)
         if largest < _SETTLED:
