@@ -84,7 +84,7 @@ class Refitter:
             row, weight = np.where(own, np.cumsum(own) - 1, -1), weights[s][cells][:, None]
             for lanes in np.array_split(np.arange(len(deaths)), -(-len(deaths) // _LANES)):
                 part = slice(lanes[0], lanes[-1] + 1)
-                dead = np.ascontiguousarray(deaths[part, s].transpose(1, 2, 0)[cells], dtype=float)
+                dead = _by_cell(deaths[part, s], cells)
                 if not (dead.min(initial=0.0) >= 0 and dead.max(initial=0.0) < np.inf):
                     raise InputError("Deaths to refit must be finite and not negative.")
                 lives = dead[:0]
@@ -94,7 +94,7 @@ class Refitter:
                         lives[:] = at_risk[s][cells][:, None]
                     lives *= weight
                 elif scales is not None:
-                    lives = np.ascontiguousarray(scales[part, s].transpose(1, 2, 0)[cells])
+                    lives = _by_cell(scales[part, s], cells)
                     lives *= weight * central[s][cells][:, None]
                 dead *= weight
                 vectors[part, s] = self._solve(s, batch.Surfaces(row, dead, lives)).T
@@ -122,6 +122,12 @@ class Refitter:
         if design.model.has_ridge:
             vectors[:, [search.offsetting(design, vector) for vector in vectors.T]] = np.nan
         return vectors
+
+
+def _by_cell(surfaces: Floats, cells: Bools) -> Floats:
+    """The marked `cells` of `surfaces` [replicate, age, year], as [cell, replicate]."""
+    flat = surfaces.reshape(len(surfaces), -1).astype(np.float64, copy=False)
+    return np.ascontiguousarray(flat.T[np.flatnonzero(cells)])
 
 
 def with_year(fit: ModelFit, deaths: Floats, exposure: Floats, weight: float = 1.0) -> ModelFit:

@@ -8,7 +8,10 @@ within a hundredth of a standard error.
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +43,17 @@ class Surfaces:
         return Surfaces(self.row, deaths, exposure)
 
 
+class _Pair(NamedTuple):
+    """A step, the fall in the score along it, and the inverse of their product by replicate."""
+
+    move: Floats
+    change: Floats
+    weight: Floats
+
+    def take(self, replicates: Ints) -> _Pair:
+        return _Pair(*(each.take(replicates, axis=-1) for each in self))
+
+
 def climb(
     design: Design, start: Floats, inverse: Floats, surfaces: Surfaces, *, rough: bool = False
 ) -> tuple[Floats, Bools]:
@@ -52,25 +66,24 @@ def climb(
     lanes, going = np.arange(count), np.ones(count, bool)
     tolerance, memory = (_ROUGH_TOLERANCE, _ROUGH_MEMORY) if rough else (newton.TOLERANCE, _MEMORY)
     memory = _LONG_MEMORY if design.model.has_ridge else memory
-    moves, changes = np.zeros((2, memory, len(free), count))
+    recent: deque[_Pair] = deque(maxlen=memory)
     with np.errstate(all="ignore"):
         score = scores(design, vectors, surfaces)[free]
-        for n in range(_MOST_STEPS):
-            recent = np.arange(n - 1, max(n - 1 - memory, -1), -1) % memory
-            step = _bfgs_step(inverse, score, moves, changes, recent)
+        for _ in range(_MOST_STEPS):
+            step = _bfgs_step(inverse, score, recent)
             decrement = _dots(score, step) / design.unit
-            vectors[free] += step
+            _move(vectors, free, step)
             done = going & (np.abs(decrement) < tolerance)
-            found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
+            if done.any():
+                found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
             going &= ~done & np.isfinite(decrement)
             if not going.any():
                 break
             if 2 * going.sum() <= len(going):
                 keep = np.flatnonzero(going)
                 lanes, going, surfaces = lanes[keep], going[keep], surfaces.take(keep)
-                vectors, score, step, moves, changes = (
-                    each.take(keep, axis=-1) for each in (vectors, score, step, moves, changes)
-                )
+                vectors, score, step = (each.take(keep, axis=1) for each in (vectors, score, step))
+                recent = deque((pair.take(keep) for pair in recent), memory)
             for retreats in range(_MOST_RETREATS + 1):
                 after = scores(design, vectors, surfaces)[free]
                 # A step overshot if the slope along it now falls more steeply than it rose.
@@ -82,7 +95,9 @@ def climb(
                 vectors[free] -= back
                 step -= back
             going &= ~overshot
-            moves[n % memory], changes[n % memory], score = step, score - after, after
+            change, score = score - after, after
+            curvature = _dots(step, change)
+            recent.appendleft(_Pair(step, change, np.where(curvature > 0, 1.0 / curvature, 0.0)))
     return found[:-1], converged & ~_sunk(design, np.append(start, 1.0), found, given)
 
 
@@ -133,8 +148,10 @@ def _add_scores(
     lanes = vectors.shape[1]
     work = np.empty(lanes)
     for cell in range(len(pairs)):
-        work[:] = 0.0
-        for term in range(len(bilinear)):
+        index, factor = pairs[cell, 0, 0], pairs[cell, 0, 1]
+        for i in range(lanes):
+            work[i] = vectors[index, i] * vectors[factor, i]
+        for term in range(1, len(bilinear)):
             index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
             for i in range(lanes):
                 work[i] += vectors[index, i] * vectors[factor, i]
@@ -162,21 +179,23 @@ def _add_scores(
                     total[factor, i] += work[i] * vectors[index, i]
 
 
-def _bfgs_step(
-    inverse: Floats, score: Floats, moves: Floats, changes: Floats, recent: Ints
-) -> Floats:
+def _bfgs_step(inverse: Floats, score: Floats, recent: Iterable[_Pair]) -> Floats:
     """The two-loop recursion of limited-memory BFGS, over the `recent` pairs, the latest first."""
     rest, shares = score.copy(), []
-    for k in recent:
-        curvature = _dots(moves[k], changes[k])
-        weight = np.where(curvature > 0, 1.0 / curvature, 0.0)
-        share = weight * _dots(moves[k], rest)
-        _add_multiples(rest, -share, changes[k])
-        shares.append((k, weight, share))
+    for pair in recent:
+        shares.append((pair, pair.weight * _dots(pair.move, rest)))
+        _add_multiples(rest, -shares[-1][1], pair.change)
     step = inverse @ rest
-    for k, weight, share in reversed(shares):
-        _add_multiples(step, share - weight * _dots(changes[k], step), moves[k])
+    for pair, share in reversed(shares):
+        _add_multiples(step, share - pair.weight * _dots(pair.change, step), pair.move)
     return step
+
+
+@compiled.borrowing_loop
+def _move(vectors: Floats, free: Ints, step: Floats) -> None:
+    for n, entry in enumerate(free):
+        for i in range(step.shape[1]):
+            vectors[entry, i] += step[n, i]
 
 
 @compiled.loop
