@@ -141,9 +141,7 @@ class DeathDraws:
     def losses(self, q: Floats, rng: np.random.Generator) -> Floats:
         """Expected less actual sums released, on each path of `q` [cell, path]."""
         own, rows = q[self._cells], q[self._row_cells]
-        deaths = rng.binomial(np.diff(self._bounds)[:, None], own)
-        picks = rng.random(int(deaths.sum()))
-        released = _released(self._at_risk, self._bounds, deaths, picks)
+        released = _released(self._at_risk, self._bounds, compiled.forces(own), rng)
         return np.asarray(
             self._totals @ own - released + self._row_totals @ (rows - self._shares(rows, rng))
         )
@@ -158,23 +156,21 @@ class DeathDraws:
 
 
 @compiled.loop
-def _released(at_risk: Floats, bounds: Ints, deaths: Ints, picks: Floats) -> Floats:
-    """For each path, the sum at risk of `deaths` [cell, path] lives drawn without replacement.
+def _released(at_risk: Floats, bounds: Ints, forces: Floats, rng: np.random.Generator) -> Floats:
+    """For each path, the sum at risk of those who die under `forces` [cell, path].
 
-    Floyd's algorithm takes one uniform number for each life drawn.
+    Along the list of lives, the force from one death to the next is exponential.
     """
-    total, used = np.zeros(deaths.shape[1]), 0
-    died_on = np.full(len(at_risk), -1)
-    for cell in range(len(deaths)):
-        first, end = bounds[cell], bounds[cell + 1]
-        for path in range(deaths.shape[1]):
-            for last in range(end - deaths[cell, path], end):
-                life = first + int(picks[used] * (last + 1 - first))
-                if died_on[life] == path:
-                    life = last
-                died_on[life] = path
+    total, left = np.zeros(forces.shape[1]), rng.standard_exponential(forces.shape[1])
+    for cell in range(len(forces)):
+        end = bounds[cell + 1]
+        for path in range(len(total)):
+            life, force, ahead = bounds[cell], forces[cell, path], left[path]
+            while ahead < (end - life) * force:
+                life = min(life + int(ahead / force), end - 1)
                 total[path] += at_risk[life]
-                used += 1
+                life, ahead = life + 1, rng.standard_exponential()
+            left[path] = ahead - (end - life) * force
     return total
 
 

@@ -1,5 +1,6 @@
-"""Library values on disk, as JSON and arrays in one archive. Never a pickle.
+"""Library values on disk, as JSON and arrays in one file. Never a pickle.
 
+The file holds the length of the JSON, the JSON, and then the arrays' bytes.
 Only this library's dataclasses are rebuilt, so opening a file runs none of its author's code.
 These files pass between chapters and live in the cache; no finished run holds one.
 """
@@ -16,13 +17,14 @@ import json
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from longevity.core.errors import ComputationError
 
+_LENGTH = 8
 _MODULE = re.compile(r'"(?:class|function)": "([\w.]+):')
 
 
@@ -36,23 +38,40 @@ def save(value: object, path: Path) -> None:
 def packed(value: object) -> bytes:
     """What `save` writes."""
     arrays: list[NDArray[Any]] = []
-    layout, file = json.dumps(_flatten(value, arrays, {})).encode(), io.BytesIO()
-    np.savez(file, *arrays, layout=np.frombuffer(layout, dtype=np.uint8), allow_pickle=False)
-    return file.getvalue()
+    layout = _flatten(value, arrays, {})
+    by_column = [each.flags.f_contiguous and not each.flags.c_contiguous for each in arrays]
+    kinds = [(a.dtype.str, a.shape, "CF"[f]) for a, f in zip(arrays, by_column, strict=True)]
+    head = json.dumps([kinds, layout]).encode()
+    body = (_bytes_of(a.T if f else a) for a, f in zip(arrays, by_column, strict=True))
+    return b"".join([len(head).to_bytes(_LENGTH), head, *body])
 
 
 def load(source: Path | bytes) -> Any:
     """What `save` wrote, or `packed` gave."""
-    file = io.BytesIO(source) if isinstance(source, bytes) else source
-    with np.load(file, allow_pickle=False) as archive:
-        arrays = {name: archive[name] for name in archive.files}
-    return _rebuild(json.loads(arrays["layout"].tobytes()), arrays)
+    with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
+        (kinds, layout), arrays = json.loads(_head(file)), []
+        for kind, shape, order in kinds:
+            if np.dtype(kind).hasobject:
+                raise ComputationError("A stored array holds objects, which ours never do.")
+            arrays.append(array := np.empty(shape, kind, order))
+            if file.readinto(_bytes_of(array.T if order == "F" else array)) != array.nbytes:
+                raise ComputationError("A stored value is cut short.")
+    return _rebuild(layout, arrays)
 
 
 def modules_in(path: Path) -> set[str]:
     """The modules that define the classes in a file of `save`."""
-    with np.load(path, allow_pickle=False) as archive:
-        return set(_MODULE.findall(archive["layout"].tobytes().decode()))
+    with path.open("rb") as file:
+        return set(_MODULE.findall(_head(file).decode()))
+
+
+def _head(file: IO[bytes]) -> bytes:
+    return file.read(int.from_bytes(file.read(_LENGTH)))
+
+
+def _bytes_of(array: NDArray[Any]) -> memoryview:
+    """Without a copy, if it is contiguous."""
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
 
 
 def digest(value: object) -> str:
@@ -67,7 +86,7 @@ def fingerprint(value: object) -> tuple[str, set[str]]:
     hashed = hashlib.sha256(layout.encode())
     for array in arrays:
         hashed.update(f"{array.dtype.str}{array.shape}".encode())
-        hashed.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+        hashed.update(_bytes_of(array))
     return hashed.hexdigest(), set(_MODULE.findall(layout))
 
 
@@ -117,13 +136,13 @@ def _callable(value: Any, arrays: list[NDArray[Any]]) -> Any:
     return {"function": name}
 
 
-def _rebuild(node: Any, arrays: dict[str, NDArray[Any]]) -> Any:
+def _rebuild(node: Any, arrays: list[NDArray[Any]]) -> Any:
     if isinstance(node, list):
         return [_rebuild(item, arrays) for item in node]
     if not isinstance(node, dict):
         return node
     if "array" in node:
-        return arrays[f"arr_{node['array']}"]
+        return arrays[node["array"]]
     if "date" in node:
         return datetime.date.fromisoformat(node["date"])
     if "range" in node:

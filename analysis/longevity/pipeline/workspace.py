@@ -25,7 +25,7 @@ class Workspace:
 
     def input(self, name: str) -> Path:
         """A checked input."""
-        return self.folder / "checked" / f"{name}.npz"
+        return self.folder / "checked" / f"{name}.value"
 
     def chapter(self, name: str) -> Path:
         """The folder of all that a chapter makes."""
@@ -37,11 +37,11 @@ class Workspace:
 
     def kept(self, chapter: str, name: str) -> Path:
         """An object that a chapter keeps for later ones."""
-        return self.chapter(chapter) / "objects" / f"{name}.npz"
+        return self.chapter(chapter) / "objects" / f"{name}.value"
 
     def all_kept(self, chapter: str) -> list[Path]:
         """Every object that a chapter has kept."""
-        return sorted((self.chapter(chapter) / "objects").glob("*.npz"))
+        return sorted((self.chapter(chapter) / "objects").glob("*.value"))
 
     def memo(self, chapter: str) -> Path:
         """How a chapter may reuse its steps. It is absent where it may not."""

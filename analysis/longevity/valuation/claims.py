@@ -8,6 +8,9 @@ all if the rows are alike.
 
 from __future__ import annotations
 
+import hashlib
+import pickle
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -28,6 +31,10 @@ _YEARS, _COUPLE_YEARS, _RATES = 0.25, 0.5, 0.001
 _AT_A_TIME = 512
 _SEGMENTED_ROWS = 100_000
 """Up to this size no kind spans two segments, so that they add up to the last digit."""
+_KEPT, _KEPT_ROWS = 64, 1_200_000
+"""A run values the same portfolios hundreds of times, so the latest keep their claims."""
+_kept: dict[bytes, tuple[int, list[Claims]]] = {}
+_lock = threading.Lock()
 
 
 class Kinds(NamedTuple):
@@ -94,6 +101,24 @@ def claims(portfolio: Portfolio, terms: Terms, apart: Ints | None = None) -> lis
     Pensions include their share of expenses. Benefits that nobody holds are left out. No kind
     spans two values of `apart`. Partners' pensions and their costs have the same rows and kinds.
     """
+    if apart is not None or portfolio.rows > _KEPT_ROWS:
+        return _claims(portfolio, terms, apart)
+    # By content, as a caller may change a portfolio's arrays between two valuations.
+    hashed = hashlib.sha256(pickle.dumps(terms))
+    hashed.update(
+        pickle.dumps(portfolio, 5, buffer_callback=lambda each: hashed.update(each.raw()))
+    )
+    with _lock:
+        found = _kept.pop(key := hashed.digest(), None)
+    found = found or (portfolio.rows, _claims(portfolio, terms, None))
+    with _lock:
+        _kept[key] = found
+        while len(_kept) > _KEPT or sum(rows for rows, _ in _kept.values()) > _KEPT_ROWS:
+            del _kept[next(iter(_kept))]
+    return list(found[1])
+
+
+def _claims(portfolio: Portfolio, terms: Terms, apart: Ints | None) -> list[Claims]:
     if apart is None and portfolio.rows <= _SEGMENTED_ROWS:
         apart = portfolio.segment
     own, loading = _own(portfolio, terms), 1.0 + terms.expense_share

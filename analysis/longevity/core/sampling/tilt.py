@@ -13,6 +13,7 @@ import numpy as np
 from longevity.core import compiled, seeds
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import PARAMETERS, Block, alternatives
+from longevity.core.sampling.normals import standard_normals
 from longevity.core.sampling.streams import Lot, Steered, Stream, parts
 
 PAIRS = 32
@@ -135,7 +136,7 @@ class Tilted(Steered):
         own = self.streams[stream]
         if stream not in self._noise or len(self._noise[stream]) < rows:
             rng = seeds.generator(self.seed, self.start, "pairs", *own.name, own.axis, *own.others)
-            self._noise[stream] = rng.standard_normal((max(rows, own.rows), PAIRS, own.columns))
+            self._noise[stream] = standard_normals(rng, (max(rows, own.rows), PAIRS, own.columns))
         return self._noise[stream]
 
 

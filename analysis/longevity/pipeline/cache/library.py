@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 import re
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -17,6 +18,7 @@ from longevity.pipeline import resources
 from longevity.pipeline.hashes import file_hash, hash_of
 
 _ROOT = "longevity"
+_SECONDS_AT_REST = 3
 _DEAD_ENDS = frozenset(
     f"{_ROOT}.{name}" for name in ("study.schema", "chapters.plan", "pipeline.execution.standalone")
 )
@@ -27,25 +29,29 @@ _DEAD_ENDS = frozenset(
 class Library:
     """The hash of each module and the names it imports, as they were when they were read.
 
-    A package's hash covers the data files in its folder.
+    A package's hash covers the data files in its folder. A module has a stamp if it had been at
+    rest for so long that any change gives it another.
     """
 
     folder: str
     hashes: dict[str, str]
     imports: dict[str, list[str]]
+    stamps: dict[str, str]
 
     @classmethod
     def read(cls, folder: Path = resources.LIBRARY) -> Library:
         """The library in `folder`."""
-        hashes, imports = {}, {}
+        hashes, imports, stamps, settled = {}, {}, {}, time.time() - _SECONDS_AT_REST
         for path in sorted(folder.rglob("*.py")):
             parts = (_ROOT, *path.relative_to(folder).parts[:-1])
             if all(part.isidentifier() for part in parts) and "_bundled" not in parts:
                 name = ".".join(parts if path.stem == "__init__" else (*parts, path.stem))
-                source = path.read_bytes()
+                status, source = path.stat(), path.read_bytes()
+                if path.stem != "__init__" and max(status.st_mtime, status.st_ctime) < settled:
+                    stamps[name] = _stamp(status)
                 hashes[name] = _module_hash(path, source)
                 imports[name] = _imports(source, ".".join(parts))
-        return cls(str(folder), hashes, imports)
+        return cls(str(folder), hashes, imports, stamps)
 
     def reach(self, names: Iterable[str]) -> dict[str, str]:
         """The hash of every module that importing `names` can bring in."""
@@ -63,7 +69,11 @@ class Library:
         """Whether `modules` are still as they were. If not, results may be of other code."""
         try:
             paths = {module: _path(self.folder, module) for module in modules}
-            return all(_module_hash(p, p.read_bytes()) == self.hashes[m] for m, p in paths.items())
+            return all(
+                self.stamps.get(module) == _stamp(path.stat())
+                or _module_hash(path, path.read_bytes()) == self.hashes[module]
+                for module, path in paths.items()
+            )
         except OSError:
             return False
 
@@ -116,6 +126,10 @@ def notebook_imports(notebook: Path) -> list[str]:
 def _path(folder: str, module: str) -> Path:
     stem = Path(folder, *module.split(".")[1:])
     return stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+
+
+def _stamp(status: os.stat_result) -> str:
+    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def _module_hash(path: Path, source: bytes) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,13 +28,14 @@ class Memo:
         """What `write` wrote, if anything."""
         if not path.exists():
             return None
-        fields = json.loads(path.read_bytes())
-        return cls(**fields | {"library": Library(**fields["library"])})
+        written = json.loads(path.read_bytes())
+        return cls(**written | {"library": Library(**written["library"])})
 
     def write(self, path: Path) -> None:
         """Write it for `read`."""
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(asdict(self)), encoding="utf-8")
+        library = {each.name: getattr(self.library, each.name) for each in fields(Library)}
+        path.write_text(json.dumps(vars(self) | {"library": library}), encoding="utf-8")
 
 
 def call(
