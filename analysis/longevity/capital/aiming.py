@@ -62,7 +62,7 @@ def _tilt(target: Target, scenarios: Scenarios) -> Tilt:
     portfolios = [target.portfolio, *target.others]
     due = Liabilities.of(portfolios, table, Curve.flat(_RATE), year, target.terms)
     dates = range(due.years)[::_STEP][: len(_BY_DATE) if target.future else 1]
-    dates = dates[: max(np.count_nonzero(due.bel[0, dates] > 0.01 * due.bel[0, 0]), 1)]
+    dates = dates[: max(int(np.sum(due.bel[0, dates] > 0.01 * due.bel[0, 0])), 1)]
     revalued = due.around(*scenarios.anchors(due.years), dates)
 
     def measure(block: Block) -> Floats:

@@ -15,6 +15,7 @@ from longevity.core.errors import InputError, LongevityError
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
 from longevity.core.reuse import cached
+from longevity.core.sampling.figures import Figures
 from longevity.core.table import LifeTable
 from longevity.projection.closure import CLOSURES
 from longevity.projection.given_table import Anchor, Certain, to_last_age
@@ -22,7 +23,7 @@ from longevity.projection.outlook import Interval, Outlook, outlook
 from longevity.projection.scenarios import Layer, Projection, Simulator, layered, layers
 from longevity.projection.splice import Spliced
 from longevity.valuation import cohorts
-from longevity.valuation.standard import standard_formula
+from longevity.valuation.table_values import stress_run_off
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,13 @@ class Outcome:
     bel: float | None = None
     bel_error: float | None = None
     standard_scr: float | None = None
-    run_off_scr: Estimate | None = None
+    run_off: Figures | None = None
     failure: str = ""
+
+    @property
+    def run_off_scr(self) -> Estimate | None:
+        """The `run_off` quantile with its error."""
+        return self.run_off.estimate if self.run_off else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,20 +199,18 @@ def valued(outcome: Outcome, book: Book | None) -> Outcome:
         return outcome
     portfolio, curve, year, terms = book.portfolio, book.curve, book.year, book.terms
     try:
-        formula = standard_formula(
-            portfolio, outcome.table, curve, year=year, terms=terms, shock=book.shock
-        )
+        shocked = outcome.table.shocked(book.shock)
+        formula = stress_run_off(portfolio, outcome.table, shocked, curve, year, terms, dates=1)
         scr = bel_error = None
         if projection := outcome.projection:
             target = Target(portfolio, terms, book.confidence)
             scenarios = run_off_scenarios(projection, year, book.paths, target)
             capital = capital_today(scenarios, portfolio, curve, terms, book.confidence)
-            scr, bel_error = capital.scr, capital.bel_error
+            scr, bel_error = capital.figures[0], capital.bel_error
     except LongevityError as error:
         return replace(outcome, failure=str(error))
-    return replace(
-        outcome, bel=formula.bel, bel_error=bel_error, standard_scr=formula.scr, run_off_scr=scr
-    )
+    bel, standard = float(formula.bel[0]), float(formula.scr[0])
+    return replace(outcome, bel=bel, bel_error=bel_error, standard_scr=standard, run_off=scr)
 
 
 def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:

@@ -161,7 +161,8 @@ def _released(at_risk: Floats, bounds: Ints, forces: Floats, rng: np.random.Gene
 
     Along the list of lives, the force from one death to the next is exponential.
     """
-    total, left = np.zeros(forces.shape[1]), rng.standard_exponential(forces.shape[1])
+    total = np.zeros(forces.shape[1])
+    left = np.array([rng.standard_exponential() for _ in total])
     for cell in range(len(forces)):
         end = bounds[cell + 1]
         for path in range(len(total)):

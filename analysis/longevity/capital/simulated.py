@@ -178,8 +178,8 @@ def simulated_capital(
     for request in requests:
         due = Liabilities.of(request.portfolios, table.best, request.curve, table.year, terms)
         bel = due.bel.sum(axis=0)
-        step = min(request.step, max(np.count_nonzero(bel > 0.01 * bel.max()) // _FEWEST_STEPS, 1))
-        jobs.append((due, range(due.years)[: request.dates : step]))
+        step = min(request.step, max(int(np.sum(bel > 0.01 * bel.max())) // _FEWEST_STEPS, 1))
+        jobs.append((due, range(0, due.years, step)[: request.dates]))
     years = max(due.years for due, _ in jobs)
     centre = scenarios.anchors(years)[0]
     best = compiled.forces(table.best.window(table.year, years))

@@ -109,9 +109,8 @@ def weigh(portfolios: Sequence[Portfolio], basis: Basis, hazards: Floats) -> tup
         direct.append((grid.direct.transpose(2, 3, 0, 1)[line], line, 0 * line + number))
         sex, line = np.nonzero(grid.stocks[PARTNERS].any(axis=2))
         stocks.append((grid.stocks.transpose(1, 2, 3, 0)[sex, line], line, 0 * line + number, sex))
-    (first, first_lines, *keys), (second, second_lines, *stock_keys) = map(
-        _by_line, (direct, stocks)
-    )
+    first, first_lines, *keys = _by_line(direct)
+    second, second_lines, *stock_keys = _by_line(stocks)
     ends, bounds = np.zeros(hazards.shape[1], np.int64), []
     for entries, lines in ((first, first_lines), (_per_unit(second), second_lines)):
         used = entries.any(axis=tuple(range(2, entries.ndim))) * np.arange(1, basis.years + 2)

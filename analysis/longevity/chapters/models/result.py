@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from longevity.capital.by_model import ModelValuer, Outcome
+from longevity.capital.precision import Multiples
 from longevity.chapters.models.names import in_words, spelt_out, title
 from longevity.core.arrays import Sex
 from longevity.core.quantiles import Estimate
 from longevity.exhibits import formats
 from longevity.exhibits.charts import Axis, Chart
 from longevity.exhibits.findings import Findings
-from longevity.exhibits.formats import CHANGE, PEOPLE, TEXT, YEARS, Format, number
+from longevity.exhibits.formats import CHANGE, COUNT, PEOPLE, TEXT, YEARS, Format, number
 from longevity.exhibits.money import Money
 from longevity.exhibits.tables import Table, Value
 
@@ -60,6 +61,20 @@ def by_model(
     if failures:
         columns = [("Model", TEXT), ("Why it gives no figure", TEXT)]
         found.show("failures", Table("Models and tables that failed.", columns, failures))
+    return found
+
+
+def enlarged(sizes: Mapping[str, Multiples], precision: float) -> Findings:
+    """The models whose simulations were made larger, and by how much."""
+    found = Findings()
+    rows = [[title(name), *astuple(each)] for name, each in sizes.items() if each != Multiples()]
+    found.flag("enlarged", rows)
+    if rows:
+        found.phrase("precision", formats.percent(1)(precision))
+        headings = ("Scenarios of the quantile", "Scenarios of the best estimate", "Parameter sets")
+        columns = [("Model", TEXT), *((heading, COUNT) for heading in headings)]
+        caption = "Larger simulations, as multiples of the usual size."
+        found.show("enlarged", Table(caption, columns, rows))
     return found
 
 

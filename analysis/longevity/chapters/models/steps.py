@@ -13,6 +13,7 @@ from longevity.assessment.plausibility import plausibility
 from longevity.assessment.robustness import robustness
 from longevity.assessment.stand_ins import Design, StandIn, stand_in, variations
 from longevity.capital import by_model
+from longevity.capital.precision import Multiples
 from longevity.chapters.chapter import AtWork
 from longevity.chapters.models import choices, comparison, outcomes, practice, result, validation
 from longevity.chapters.models.pace import own_pace
@@ -70,7 +71,7 @@ class Field:
         self.models = dict(zip((each.name for each in self.candidates), stand_ins, strict=True))
         old = self.counts.select(ages=self.old)
         self.judged = plausibility(list(self.models.values()), old, recipe.weights(old))
-        self.book = book(chapter)
+        self.book, self.sizes = book(chapter), dict[str, Multiples]()
         size = {"year": chapter.year, "age": self.outlook.ages[-1], "paths": self.settings.paths}
         self.basis = by_model.ModelValuer.of(
             chapter.projection(), self.population, self.book, **size
@@ -129,15 +130,47 @@ class Field:
 
     def values(self) -> dict[str, by_model.Outcome]:
         """The life expectancy, best estimate and capital under each model."""
-        outcomes = map_steps(self._value, list(self.models.values()))
+        outcomes, sizes = zip(*map_steps(self._precise, self.candidates), strict=True)
+        self.sizes = dict(zip(self.models, sizes, strict=True))
         return dict(zip(self.models, outcomes, strict=True))
 
-    def _value(self, model: StandIn) -> by_model.Outcome:
+    def _precise(self, candidate: Candidate) -> tuple[by_model.Outcome, Multiples]:
+        """The model's figures, from simulations that have grown until they are precise enough."""
+        model, sizes = self.models[candidate.name], Multiples()
+        outcome, asked = (
+            self._value(model, sizes),
+            (self.settings.precision, self.settings.most_enlarged),
+        )
+        while outcome.run_off and outcome.projection is not self.basis.study:
+            if (needed := sizes.needed(outcome.run_off, *asked)) == sizes:
+                break
+            larger = model if needed.sets == 1 else self._refitted(candidate, needed)
+            again = self._value(larger, needed)
+            if again.failure or larger.unlike != model.unlike:
+                break
+            outcome, sizes = again, needed
+        return outcome, sizes
+
+    def _refitted(self, candidate: Candidate, sizes: Multiples) -> StandIn:
+        return cached(stand_in, self._as_fitted(candidate), self._design(sizes), self.adult[0])
+
+    def _as_fitted(self, candidate: Candidate) -> Candidate:
+        """The study's own model keeps the study's choices."""
+        own = self.population.recipe
+        return replace(candidate, recipe=own) if candidate.name == own.name else candidate
+
+    def _design(self, sizes: Multiples) -> Design:
+        return replace(self.design, replicates=self.design.replicates * sizes.sets)
+
+    def _value(self, model: StandIn, sizes: Multiples) -> by_model.Outcome:
         """Those of the study's own model are known, unless a given table takes its place."""
         if model.paths is self.population.simulator and not self.basis.given_table:
             return self._study
-        projected = by_model.project(self.basis, model.name, model.paths, model.failure)
-        return by_model.valued(projected, self.book)
+        basis = replace(self.basis, paths=self.basis.paths * sizes.paths)
+        book = self.book and replace(self.book, paths=self.book.paths * sizes.capital_paths)
+        return by_model.valued(
+            by_model.project(basis, model.name, model.paths, model.failure), book
+        )
 
     def report_values(
         self,
@@ -153,19 +186,18 @@ class Field:
         aside = [*doubtful, *unlike]
         chapter.report(outcomes.answer(own, models, backtests, aside, basis, book, currency))
         chapter.report(result.by_model(own, models, given, doubtful, unlike, basis, currency))
+        chapter.report(result.enlarged(self.sizes, self.settings.precision))
 
     def report_choices(self, values: Mapping[str, by_model.Outcome]) -> None:
         """Dynamics and parameter risk for the model examined, and the study's closure."""
         chapter, model = self.chapter, self.models[self.examined.name]
         shared = self.basis, chapter.setting("currency")
         if model.paths:
-            examined = self.examined
-            if model.paths is self.population.simulator:
-                examined = replace(examined, recipe=self.population.recipe)
-            like = replace(model, paths=None, central=None)
-            varied = cached(variations, examined, like, self.design, self.adult[0], self.sets)
-            effects = map_steps(self._value, varied)
-            sets = self.sets * (1 if model.unlike else len(self.design.start_years))
+            examined, sizes = self._as_fitted(self.examined), self.sizes[model.name]
+            like, sets = replace(model, paths=None, central=None), self.sets * sizes.sets
+            varied = cached(variations, examined, like, self._design(sizes), self.adult[0], sets)
+            effects = map_steps(partial(self._value, sizes=sizes), varied)
+            sets *= 1 if model.unlike else len(self.design.start_years)
             chapter.report(choices.within_model(values[model.name], effects, varied, sets, *shared))
         closed = by_model.under_closures(self.basis, self._study, self.book)
         chapter.report(choices.closures(closed, *shared))

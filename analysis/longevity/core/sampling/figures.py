@@ -41,11 +41,15 @@ class Figures:
 
     @property
     def errors(self) -> Floats:
-        """The standard errors. What different folds agree on is the sets' part."""
+        """The standard errors."""
+        return np.asarray(np.sqrt(self.variances.sum(axis=0)))
+
+    @property
+    def variances(self) -> Floats:
+        """The part [source, ...] of each source. What different folds agree on is the sets'."""
         squares, sets = (self.effects**2).sum(axis=-1), self.effects[..., _SETS, :].sum(axis=-2)
         shared = ((sets**2).sum(axis=-1) - squares[..., _SETS].sum(axis=-1)) * _FOLDS / (_FOLDS - 1)
-        own = squares[..., _PATHS] + squares[..., _TABLE]
-        return np.asarray(np.sqrt(own + np.maximum(shared, 0.0)))
+        return np.stack([squares[..., _PATHS], squares[..., _TABLE], np.maximum(shared, 0.0)])
 
     @property
     def estimate(self) -> Estimate:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,13 +12,12 @@ import numpy as np
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
-from longevity.models.another_year import AnotherYear
-from longevity.models.lee_carter import DEATHS_IN_EMPTY_CELL, LeeCarterFit, refit_surfaces
+from longevity.models.lee_carter import DEATHS_IN_EMPTY_CELL, LeeCarterFit, refit_with_year
 from longevity.models.li_lee import LiLeeFit, joined
 from longevity.models.likelihood_fit import ModelFit
 from longevity.models.many_surfaces import Refitter, with_year
 from longevity.models.maximum_likelihood import fit_model
-from longevity.models.parameters import Parameters, one_index
+from longevity.models.parameters import one_index
 from longevity.models.two_stages import TwoStages, with_expected_years
 from longevity.projection.bands import Bands
 from longevity.projection.centres import Centres, Lines
@@ -63,20 +62,14 @@ class LeastSquaresLearner(Learner):
 
     def learn(self, deaths: Floats, block: Block) -> Centres:
         observed = _observed(deaths, self.fit.counts)
-        if self.fit.smoothing.moves_index:
-            refits = _least_squares(self.fit, observed)
-        else:
-            refits = one_index(*self._update.terms(observed))
+        terms = (refit_with_year(self.fit, s, observed[:, s]) for s in range(len(self.fit.a)))
+        refits = one_index(*(np.stack(term, axis=1) for term in zip(*terms, strict=True)))
         if self.general:
             return Expectations(self.general.refitted(refits, observed))
         b, kappa = refits.b[:, :, 0], refits.kappa[:, :, 0]
         drift, _ = random_walk(kappa, np.append(self.fit.weights, 1.0))
         level = observed if self.jump_off == "observed" else refits.a + b * kappa[..., -1:]
         return Lines(np.moveaxis(level, 0, 2), np.moveaxis(b * drift[..., None], 0, 2))
-
-    @cached_property
-    def _update(self) -> AnotherYear:
-        return AnotherYear.of(self.fit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,14 +164,3 @@ def _mean_log_deaths() -> tuple[Floats, Floats]:
 
 def _observed(deaths: Floats, counts: MortalityCounts) -> Floats:
     return np.log(np.where(deaths > 0, deaths, DEATHS_IN_EMPTY_CELL) / next_exposure(counts))
-
-
-def _least_squares(fit: LeeCarterFit, observed: Floats) -> Parameters:
-    """A smoothing penalty keeps the value that it has today."""
-    weights, terms = np.append(fit.weights, 1.0), []
-    for s, history in enumerate(fit.log_rates):
-        surface = np.empty((len(observed), len(history), len(weights)))
-        surface[:, :, :-1], surface[:, :, -1] = history, observed[:, s]
-        start = np.append(fit.raw_kappa[s], fit.raw_kappa[s, -1])
-        terms.append(refit_surfaces(surface, weights, start, fit.smoothing, fit.penalty[s]))
-    return one_index(*(np.stack(term, axis=1) for term in zip(*terms, strict=True)))

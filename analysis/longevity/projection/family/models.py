@@ -14,6 +14,7 @@ from longevity.core.arrays import Floats
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, InputError
+from longevity.core.reuse import cached
 from longevity.models import year_weights
 from longevity.models.cells import cohort_positions
 from longevity.models.family import LEAST_SQUARES, LI_LEE, NOT_SPECIFICATIONS, specification
@@ -27,7 +28,7 @@ from longevity.models.specification import Specification, index_name
 from longevity.projection.description import Description, Term
 from longevity.projection.dynamics import Dynamics
 from longevity.projection.family import learners, lee_carter_paths
-from longevity.projection.family.bootstrap import bootstrap
+from longevity.projection.family.bootstrap import Method, bootstrap
 from longevity.projection.family.history import History
 from longevity.projection.family.paths import ModelPaths, paths_of
 from longevity.projection.protocol import Choices, Learner, Model, ParameterRisk, Paths
@@ -163,7 +164,9 @@ class Specified(Indexed[ModelFit]):
     ) -> Parameters:
         if method == "standard-errors":
             return bootstrap(fit, number, seed, "normal")
-        return bootstrap(fit, number, seed, method if method == "residual" else "semiparametric")
+        # Other dynamics of the same fit rest on the same refits.
+        how: Method = "residual" if method == "residual" else "semiparametric"
+        return cached(bootstrap, fit, number, seed, how)
 
     def dynamics(self, fit: ModelFit, given: Dynamics) -> Dynamics:
         """Refuses terms that fit well together, but cannot be extended one by one."""

@@ -150,7 +150,7 @@ def _roots(covariances: Floats) -> Floats:
     # Parts of the state that nothing links have their own roots, and exact zeros between them.
     linked = np.linalg.matrix_power(covariances.any(axis=0), size)
     for part in {tuple(np.flatnonzero(row)) for row in linked if row.any()}:
-        own = np.ix_(range(len(roots)), part, part)
+        own = np.ix_(np.arange(len(roots)), part, part)
         values, vectors = np.linalg.eigh(covariances[own])
         # The root of a rounding error would differ visibly from one machine to the next.
         sizes = np.sqrt(np.where(values > 1e-13, values, 0.0))

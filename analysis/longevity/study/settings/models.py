@@ -14,7 +14,7 @@ from longevity.models.state_space.fit import STATE_SPACE
 from longevity.projection.ag.editions import EDITIONS
 from longevity.projection.dutch_practice import Published
 from longevity.projection.named import NAMED
-from longevity.study.settings.base import Range, Section, Text, simulations
+from longevity.study.settings.base import Range, Section, Text, by_format, simulations
 from longevity.study.settings.population import ModelChoice, resolved
 
 _FAMILY = (
@@ -77,6 +77,11 @@ class ModelSettings(Section):
     """Scenarios for each model's run-off SCR, aimed at its tail."""
     bootstraps: int = simulations({1: 200, 2: 500}, draft=16, fewest=0)
     """Parameter sets of each model compared, over all start years; 0 leaves parameter risk out."""
+    precision: float = Field(0.015, gt=0, le=1)
+    """The Monte Carlo error that each model's run-off SCR may have, as a share of it."""
+    most_enlarged: int = by_format({1: 1, 2: 8}, ge=1, le=100, json_schema_extra={"draft": 1})
+    """A model that misses `precision` is valued again, with up to so many times its `paths`,
+    `capital_paths` and parameter sets. 1 gives every model the same sizes."""
     scored_origins: int = simulations(6, draft=2, fewest=0)
     """Origins, five years apart, from which the study's own projection is scored, as far as 20
     years remain to fit."""
