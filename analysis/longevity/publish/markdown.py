@@ -129,7 +129,9 @@ def _split_unit(header: str) -> tuple[str, str]:
 
 def _cell(text: str) -> str:
     """A cell's text. A long word, such as a file's name, may break after a sign, or anywhere."""
-    escape(text)  # Refuses a command before the breaks could hide it.
+    whole = escape(text)  # Refuses a command before the breaks could hide it.
+    if len(text) < _LONG_WORD:
+        return whole
     pieces = re.split(rf"(\S{{{_LONG_WORD},}})", text)
     parts = (re.findall(r"[^-_/]{1,12}[-_/]?|.", word) for word in pieces[1::2])
     pieces[1::2] = ["\N{ZERO WIDTH SPACE}".join(part) for part in parts]

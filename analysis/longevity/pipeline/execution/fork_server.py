@@ -23,7 +23,6 @@ _MODULES = (
     "IPython.core.debugger",
     "IPython.core.oinspect",
     "scipy.optimize",
-    "longevity.exhibits.drawing",
     "longevity.pipeline.notebook",
 )
 
@@ -67,10 +66,11 @@ def _prepare() -> None:
 
     from longevity.core import compiled
     from longevity.core.source.imports import files_reached
-    from longevity.exhibits import style
+    from longevity.exhibits.charts import Axis, Chart
 
     nbformat.validate(nbformat.v4.new_notebook())  # type: ignore[no-untyped-call]
-    style.settings()
+    (chart := Chart("", "", Axis("x"), Axis("y"))).panel("Title")
+    chart._repr_svg_()
     compiled.exps(np.zeros(1))
     for name, loaded in list(sys.modules.items()):
         if name.startswith("longevity.") and vars(loaded).get("compiled") is compiled:

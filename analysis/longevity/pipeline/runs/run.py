@@ -12,7 +12,7 @@ from pathlib import Path
 from longevity.chapters.plan import plan
 from longevity.core.errors import InputError
 from longevity.exhibits.formats import listing
-from longevity.pipeline import manifest
+from longevity.pipeline import environment, manifest
 from longevity.pipeline.cache.disk import Cache
 from longevity.pipeline.cache.library import Library
 from longevity.pipeline.execution import forking, snapshot, workers
@@ -93,6 +93,7 @@ def run_study(
             out = RUNS / f"{label}-{run_id}"
             placing.check_place(out)
 
+        environment.packages()  # Now, or each of the first chapters would look them up.
         builder = Builder(sources, library, cache, jobs or workers.cores(), scheduler, progress)
         with _keeping_failed_notebook(out):
             build_chapters(chapters.chapters, taken, workspace, builder, site / "walk")
