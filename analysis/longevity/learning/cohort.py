@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -115,6 +116,7 @@ def cohort_capital(
         raise InputError("A cohort needs one life at least, and no time can be negative.")
     curves = [_seen_after(curve, time) for time in times]
 
+    @cache
     def formula(k: int, shock: float) -> float:
         pension, year = cohort.annuities(times[k], 1.0), cohort.year + times[k]
         result = standard_formula(
@@ -122,6 +124,10 @@ def cohort_capital(
         )
         return (result.scr + result.risk_margin) / result.bel
 
+    singles = [
+        Lives.of(cohort.annuities(time, 1.0), cohort.table, seen, cohort.year + time, Terms())
+        for time, seen in zip(times, curves, strict=True)
+    ]
     updated, rule, error = np.full((3, 2, len(sizes), len(times)), np.nan)
     shocks = np.empty((2, len(sizes), len(cohort.q) + 1))
     for e, n in np.ndindex(2, len(sizes)):
@@ -134,8 +140,7 @@ def cohort_capital(
             if e and not time:  # There is no experience yet, so the two cases are one.
                 rule[e, n, k], error[e, n, k] = rule[0, n, k], error[0, n, k]
                 continue
-            pensions, year = cohort.annuities(time, count), cohort.year + time
-            lives = Lives.of(pensions, cohort.table, curves[k], year, Terms())
+            lives = replace(singles[k], count=np.array([count]))
             margin = margin_for(
                 lives,
                 laws[time],

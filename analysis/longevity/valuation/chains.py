@@ -133,8 +133,9 @@ def _fill_steps(kinds: Kinds, rules: Rules, room: Room, forces: Floats, steps: F
     """Fill `steps` [field, year, kind] on the one case of `forces` [square, case]."""
     state, case = room.state, forces.shape[1] - 1  # For a literal 0 a year would be compiled again.
     for low in range(0, len(kinds.age), wy.LANES):
-        lanes, years = wy.begin(kinds, rules, room, low)
+        filled, years = wy.begin(kinds, rules, room, low)
         for year in range(years):
+            lanes = wy.lanes_left(room, filled, year)
             dues = wy.plan_year(kinds, rules, room, low, lanes, year)
             wy.live_year(rules, room, lanes, year, dues, forces, case)
             for field in range(len(steps)):
@@ -150,8 +151,9 @@ def _fill_values(
     """Run `values` [state, date, kind] back, each date on its own `forces` [square, date]."""
     state = room.state
     for low in range(0, len(kinds.age), wy.LANES):
-        lanes, years = wy.begin(kinds, rules, room, low)
+        filled, years = wy.begin(kinds, rules, room, low)
         for year in range(years - 1, -1, -1):
+            lanes = wy.lanes_left(room, filled, year)
             dues = wy.plan_year(kinds, rules, room, low, lanes, year)
             for date in range(min(year + 1, values.shape[1])):
                 wy.live_year(rules, room, lanes, year, dues, forces, date)

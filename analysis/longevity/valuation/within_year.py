@@ -124,6 +124,15 @@ def begin(kinds: Kinds, rules: Rules, room: Room, low: int) -> tuple[int, int]:
 
 
 @compiled.borrowing_loop
+def lanes_left(room: Room, lanes: int, year: int) -> int:
+    """How many of the `lanes` hold all kinds that reach `year`, in whole vectors of eight."""
+    left = lanes
+    while left and room.state[YEARS + left - 1] <= year:
+        left -= 1
+    return min((left + 7) // 8 * 8, lanes)
+
+
+@compiled.borrowing_loop
 def plan_year(kinds: Kinds, rules: Rules, room: Room, low: int, lanes: int, year: int) -> int:
     """Prepare `year` for `live_year`, and count the `dues`."""
     state = room.state
