@@ -13,6 +13,7 @@ from longevity.models.maximum_likelihood import fit_model
 from longevity.models.solver import batch
 from longevity.models.solver.newton import curvature_at
 from longevity.models.solver.search import NotConvergedError
+from longevity.models.poisson_deaths import poisson_deaths
 from longevity.projection.family.bootstrap import bootstrap, deaths_at, redrawn_deaths
 from longevity.projection.family.standard_errors import covariance, standard_errors
 from tests.support.surfaces import AGES, YEARS, synthetic
@@ -125,6 +126,12 @@ def test_deaths_come_back_from_their_deviance_residuals(link):
     inside = (deaths > 0) & ((deaths < lives) | (link == "log"))
     assert back[inside] == pytest.approx(residuals[inside], abs=1e-5)
     assert (~inside).any() and np.all(np.abs(back[~inside]) <= np.abs(residuals[~inside]))
+
+
+def test_poisson_deaths_are_those_that_numpy_draws():
+    means = np.r_[0.0, 10.0, np.geomspace(0.01, 1e6, 200)]
+    ours = poisson_deaths(np.random.default_rng(1), means, 100)
+    assert np.array_equal(ours, np.random.default_rng(1).poisson(means, (100, len(means))))
 
 
 def test_plats_covariance_is_the_inverse_outer_product_of_the_scores():

@@ -97,7 +97,7 @@ class Derivation:
             updates=own.updates,
             seed=own.seed,
         )
-        fitted = calibrate(self.built.benchmark, gains, self.calibration.ages)
+        fitted = cached(calibrate, self.built.benchmark, gains, self.calibration.ages)
         return replace(self, gains=gains, calibration=fitted)
 
     def stresses(self, shock: float = STANDARD_SHOCK) -> tuple[NamedStress, ...]:

@@ -157,7 +157,10 @@ def _simulated(model: ModelPaths, cells: Ints, paths: int, seed: int) -> Floats:
 
 
 def _at_cells(model: ModelPaths, cells: Ints, block: Block) -> Floats:
-    return np.asarray(model.log_rates(block, int(cells[2].max()) + 1)[*cells])
+    horizon, (ages, place) = int(cells[2].max()) + 1, np.unique(cells[1], return_inverse=True)
+    rates = model.bands(block, horizon)
+    quoted = np.concatenate([rates.band(slice(x, x + 1), horizon) for x in ages.tolist()], axis=1)
+    return np.asarray(quoted[cells[0], place, cells[2]])
 
 
 def _expected(model: ModelPaths, cells: Ints, paths: int, seed: int) -> Floats:

@@ -17,6 +17,7 @@ from longevity.core.errors import InputError
 from longevity.models.likelihood_fit import ModelFit
 from longevity.models.many_surfaces import Refitter
 from longevity.models.parameters import Parameters, unpack
+from longevity.models.poisson_deaths import poisson_deaths
 from longevity.models.solver.search import NotConvergedError
 from longevity.projection.family.standard_errors import normal_draws, normal_roots
 
@@ -78,7 +79,7 @@ def redrawn_deaths(fit: ModelFit, method: Method, block: Block, attempt: int = 0
             whole = np.maximum(np.round(lives), 1.0)
             values = rng.binomial(whole.astype(np.int64), deaths / lives, shape) * (lives / whole)
         else:
-            values = rng.poisson(deaths, shape).astype(np.float64)
+            values = poisson_deaths(rng, deaths.astype(np.float64), block.size)
         drawn[:, s, used] = values
     return drawn
 
