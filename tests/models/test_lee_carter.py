@@ -93,6 +93,20 @@ def test_a_refit_with_one_more_year_equals_the_fit_to_all_years(method, weights)
             assert ours[n] == pytest.approx(theirs[0], abs=1e-8)
 
 
+@pytest.mark.parametrize("size", [0.0, 1e-6, 0.1, 30.0])
+def test_one_more_year_of_any_size_on_rates_without_a_trend(size):
+    rng = np.random.default_rng(5)
+    counts = replace(NOISY, deaths=50 * np.exp(rng.normal(0, 0.1, NOISY.deaths.shape)))
+    fit = fit_lee_carter(counts, smoothing.Smoothing("none"))
+    observed = fit.a[0] + size * rng.standard_normal((4, len(counts.ages)))
+    _, b, kappa = refit_with_year(fit, 0, observed)
+    for n, new in enumerate(observed):
+        surface = np.column_stack([fit.log_rates[0], new])
+        left, values, right = np.linalg.svd(surface - surface.mean(axis=1, keepdims=True))
+        plain = values[0] * np.outer(left[:, 0], right[0])
+        assert np.outer(b[n], kappa[n]) == pytest.approx(plain, abs=1e-9)
+
+
 def test_a_cell_without_deaths_counts_half_a_death():
     deaths = NOISY.deaths.copy()
     deaths[0, 0, -1] = 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -86,6 +87,12 @@ class LeeCarterFit:
         cells = self.counts.deaths, self.counts.exposure, self.fitted_log_rates
         deaths, exposure, fitted = (each.ravel() for each in cells)
         return FitStatistics.of("log", deaths, exposure, fitted, parameters)
+
+    @cached_property
+    def singular(self) -> tuple[Floats, Floats]:
+        """The left singular vectors [sex, age, rank] and values of the weighted, centred rates."""
+        centred = weighted(self.log_rates - self.a[:, :, None], self.weights)
+        return np.linalg.svd(centred, full_matrices=False)[:2]
 
     def _squares(self, surface: Floats) -> Floats:
         return np.asarray((surface**2 * self.weights).sum(axis=(1, 2)))
@@ -188,20 +195,38 @@ def refit_with_year(fit: LeeCarterFit, s: int, observed: Floats) -> tuple[Floats
     """
     history, weights = fit.log_rates[s] - fit.a[s, :, None], np.append(fit.weights, 1.0)
     change, share = observed - fit.a[s], 1.0 / weights.sum()
-    past, new = weighted(history, fit.weights), change * np.sqrt(1.0 - share)
-    b = np.broadcast_to(fit.raw_b[s] / np.linalg.norm(fit.raw_b[s]), observed.shape)
-    for _ in range(0 if fit.smoothing.moves_index else 2 * _MOST_STEPS):
-        previous, b = b, b @ past @ past.T + new * np.vecdot(new, b)[:, None]
-        b /= np.sqrt(np.vecdot(b, b))[:, None]
-        if np.abs(b - previous).max() < _TOLERANCE / 10:
-            moved = np.vecdot(b, change)[:, None]
-            raw_b, kappa = _summing_to_one(b, np.hstack([b @ history, moved]) - share * moved)
-            b = smoothed_terms(past, raw_b, kappa, fit.smoothing, 0.0)[0]
-            return fit.a[s] + share * change, b, kappa
+    shapes, values = fit.singular
+    b = _leading_shape(shapes[s], values[s] ** 2, change * np.sqrt(1.0 - share))
+    if b is not None and not fit.smoothing.moves_index:
+        moved = np.vecdot(b, change)[:, None]
+        raw_b, kappa = _summing_to_one(b, np.hstack([b @ history, moved]) - share * moved)
+        b = smoothed_terms(history, raw_b, kappa, fit.smoothing, 0.0)[0]
+        return fit.a[s] + share * change, b, kappa
     surface = np.empty((len(observed), len(history), len(weights)))
     surface[:, :, :-1], surface[:, :, -1] = fit.log_rates[s], observed
     start = np.append(fit.raw_kappa[s], fit.raw_kappa[s, -1])
     return refit_surfaces(surface, weights, start, fit.smoothing, fit.penalty[s])
+
+
+def _leading_shape(shapes: Floats, squares: Floats, new: Floats) -> Floats | None:
+    """The first left singular vector [replicate, age] of a matrix with one `new` column more.
+
+    The largest of its `squares` rises by the root of a concave function (the secular equation),
+    which Newton's method reaches from below. It starts as if there were one of the `shapes`.
+    """
+    along, gaps = new @ shapes, squares[0] - squares
+    pulls, excess = squares * along**2, squares[0] - np.vecdot(new, new)[:, None]
+    with np.errstate(all="ignore"):
+        rise = 2.0 * pulls[:, :1] / (excess + np.sqrt(excess**2 + 4.0 * pulls[:, :1]))
+        for _ in range(_MOST_STEPS):
+            terms = pulls / (rise + gaps)
+            slope = 1.0 + (terms / (rise + gaps)).sum(axis=1, keepdims=True)
+            step = (terms.sum(axis=1, keepdims=True) - excess - rise) / slope
+            rise += step
+            if np.all(np.abs(step) < _TOLERANCE * rise):
+                b = new + (squares * along / (rise + gaps)) @ shapes.T
+                return np.asarray(b / np.sqrt(np.vecdot(b, b))[:, None])
+    return None
 
 
 def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
