@@ -10,10 +10,10 @@ from longevity.core.blocks import Block
 from longevity.models import likelihood
 from longevity.models.many_surfaces import Refitter, with_year
 from longevity.models.maximum_likelihood import fit_model
+from longevity.models.poisson_deaths import poisson_deaths
 from longevity.models.solver import batch
 from longevity.models.solver.newton import curvature_at
 from longevity.models.solver.search import NotConvergedError
-from longevity.models.poisson_deaths import poisson_deaths
 from longevity.projection.family.bootstrap import bootstrap, deaths_at, redrawn_deaths
 from longevity.projection.family.standard_errors import covariance, standard_errors
 from tests.support.surfaces import AGES, YEARS, synthetic

@@ -14,6 +14,7 @@ from longevity.models.maximum_likelihood import bridge_years, fit_model
 from longevity.models.parameters import Parameters, unpack
 from longevity.models.solver import batch, newton, search
 from longevity.models.solver.design import Design
+from longevity.models.solver.grid import Surfaces, laid_out
 from longevity.models.solver.search import NotConvergedError
 
 _LANES = 64
@@ -78,56 +79,51 @@ class Refitter:
                 f"Each replicate needs deaths {weights.shape}, not {deaths.shape[1:]}."
             )
         vectors = np.empty((len(deaths), *fit.vectors.shape))
-        for s, design in enumerate(self.designs):
-            cells = weights[s] > 0
-            own = np.nonzero(design.used)[1] >= first
-            row, weight = np.where(own, np.cumsum(own) - 1, -1), weights[s][cells][:, None]
+        for s, weight in enumerate(weights):
+            used = weight > 0
             for lanes in np.array_split(np.arange(len(deaths)), -(-len(deaths) // _LANES)):
                 part = slice(lanes[0], lanes[-1] + 1)
-                dead = _by_cell(deaths[part, s], cells)
-                if not (dead.min(initial=0.0) >= 0 and dead.max(initial=0.0) < np.inf):
+                dead = np.where(used, deaths[part, s], 0.0)
+                if not (dead.min() >= 0 and dead.max() < np.inf):
                     raise InputError("Deaths to refit must be finite and not negative.")
                 lives = dead[:0]
                 if fit.model.link == "logit":
-                    lives = likelihood.at_risk("logit", dead, central[s][cells][:, None])
+                    lives = likelihood.at_risk("logit", dead, central[s])
                     if at_risk is not None:
-                        lives[:] = at_risk[s][cells][:, None]
-                    lives *= weight
+                        lives[:] = at_risk[s]
                 elif scales is not None:
-                    lives = _by_cell(scales[part, s], cells)
-                    lives *= weight * central[s][cells][:, None]
+                    lives = scales[part, s] * central[s]
                 dead *= weight
-                vectors[part, s] = self._solve(s, batch.Surfaces(row, dead, lives)).T
+                lives = np.where(used, lives, 0.0) * weight
+                vectors[part, s] = self._solve(s, dead, lives)
         converged = np.asarray(np.isfinite(vectors).all(axis=(1, 2)))
         vectors[~converged] = np.nan
         found = unpack(vectors, len(fit.model.periods), *fit.weights.shape[1:])
         bridge_years(found.kappa, fit.has_kappa)
         return Refits(**vars(found), converged=converged)
 
-    def _solve(self, s: int, surfaces: batch.Surfaces) -> Floats:
-        """Maxima [entry, replicate]. Newton's method takes those that the batch did not reach."""
+    def _solve(self, s: int, deaths: Floats, lives: Floats) -> Floats:
+        """Maxima [replicate, entry], for the last years' cells [replicate, age, year].
+
+        Newton's method takes those that the batch did not reach.
+        """
         design, start = self.designs[s], self.fit.vectors[s]
+        surfaces = Surfaces(laid_out(deaths), laid_out(lives))
         vectors, converged = batch.climb(
             design, start, self.inverses[s], surfaces, rough=self.rough
         )
-        own = surfaces.row >= 0
+        first = design.used.shape[1] - deaths.shape[2]
+        own, used = np.nonzero(design.used)[1] >= first, design.used[:, first:]
         for i in np.flatnonzero(~converged):
-            deaths, exposure = design.deaths.copy(), design.exposure.copy()
-            deaths[own] = surfaces.deaths[:, i]
-            if len(surfaces.exposure):
-                exposure[own] = surfaces.exposure[:, i]
-            single = replace(design, deaths=deaths, exposure=exposure)
+            single = replace(design, deaths=design.deaths.copy(), exposure=design.exposure.copy())
+            single.deaths[own] = deaths[i, used]
+            if len(lives):
+                single.exposure[own] = lives[i, used]
             ascent = search.climb(single, start) if single.has_deaths else None
-            vectors[:, i] = ascent.vector if ascent and ascent.converged else np.nan
+            vectors[i] = ascent.vector if ascent and ascent.converged else np.nan
         if design.model.has_ridge:
-            vectors[:, [search.offsetting(design, vector) for vector in vectors.T]] = np.nan
+            vectors[[search.offsetting(design, vector) for vector in vectors]] = np.nan
         return vectors
-
-
-def _by_cell(surfaces: Floats, cells: Bools) -> Floats:
-    """The marked `cells` of `surfaces` [replicate, age, year], as [cell, replicate]."""
-    flat = surfaces.reshape(len(surfaces), -1).astype(np.float64, copy=False)
-    return np.ascontiguousarray(flat.T[np.flatnonzero(cells)])
 
 
 def with_year(fit: ModelFit, deaths: Floats, exposure: Floats, weight: float = 1.0) -> ModelFit:

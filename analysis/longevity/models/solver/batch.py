@@ -1,214 +1,139 @@
-"""Many refits of one design side by side, from one maximum and one factorisation.
+"""Many refits of one design, from one maximum and one factorisation.
 
-Arrays here are [entry or cell, replicate], so that every inner loop runs over replicates and
-vectorises. The search is limited-memory BFGS, whose first guess of the inverse Hessian is the
-exact one of the original fit. It stops at the tolerance of Newton's method, or if it is rough,
-within a hundredth of a standard error.
+The search is BFGS, whose first guess of the inverse Hessian is the exact one of the original fit.
+All replicates take that guess in one matrix product, and then each goes on by itself. A search
+stops at the tolerance of Newton's method, or if it is rough, within a hundredth of a standard
+error.
 """
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats, Ints
+from longevity.core.sums import dot
 from longevity.models.solver import newton
-from longevity.models.solver.design import Design, Pairs
+from longevity.models.solver.design import Design
+from longevity.models.solver.grid import Grid, Surfaces, fill_score
 
 _MOST_STEPS, _MOST_RETREATS = 80, 4
 _FAR = 4.0
-_MEMORY, _LONG_MEMORY = 5, 40
-_ROUGH_TOLERANCE, _ROUGH_MEMORY = 1e-4, 12
+_ROUGH_TOLERANCE = 1e-4
+_GOING, _CONVERGED, _LOST = range(3)
 
 
-@dataclass(frozen=True, eq=False)
-class Surfaces:
-    """Weighted deaths and exposure [row, replicate] of the cells that differ from the design's.
+class _Searches(NamedTuple):
+    """Each replicate's `state` and `vector`, and the rest [replicate, free entry].
 
-    `row` gives each cell's row, or -1. Poisson exposure that does not differ has no rows.
+    `full` is its latest step before any retreat, and `change` the fall in the `score` since.
+    `pairs` [step, replicate, 2] hold each move, and the inverse Hessian of that time times the
+    change that it made; `weights` are the two factors of their update.
     """
 
-    row: Ints
-    deaths: Floats
-    exposure: Floats
-
-    def take(self, replicates: Ints) -> Surfaces:
-        """Some of the replicates."""
-        deaths, exposure = (part.take(replicates, axis=1) for part in (self.deaths, self.exposure))
-        return Surfaces(self.row, deaths, exposure)
-
-
-class _Pair(NamedTuple):
-    """A step, the fall in the score along it, and the inverse of their product by replicate."""
-
-    move: Floats
+    state: Ints
+    vector: Floats
+    score: Floats
+    full: Floats
     change: Floats
-    weight: Floats
-
-    def take(self, replicates: Ints) -> _Pair:
-        return _Pair(*(each.take(replicates, axis=-1) for each in self))
+    pairs: Floats
+    weights: Floats
 
 
 def climb(
     design: Design, start: Floats, inverse: Floats, surfaces: Surfaces, *, rough: bool = False
 ) -> tuple[Floats, Bools]:
-    """The maxima [entry, replicate], and which of them were reached."""
-    given, count = surfaces, surfaces.deaths.shape[1]
-    free = np.flatnonzero(design.free)
-    # A last entry of 1 is the partner of the age term.
-    vectors = np.repeat(np.append(start, 1.0)[:, None], count, axis=1)
-    found, converged = vectors.copy(), np.zeros(count, bool)
-    lanes, going = np.arange(count), np.ones(count, bool)
-    tolerance, memory = (_ROUGH_TOLERANCE, _ROUGH_MEMORY) if rough else (newton.TOLERANCE, _MEMORY)
-    memory = _LONG_MEMORY if design.model.has_ridge else memory
-    recent: deque[_Pair] = deque(maxlen=memory)
+    """The maxima [replicate, entry], and which of them were reached."""
+    grid, count = Grid.of(design), len(surfaces.deaths)
+    searches = _Searches(
+        np.full(count, _GOING),
+        np.tile(start, (count, 1)),
+        *np.zeros((3, count, len(inverse))),  # type: ignore[call-arg]
+        np.empty((_MOST_STEPS, count, 2, len(inverse))),
+        np.empty((_MOST_STEPS, count, 2)),
+    )
+    _start(grid, surfaces, searches)
+    tolerance = design.unit * (_ROUGH_TOLERANCE if rough else newton.TOLERANCE)
     with np.errstate(all="ignore"):
-        score = scores(design, vectors, surfaces)[free]
-        for _ in range(_MOST_STEPS):
-            step = _bfgs_step(inverse, score, recent)
-            decrement = _dots(score, step) / design.unit
-            _move(vectors, free, step)
-            done = going & (np.abs(decrement) < tolerance)
-            if done.any():
-                found[:, lanes[done]], converged[lanes[done]] = vectors[:, done], True
-            going &= ~done & np.isfinite(decrement)
-            if not going.any():
+        for n in range(_MOST_STEPS):
+            if not (going := np.flatnonzero(searches.state == _GOING)).size:
                 break
-            if 2 * going.sum() <= len(going):
-                keep = np.flatnonzero(going)
-                lanes, going, surfaces = lanes[keep], going[keep], surfaces.take(keep)
-                vectors, score, step = (each.take(keep, axis=1) for each in (vectors, score, step))
-                recent = deque((pair.take(keep) for pair in recent), memory)
-            for retreats in range(_MOST_RETREATS + 1):
-                after = scores(design, vectors, surfaces)[free]
-                # A step overshot if the slope along it now falls more steeply than it rose.
-                slopes = _dots(after, step) / _dots(score, step)
-                overshot = going & ~(slopes > -1.0)
-                if retreats == _MOST_RETREATS or not overshot.any():
-                    break
-                back = step * np.where(overshot, np.fmin(slopes / (slopes - 1.0), 0.8), 0.0)
-                vectors[free] -= back
-                step -= back
-            going &= ~overshot
-            change, score = score - after, after
-            curvature = _dots(step, change)
-            recent.appendleft(_Pair(step, change, np.where(curvature > 0, 1.0 / curvature, 0.0)))
-    return found[:-1], converged & ~_sunk(design, np.append(start, 1.0), found, given)
+            guesses = searches.score[going] @ inverse
+            _advance(grid, surfaces, searches, going, guesses, n, tolerance)
+        found = np.where((searches.state == _CONVERGED)[:, None], searches.vector, start)
+    return found, (searches.state == _CONVERGED) & ~_sunk(design, grid, start, found, surfaces)
 
 
-def _sunk(design: Design, start: Floats, found: Floats, surfaces: Surfaces) -> Bools:
+def _sunk(design: Design, grid: Grid, start: Floats, found: Floats, surfaces: Surfaces) -> Bools:
     """Replicates that drove a cell without deaths, or without survivors, far from the start.
 
     The likelihood may rise there for ever, with a score that vanishes all the same.
     """
-    extreme = (surfaces.deaths <= 0).any(axis=1)
-    if design.model.link == "logit":
-        extreme |= (surfaces.deaths >= surfaces.exposure).any(axis=1)
-    cells = np.where(surfaces.row < 0, design.deaths <= 0, np.append(extreme, False)[surfaces.row])
-    index, factor = design.products[0][cells].T
-    moves = (found[index] * found[factor] - (start[index] * start[factor])[..., None]).sum(axis=0)
-    return np.asarray((np.abs(moves) > _FAR).any(axis=0))
-
-
-def scores(design: Design, vectors: Floats, surfaces: Surfaces) -> Floats:
-    """The gradient [entry, replicate] at `vectors`, which end in an entry of 1."""
-    total = np.zeros_like(vectors)
-    _add_scores(
-        vectors,
-        *design.products,
-        design.deaths,
-        design.exposure,
-        surfaces.row,
-        surfaces.deaths,
-        surfaces.exposure,
-        design.model.link == "logit",
-        total,
-    )
-    return total
-
-
-@compiled.loop
-def _add_scores(
-    vectors: Floats,
-    pairs: Pairs,
-    bilinear: Bools,
-    deaths: Floats,
-    exposure: Floats,
-    row: Ints,
-    own_deaths: Floats,
-    own_lives: Floats,
-    binomial: bool,
-    total: Floats,
-) -> None:
-    lanes = vectors.shape[1]
-    work = np.empty(lanes)
-    for cell in range(len(pairs)):
-        index, factor = pairs[cell, 0, 0], pairs[cell, 0, 1]
-        for i in range(lanes):
-            work[i] = vectors[index, i] * vectors[factor, i]
-        for term in range(1, len(bilinear)):
-            index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
-            for i in range(lanes):
-                work[i] += vectors[index, i] * vectors[factor, i]
-        for i in range(lanes):
-            work[i] = compiled.exp(work[i])
-        if binomial:
-            for i in range(lanes):
-                work[i] /= 1.0 + work[i]
-        own, dead, exposed = row[cell], deaths[cell], exposure[cell]
-        if own < 0:
-            for i in range(lanes):
-                work[i] = dead - exposed * work[i]
-        elif len(own_lives):
-            for i in range(lanes):
-                work[i] = own_deaths[own, i] - own_lives[own, i] * work[i]
-        else:
-            for i in range(lanes):
-                work[i] = own_deaths[own, i] - exposed * work[i]
-        for term in range(len(bilinear)):
-            index, factor = pairs[cell, term, 0], pairs[cell, term, 1]
-            for i in range(lanes):
-                total[index, i] += work[i] * vectors[factor, i]
-            if bilinear[term]:
-                for i in range(lanes):
-                    total[factor, i] += work[i] * vectors[index, i]
-
-
-def _bfgs_step(inverse: Floats, score: Floats, recent: Iterable[_Pair]) -> Floats:
-    """The two-loop recursion of limited-memory BFGS, over the `recent` pairs, the latest first."""
-    rest, shares = score.copy(), []
-    for pair in recent:
-        shares.append((pair, pair.weight * _dots(pair.move, rest)))
-        _add_multiples(rest, -shares[-1][1], pair.change)
-    step = inverse @ rest
-    for pair, share in reversed(shares):
-        _add_multiples(step, share - pair.weight * _dots(pair.change, step), pair.move)
-    return step
+    own = surfaces.deaths.min(axis=0) <= 0
+    if grid.binomial:
+        own |= (surfaces.deaths >= surfaces.exposure).any(axis=0)
+    extreme = np.vstack([grid.deaths[: -len(own)] <= 0, own])
+    index, factor = design.products[0][extreme.T[: len(design.used)][design.used]].T
+    # A last entry of 1 is the partner of the age term.
+    vectors = np.pad(np.vstack([start, found]).T, ((0, 1), (0, 0)), constant_values=1.0)
+    predictors = (vectors[index] * vectors[factor]).sum(axis=0)
+    return np.asarray((np.abs(predictors[:, 1:] - predictors[:, :1]) > _FAR).any(axis=0))
 
 
 @compiled.borrowing_loop
-def _move(vectors: Floats, free: Ints, step: Floats) -> None:
-    for n, entry in enumerate(free):
-        for i in range(step.shape[1]):
-            vectors[entry, i] += step[n, i]
+def _start(grid: Grid, surfaces: Surfaces, searches: _Searches) -> None:
+    for i in range(len(searches.state)):
+        fill_score(grid, surfaces, i, searches.vector[i], searches.score[i])
 
 
-@compiled.loop
-def _dots(first: Floats, second: Floats) -> Floats:
-    total = np.zeros(first.shape[1])
-    for entry in range(len(first)):
-        for i in range(len(total)):
-            total[i] += first[entry, i] * second[entry, i]
-    return total
-
-
-@compiled.loop
-def _add_multiples(target: Floats, multiples: Floats, source: Floats) -> None:
-    for entry in range(len(target)):
-        for i in range(len(multiples)):
-            target[entry, i] += multiples[i] * source[entry, i]
+@compiled.borrowing_loop
+def _advance(
+    grid: Grid,
+    surfaces: Surfaces,
+    searches: _Searches,
+    going: Ints,
+    guesses: Floats,
+    n: int,
+    tolerance: float,
+) -> None:
+    """Take step `n` of the searches that are `going`, from the steps that the first guess gives."""
+    for row, i in enumerate(going):
+        step, score, change = guesses[row], searches.score[i], searches.change[i]
+        full, move, vector = searches.full[i], searches.pairs[n, i, 0], searches.vector[i]
+        for k in range(n):
+            moved, bent = searches.pairs[k, i, 0], searches.pairs[k, i, 1]
+            weights = searches.weights[k, i]
+            if k == n - 1:
+                for j in range(len(step)):
+                    bent[j] = full[j] - step[j]
+                curvature = dot(moved, change)
+                weights[0] = 1.0 / curvature if curvature > 0.0 else 0.0
+                weights[1] = weights[0] + weights[0] ** 2 * dot(bent, change)
+            along = dot(moved, score)
+            on_moved = weights[1] * along - weights[0] * dot(bent, score)
+            on_bent = weights[0] * along
+            for j in range(len(step)):
+                step[j] += on_moved * moved[j] - on_bent * bent[j]
+        for j, entry in enumerate(grid.free):
+            full[j], move[j], change[j] = step[j], step[j], score[j]
+            vector[entry] += step[j]
+        decrement = dot(score, step)
+        if not tolerance <= abs(decrement) < np.inf:
+            searches.state[i] = _CONVERGED if abs(decrement) < tolerance else _LOST
+            continue
+        searches.state[i] = _LOST
+        for _ in range(_MOST_RETREATS + 1):
+            fill_score(grid, surfaces, i, vector, score)
+            # A step overshot if the slope along it now falls more steeply than it rose.
+            slope = dot(score, move) / dot(change, move)
+            if slope > -1.0:
+                searches.state[i] = _GOING
+                break
+            back = slope / (slope - 1.0) if slope > -4.0 else 0.8
+            for j, entry in enumerate(grid.free):
+                vector[entry] -= back * move[j]
+                move[j] -= back * move[j]
+        for j in range(len(step)):
+            change[j] -= score[j]
