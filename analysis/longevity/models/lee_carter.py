@@ -8,9 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from longevity.core.arrays import Floats
+from longevity.core import compiled
+from longevity.core.arrays import Bools, Floats
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, InputError
+from longevity.core.sums import dot
 from longevity.models import smoothing as smooth
 from longevity.models import year_weights
 from longevity.models.family import LEAST_SQUARES
@@ -179,8 +181,7 @@ def refit_surfaces(
 
     `start` is a kappa near the answer.
     """
-    a = surface @ (weights / weights.sum())
-    surface -= a[:, :, None]
+    a = _centre(surface, weights / weights.sum())
     centred = weighted(surface, weights)
     raw_b, kappa = refit_terms(centred, weighted(start, weights))
     b, kappa = smoothed_terms(centred, raw_b, kappa, smoothing, penalty)
@@ -231,17 +232,62 @@ def _leading_shape(shapes: Floats, squares: Floats, new: Floats) -> Floats | Non
 
 def refit_terms(centred: Floats, start: Floats) -> tuple[Floats, Floats]:
     """b and kappa of many surfaces [replicate, age, year], by power iteration from `start`."""
-    gram = centred.transpose(0, 2, 1) @ centred
-    vector = np.broadcast_to(start / np.linalg.norm(start), (len(gram), len(start)))[..., None]
-    for _ in range(_MOST_STEPS):
-        previous, vector = vector, gram @ (gram @ vector)
-        vector /= np.sqrt(vector.transpose(0, 2, 1) @ vector)
-        if np.abs(vector - previous).max() < _TOLERANCE:
-            break
-    else:
+    directions = np.tile(start / np.linalg.norm(start), (len(centred), 1))
+    loadings, settled = _iterate(np.ascontiguousarray(centred), directions)
+    if not settled.all():
         # Two singular values lie close together, which power iteration is slow to separate.
-        vector = np.linalg.eigh(gram)[1][:, :, -1:]
-    return _normalise(centred, vector[..., 0])
+        slow = centred[~settled]
+        directions[~settled] = np.linalg.eigh(slow.transpose(0, 2, 1) @ slow)[1][:, :, -1]
+        return _normalise(centred, directions)
+    return _summing_to_one(loadings, directions)
+
+
+@compiled.loop
+def _centre(surface: Floats, shares: Floats) -> Floats:
+    means = np.empty(surface.shape[:2])
+    for n, x in np.ndindex(means.shape):
+        means[n, x] = mean = dot(surface[n, x], shares)
+        for t in range(len(shares)):
+            surface[n, x, t] -= mean
+    return means
+
+
+@compiled.loop
+def _iterate(centred: Floats, directions: Floats) -> tuple[Floats, Bools]:
+    """Turn `directions` into first right singular vectors. It gives the rates' loadings on them."""
+    replicates, ages, years = centred.shape
+    loadings, settled = np.empty((replicates, ages)), np.zeros(replicates, np.bool_)
+    width = ages + -ages % 8  # The loops run along the ages, in whole vectors.
+    by_year, own, moved = np.zeros((years, width)), np.empty(width), np.empty(years)
+    for n in range(replicates):
+        for x in range(ages):
+            for t in range(years):
+                by_year[t, x] = centred[n, x, t]
+        for _ in range(2 * _MOST_STEPS):
+            settled[n] = _turn(by_year, directions[n], own, moved) < _TOLERANCE / 10
+            if settled[n]:
+                break
+        for x in range(ages):
+            loadings[n, x] = own[x]
+    return loadings, settled
+
+
+@compiled.borrowing_loop
+def _turn(by_year: Floats, direction: Floats, loadings: Floats, moved: Floats) -> float:
+    """One step of power iteration, and how far it went."""
+    for x in range(len(loadings)):
+        loadings[x] = 0.0
+    for t in range(len(moved)):
+        row, index = by_year[t], direction[t]
+        for x in range(len(loadings)):
+            loadings[x] += index * row[x]
+    for t in range(len(moved)):
+        moved[t] = dot(by_year[t], loadings)
+    scale, distance = dot(moved, moved) ** -0.5, 0.0
+    for t in range(len(moved)):
+        distance += (moved[t] * scale - direction[t]) ** 2
+        direction[t] = moved[t] * scale
+    return float(distance**0.5)
 
 
 def _normalise(centred: Floats, direction: Floats) -> tuple[Floats, Floats]:
