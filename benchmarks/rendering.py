@@ -14,5 +14,6 @@ def measure() -> Iterator[Measurement]:
         print("rendering: skipped, as Quarto is not installed.", file=sys.stderr)
         return
     first = cold(ours())
+    # The cache keeps Word's bitmaps by engine, so both draw them all.
     seconds = ours().run(after=first, engine="quarto").rendering
     yield share_of("Rendering with Quarto", seconds, "the built-in engine", first.rendering, 2)

@@ -46,7 +46,7 @@ def render(
 ) -> None:
     """Write the `REPORTS` and the `KEPT_TEXT` into `run`, working in the new folder `project`.
 
-    At most `jobs` things are done at a time, and those in `also` fill the time that is left.
+    At most `jobs` things are done at a time, those in `also` among them.
     """
     stage(document, sources, run, project)
     finish = {"html": _finish_page, "typst": _finish_pdf, "docx": _finish_word}
@@ -66,11 +66,11 @@ def render(
 
     pool = ThreadPoolExecutor(jobs)
     try:
-        # The longest chain of work starts first, and each task waits only for earlier ones.
+        # What needs no text runs while that is read. A task waits only for earlier ones.
         prepared = pool.submit(engine.prepare, project)
         bitmaps = pool.submit(write_bitmaps, project, shelf)
-        tasks = [pool.submit(write, formats) for formats in engine.batches]
-        tasks += [pool.submit(task) for task in also]
+        tasks = [pool.submit(task) for task in also]
+        tasks += [pool.submit(write, formats) for formats in engine.batches]
         wait(tasks)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -29,8 +29,8 @@ end
 
 -- A displayed formula followed by {#eq-name}.
 local function number_equations(block)
+  if not pandoc.utils.stringify(block):find("{#eq-", 1, true) then return nil end
   local inlines = block.content
-  if #inlines < 3 or not pandoc.utils.stringify(block):find("{#eq-", 1, true) then return nil end
   for i = #inlines - 2, 1, -1 do
     local formula, tag = inlines[i], inlines[i + 2]
     local label = formula.t == "Math" and tag.t == "Str" and tag.text:match("^{#(eq%-[%w-]+)}$")
