@@ -10,6 +10,8 @@ from longevity.core.sampling.figures import Figures
 
 _MARGIN = 0.9
 """The error is itself an estimate, so larger simulations aim at this share of what is asked."""
+_COSTS = np.array([1.0, 1.0, 3.0])
+"""Roughly, of one more multiple of each."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class Multiples:
     def needed(self, capital: Figures, precision: float, most: int) -> Multiples:
         """Those under which the error of `capital`, which had these, is a share `precision` of it.
 
-        Each variance falls in inverse proportion to its size. The one that gains most grows first,
-        and none beyond `most`.
+        Each variance falls in inverse proportion to its size. The one that gains most for its cost
+        grows first, and none beyond `most`.
         """
         sizes, allowed = np.array(astuple(self)), (precision * float(capital.values)) ** 2
         if not 0 < allowed < capital.variances.sum():
@@ -34,5 +36,5 @@ class Multiples:
             gains = np.where(sizes < most, each / sizes / (sizes + 1), 0.0)
             if gains.max() < 0.02 * (each / sizes).sum():
                 break
-            sizes[gains.argmax()] += 1
+            sizes[(gains / _COSTS).argmax()] += 1
         return Multiples(*sizes.tolist())

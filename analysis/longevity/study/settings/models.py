@@ -79,7 +79,7 @@ class ModelSettings(Section):
     """Parameter sets of each model compared, over all start years; 0 leaves parameter risk out."""
     precision: float = Field(0.015, gt=0, le=1)
     """The Monte Carlo error that each model's run-off SCR may have, as a share of it."""
-    most_enlarged: int = by_format({1: 1, 2: 8}, ge=1, le=100, json_schema_extra={"draft": 1})
+    most_enlarged: int = by_format({1: 1, 2: 4}, ge=1, le=100, json_schema_extra={"draft": 1})
     """A model that misses `precision` is valued again, with up to so many times its `paths`,
     `capital_paths` and parameter sets. 1 gives every model the same sizes."""
     scored_origins: int = simulations(6, draft=2, fewest=0)
