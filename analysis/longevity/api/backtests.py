@@ -17,7 +17,7 @@ from longevity.assessment.revisions import Revision
 from longevity.assessment.scores import Failure, Scorecard, Scored
 from longevity.capital.aiming import Target
 from longevity.capital.one_year import learnt, one_year_scenarios
-from longevity.capital.simulated import capital_today
+from longevity.capital.today import capital_today
 from longevity.core import seeds
 from longevity.core.arrays import LAST_AGE, Span
 from longevity.core.blocks import map_steps

@@ -11,7 +11,8 @@ from longevity.capital.individual import Members, with_own_deaths
 from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.scenarios import Scenarios
-from longevity.capital.simulated import SimulatedCapital, capital_today
+from longevity.capital.simulated import SimulatedCapital
+from longevity.capital.today import capital_today
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.projection.next_year import OneYear

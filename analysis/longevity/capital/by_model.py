@@ -8,7 +8,7 @@ import numpy as np
 
 from longevity.capital.aiming import Target
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.simulated import capital_today
+from longevity.capital.today import capital_today
 from longevity.core.arrays import LAST_AGE, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError, LongevityError

@@ -67,14 +67,18 @@ class Scenarios:
         return self.projection.forces(block, self.skipped + years, self.skipped, youngest)
 
     def map(
-        self, work: Callable[[Floats, Tilted], Result], years: int, youngest: int | None = None
+        self,
+        work: Callable[[Floats, Tilted], Result],
+        years: int,
+        youngest: int | None = None,
+        start: int = 0,
     ) -> Iterator[Result]:
-        """`work(forces, block)` on each block, in order."""
+        """`work(forces, block)` on each block from the path `start`, in order."""
         horizon, skipped = self.skipped + years, self.skipped
         forces = partial(
             self.projection.forces, horizon=horizon, skipped=skipped, youngest=youngest
         )
-        blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)
+        blocks = split(self.paths, BLOCK_PATHS, self.projection.seed)[start // BLOCK_PATHS :]
         return map_blocks(partial(_on_forces, forces, self.tilt, work), blocks)
 
     def anchors(self, years: int) -> tuple[Floats, Floats]:

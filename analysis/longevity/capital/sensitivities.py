@@ -15,7 +15,8 @@ from longevity.capital.one_year import learnt, one_year_scenarios
 from longevity.capital.run_off_model import run_off_scenarios
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivity_cases import Case
-from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
+from longevity.capital.simulated import SimulatedCapital
+from longevity.capital.today import on_curves
 from longevity.core.blocks import map_steps
 from longevity.core.curve import Curve
 from longevity.core.errors import LongevityError
@@ -97,8 +98,7 @@ class CaseValuer:
         return list(map(_Capitals, run_off, self._today(revised.first(self.paths), curves)))
 
     def _today(self, scenarios: Scenarios, curves: Sequence[Curve]) -> list[SimulatedCapital]:
-        requests = [Request([self.portfolio], curve, dates=1) for curve in curves]
-        return simulated_capital(scenarios, requests, self.terms, self.confidence)
+        return on_curves(scenarios, self.portfolio, curves, self.terms, self.confidence)
 
 
 def sensitivities(

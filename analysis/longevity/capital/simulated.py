@@ -21,7 +21,6 @@ from longevity.core.arrays import Floats, Ints
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import CONFIDENCE, Estimate
-from longevity.core.reuse import cached
 from longevity.core.sampling.figures import Figures, Sample
 from longevity.core.sampling.tilt import Tilted
 from longevity.projection.scenarios import BLOCK_PATHS
@@ -148,17 +147,13 @@ class SimulatedCapital:
         return replace(self, figures=self.figures + added.times(self.bels / self.bel))
 
 
-def capital_today(
-    scenarios: Scenarios, portfolio: Portfolio, curve: Curve, terms: Terms, confidence: float
+def capital_of_values(
+    scenarios: Scenarios, sample: Sample, bel: float, values: Floats, confidence: float
 ) -> SimulatedCapital:
-    """The figure that the library and every chapter give for `portfolio`."""
-    requests = [Request([portfolio], each, dates=1) for each in (curve, curve.basic) if each]
-    # Two chapters ask for the run-off's figure. The one-year scenarios are too large for a key.
-    if scenarios.from_mean:
-        own, *basic = simulated_capital(scenarios, requests, terms, confidence)
-    else:
-        own, *basic = cached(simulated_capital, scenarios, requests, terms, confidence)
-    return replace(own, basic=basic[0]) if basic else own
+    """Today's capital, from a portfolio's `values` on all paths of the `scenarios`."""
+    kept = _Kept(scenarios, confidence, np.array([[bel]]), np.arange(1))
+    kept.add(sample, values[None, None])
+    return next(kept.capitals(sample, scenarios.year, 1))
 
 
 def simulated_capital(

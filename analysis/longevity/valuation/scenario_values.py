@@ -135,14 +135,26 @@ class Revaluation:
 
         Forces of one year hold for every year.
         """
-        due, dates = self.due, (self.dates.start, self.dates.stop, self.dates.step)
-        due.require(forces.shape, 1 if forces.shape[2] == 1 else due.years - self.dates.start)
-        best, paths = due.bel[:, slice(*dates)], forces.shape[3]
-        changes = np.zeros((*best.shape, -(-paths // _LANES) * _LANES))
-        state = np.zeros(_STOCKS + 4 * _LANES * len(best))
+        best = self.due.bel[:, self.dates.start : self.dates.stop : self.dates.step]
+        return best[:, :, None] + self._changes(forces, by_year=False)
+
+    def by_anniversary(self, forces: Floats) -> Floats:
+        """What each later anniversary adds to the first date's value [portfolio, year, path].
+
+        A payment counts at the two around it, as its survival is interpolated between them.
+        """
+        return self._changes(forces, by_year=True)
+
+    def _changes(self, forces: Floats, *, by_year: bool) -> Floats:
+        due, dates, paths = self.due, self.dates[:1] if by_year else self.dates, forces.shape[3]
+        due.require(forces.shape, 1 if forces.shape[2] == 1 else due.years - dates.start)
+        columns = due.years if by_year else len(dates)
+        changes = np.zeros((len(due.bel), columns, -(-paths // _LANES) * _LANES))
+        state = np.zeros(_STOCKS + 4 * _LANES * len(due.bel))
         scenarios = self.scenarios._replace(forces=np.ascontiguousarray(forces))
-        _add_changes(scenarios, due.weights, self.prices, dates, state, changes)
-        return best[:, :, None] + changes[:, :, :paths]
+        when = dates.start, dates.stop, dates.step
+        _add_changes(scenarios, due.weights, self.prices, when, by_year, state, changes)
+        return changes[:, :, :paths]
 
 
 class _Scenarios(NamedTuple):
@@ -173,10 +185,11 @@ def _add_changes(
     weights: sw.Weights,
     prices: Floats,
     dates: tuple[int, int, int],
+    by_year: bool,
     state: Floats,
     changes: Floats,
 ) -> None:
-    """Add up the changes in value [portfolio, date, path], running each line off from each date.
+    """Add up the changes in value [portfolio, date or year, path], running each line off.
 
     Couples of one age meet the same diagonal of the forces whatever the date, so it stays in
     the cache. `dates` are the first, the end and the step.
@@ -187,7 +200,7 @@ def _add_changes(
     for lane in range(0, paths, _LANES):
         for age in range(first, lines):
             for date in range(first, min(end, age + 1), step):
-                line, column = age - date, (date - first) // step
+                line = age - date
                 if date >= weights.ends[line]:
                     continue
                 for i in range(_AFTER, _STEP):
@@ -207,6 +220,7 @@ def _add_changes(
                         date == first,
                         state,
                     )
+                    column = year if by_year else (date - first) // step
                     price = prices[date, year], prices[date, year + 1]
                     for entry in range(bounds[0, line], bounds[0, line + 1]):
                         to = weights.direct_portfolio[entry], column, lane

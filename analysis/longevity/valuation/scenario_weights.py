@@ -17,7 +17,7 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Bools, Floats, Ints
-from longevity.core.portfolio import Portfolio
+from longevity.core.portfolio import Portfolio, Terms
 from longevity.valuation.chains import Chains, ratio
 from longevity.valuation.claims import Claims, claims
 from longevity.valuation.cohorts import Basis
@@ -118,6 +118,20 @@ def weigh(portfolios: Sequence[Portfolio], basis: Basis, hazards: Floats) -> tup
         bounds.append(np.searchsorted(lines, np.arange(len(ends) + 1)))
     weights = Weights(np.stack(bounds), ends, first, keys[0], second, stock_keys[0], stock_keys[1])
     return weights, np.stack(payments)
+
+
+def holds_later_payments(portfolio: Portfolio, terms: Terms) -> bool:
+    """Whether a year's weights hold the value of later years' payments, and so the whole curve.
+
+    They do for a guarantee that is still to start, and for a known partner's cover whose indexation
+    changes when the member retires.
+    """
+    for benefit in claims(portfolio, terms):
+        kinds = benefit.kinds
+        later = kinds.specified <= SAME_TIME if benefit.of_partner else kinds.guarantee > 0
+        if (later & (kinds.start > 0)).any():
+            return True
+    return False
 
 
 def _by_line(portfolios: Sequence[Sequence[Any]]) -> list[Any]:

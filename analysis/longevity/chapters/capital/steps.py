@@ -13,8 +13,9 @@ from longevity.capital.one_year import one_year_scenarios
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import Case, curve_cases
-from longevity.capital.simulated import Request, SimulatedCapital, simulated_capital
+from longevity.capital.simulated import SimulatedCapital
 from longevity.capital.sources import RiskBySource
+from longevity.capital.today import on_curves
 from longevity.capital.variants import as_given, variants
 from longevity.chapters.capital import (
     cases,
@@ -183,8 +184,8 @@ class Comparison:
         if any(layer.has_risk for layer in layers(self.projection.simulator)):
             when = self.valuer.year, var.terms.elapsed
             fixed = one_year_scenarios(var.refits, self.projection, *when, level=False)
-            today = Request([var.portfolio], var.curve, dates=1)
-            trend = simulated_capital(fixed.for_details(), [today], var.terms)[0].losses
+            rules = [var.curve], var.terms, var.confidence
+            trend = on_curves(fixed.for_details(), var.portfolio, *rules)[0].losses
         self.risk = RiskBySource.of(joint, trend, var.confidence)
         found = sources.by_source(self.risk, self.money, own_deaths=own.own_deaths)
         self.chapter.report(found, rests_on=_OWN)
