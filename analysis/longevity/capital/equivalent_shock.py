@@ -12,6 +12,7 @@ from longevity.core.arrays import Floats, Ints, Sex
 from longevity.core.curve import Curve
 from longevity.core.portfolio import Portfolio, Terms
 from longevity.core.quantiles import Estimate
+from longevity.core.reuse import cached
 from longevity.core.table import LifeTable
 from longevity.valuation.scenario_values import Liabilities
 from longevity.valuation.table_values import loss_today
@@ -68,14 +69,18 @@ class ModelPoints:
         due = Liabilities.of(self.portfolios, table, curve, year, terms)
         return np.asarray(due.values(stressed) - due.bel[:, :1])
 
+    def losses_by_shock(self, table: LifeTable, curve: Curve, year: int, terms: Terms) -> Floats:
+        """The losses [point, shock] on a grid of half percents."""
+        q = table.window(year, int(table.ages[-1] + 1 - self.ages[0]))
+        return self.losses(table, q[..., None] * (1.0 - _SHOCKS), curve, year, terms)
+
     def shocks(
         self, losses: Floats, table: LifeTable, curve: Curve, year: int, terms: Terms
     ) -> Floats:
-        """The shocks [sex, age] that cost `losses` [point], read off a grid of half percents."""
+        """The shocks [sex, age] that cost `losses` [point], read off that grid."""
         if not len(losses):
             return np.empty((len(self.sexes), 0))
-        q = table.window(year, int(table.ages[-1] + 1 - self.ages[0]))
-        grid = self.losses(table, q[..., None] * (1.0 - _SHOCKS), curve, year, terms)
+        grid = cached(self.losses_by_shock, table, curve, year, terms)
         shocks = [
             np.interp(loss, costs, _SHOCKS, right=np.nan)
             for loss, costs in zip(losses, grid, strict=True)

@@ -167,11 +167,13 @@ def _released(at_risk: Floats, bounds: Ints, forces: Floats, rng: np.random.Gene
         end = bounds[cell + 1]
         for path in range(len(total)):
             life, force, ahead = bounds[cell], forces[cell, path], left[path]
+            spacing, released = 1.0 / force, 0.0
             while ahead < (end - life) * force:
-                life = min(life + int(ahead / force), end - 1)
-                total[path] += at_risk[life]
+                life = min(life + int(ahead * spacing), end - 1)
+                released += at_risk[life]
                 life, ahead = life + 1, rng.standard_exponential()
             left[path] = ahead - (end - life) * force
+            total[path] += released
     return total
 
 

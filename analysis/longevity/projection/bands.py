@@ -13,11 +13,9 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints
-from longevity.projection.closure import Closure, Kannisto
+from longevity.projection.closure import Closure, Kannisto, fill_rates
 
 _BAND_CELLS = 80_000
-_CERTAIN = 3.6
-"""A log rate at which nobody survives, to the last digit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +95,7 @@ def closed_forces(
     forces[:, : np.count_nonzero(wanted == 0), :2] = np.nan
     old = log_rates.band(slice(young, len(ages)), years)
     if isinstance(closure, Kannisto):
-        closure.continue_forces(_by_cell(old), ages[young:], cells)
-        _fill_forces(_by_cell(old), young, skipped, wanted, paths, cells)
+        closure.fill_forces(_by_cell(old), ages[young:], cells)
     else:
         _fill_closed(_by_cell(closure.close(old[:, :, skipped:], ages[young:])), cells)
     for first, band in log_rates.below(young, np.where(wanted, skipped + wanted, 0)):
@@ -126,8 +123,7 @@ def _fill_forces(
         for x in range(log_rates.shape[1]):
             given, row = log_rates[s, x, skipped * paths :], forces[s, first + x]
             cells = wanted[first + x] * paths
-            for i in range(cells):
-                row[i] = compiled.exp(_CERTAIN if given[i] > _CERTAIN else given[i])
+            fill_rates(given, row[:cells])
             row[cells : cells + 2 * paths] = np.nan
 
 

@@ -42,7 +42,8 @@ class Lines(Centres):
     slope: Floats
 
     def bands(self, paths: Ints, horizon: int) -> Bands:
-        level, slope = (each.take(paths, 2, mode="wrap") for each in (self.level, self.slope))
+        own = paths % self.level.shape[2]
+        level, slope = (np.ascontiguousarray(each[..., own]) for each in (self.level, self.slope))
         steps = np.tile(np.arange(1.0, horizon + 1)[:, None], (len(level), 1, len(paths)))
         return Bands.filled(
             (*level.shape[:2], horizon, len(paths)),

@@ -9,10 +9,14 @@ from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Span, span_slice
 from longevity.core.errors import InputError
 
-_HIGHEST_LOG_RATE = float(np.log(0.99))
+_HIGHEST_RATE, _HIGHEST_LOG_RATE = 0.99, float(np.log(0.99))
 """A rate of 1 has no logit, so Kannisto's regression holds rates below it."""
 
-_LOG_HEADROOM = float(np.log(1.5))
+_HEADROOM = 1.5
+_FACTORS = 14
+"""The product of the partial products of so many factors of 0.01 does not yet underflow."""
+_CERTAIN = 3.6
+"""A log rate at which nobody survives, to the last digit."""
 
 
 class Closure(Protocol):
@@ -83,18 +87,14 @@ class Kannisto:
         """q [sex, age, ...] from `ages[0]` to the last age, given log rates at `ages`."""
         cells = _by_cell(log_rates)
         q = np.empty((len(cells), LAST_AGE + 1 - ages[0], cells.shape[2]))
-        self.continue_forces(cells, ages, q)
-        _to_probabilities(cells, q)
+        self.fill_forces(cells, ages, q)
+        _to_probabilities(q)
         return q.reshape(*q.shape[:2], *log_rates.shape[2:])
 
-    def continue_forces(self, log_rates: Floats, ages: Ints, forces: Floats) -> None:
-        """Fill the ages of `forces` [sex, age, cell] above `ages`, from the last cells given."""
-        fitted = self._fitted(ages)
-        distance = ages[fitted] - ages[fitted].mean()
-        slope = distance / (distance @ distance)
-        at_seam = 1.0 / len(distance) + slope * (ages[-1] - ages[fitted].mean())
-        rule = int(fitted.start), np.stack([at_seam, slope]), self.joined
-        _logistic(log_rates, *rule, int(LAST_AGE - ages[-1]), forces)
+    def fill_forces(self, log_rates: Floats, ages: Ints, forces: Floats) -> None:
+        """Fill `forces` [sex, age, cell] from the first of `ages` on, from the last cells given."""
+        fitted, first = self._fitted(ages), forces.shape[1] - int(LAST_AGE + 1 - ages[0])
+        _logistic(log_rates, (int(fitted.start), int(fitted.stop)), self.joined, first, forces)
 
 
 CLOSURES: dict[str, type[DenuitGoderniaux] | type[Kannisto]] = {
@@ -123,28 +123,23 @@ def _regression_ages(ages: Ints, span: Span | None) -> slice:
 
 @compiled.loop
 def _logistic(
-    log_rates: Floats, first: int, weights: Floats, joined: bool, beyond: int, forces: Floats
+    log_rates: Floats, fitted: tuple[int, int], joined: bool, first: int, forces: Floats
 ) -> None:
-    """Kannisto's line for `continue_forces`, at the last `beyond` ages.
+    """Kannisto's closure into `forces` from the row `first`, by the rows `fitted` of `log_rates`.
 
-    `weights` take the logits from the age at `first` to the line's value at the seam and its slope.
-    A logit is that of the rate as a share of its `limit`, a logarithm.
+    A logit is that of the rate as a share of its `limit`.
     """
-    sexes, ages, cells = forces.shape
-    limit, seam, slope = np.zeros((3, sexes, cells))
-    logits = np.empty(cells)
+    (sexes, ages), cells = log_rates.shape[:2], forces.shape[2]
+    limit, seam, slope = np.ones((sexes, cells)), np.empty((sexes, cells)), np.empty((sexes, cells))
     for s in range(sexes):
-        last, most, level, rise = log_rates[s, -1, -cells:], limit[s], seam[s], slope[s]
+        rates, most = forces[s, first : first + ages], limit[s]
+        for x in range(ages):
+            fill_rates(log_rates[s, x, -cells:], rates[x])
         for i in range(cells * joined):
-            most[i] = max(last[i] + _LOG_HEADROOM, 0.0)
-        for x in range(weights.shape[1]):
-            _fill_logits(log_rates[s, first + x, -cells:], most, logits)
-            on_level, on_rise = weights[0, x], weights[1, x]
-            for i in range(cells):
-                level[i] += on_level * logits[i]
-                rise[i] += on_rise * logits[i]
+            most[i] = max(_HEADROOM * rates[-1, i], 1.0)
+        _line(log_rates[s], rates, most, fitted, seam[s], slope[s])
         if joined:
-            _fill_logits(last, most, level)
+            _line(log_rates[s], rates, most, (ages - 1, ages), seam[s], np.empty(cells))
     if joined and sexes == 2:
         for i in range(cells):
             slope[0, i] = slope[1, i] = (slope[0, i] + slope[1, i]) / 2.0
@@ -152,12 +147,10 @@ def _logistic(
         # The odds against the limit fall by the same factor at every age.
         most, odds, fall = limit[s], seam[s], slope[s]
         for i in range(cells):
-            most[i] = compiled.exp(most[i])
-        for i in range(cells):
             odds[i] = compiled.exp(-odds[i])
         for i in range(cells):
             fall[i] = compiled.exp(-fall[i])
-        for x in range(ages - beyond, ages - 1):
+        for x in range(first + ages, forces.shape[1] - 1):
             row = forces[s, x]
             for i in range(cells):
                 odds[i] *= fall[i]
@@ -165,26 +158,65 @@ def _logistic(
         forces[s, -1] = compiled.force(1.0)
 
 
+@compiled.loop
+def _line(
+    log_rates: Floats,
+    rates: Floats,
+    limit: Floats,
+    fitted: tuple[int, int],
+    seam: Floats,
+    slope: Floats,
+) -> None:
+    """The regression of the logits at the rows `fitted`: its value at the last row, and its slope.
+
+    A logit is ln r - ln(1 - r). The sums of the second terms, plain and weighted by age, are the
+    logarithms of a product and of the product of its partial products.
+    """
+    (start, end), cells = fitted, len(limit)
+    count, middle = end - start, (start + end - 1) / 2.0
+    scale, log_limit, product, partials = np.empty((4, cells))
+    for i in range(cells):
+        scale[i], log_limit[i], seam[i], slope[i] = 1.0 / limit[i], compiled.log(limit[i]), 0.0, 0.0
+    for low in range(start, end, _FACTORS):
+        high = min(low + _FACTORS, end)
+        for i in range(cells):
+            product[i] = partials[i] = 1.0
+        for x in range(low, high):
+            given, rate, distance = log_rates[x, -cells:], rates[x], x - middle
+            for i in range(cells):
+                held = min(min(given[i], _CERTAIN) - log_limit[i], _HIGHEST_LOG_RATE)
+                seam[i] += held
+                slope[i] += distance * held
+            for i in range(cells):
+                product[i] *= 1.0 - min(rate[i] * scale[i], _HIGHEST_RATE)
+                partials[i] *= product[i]
+        for i in range(cells):
+            product[i] = compiled.log(product[i])
+        for i in range(cells):
+            partials[i] = compiled.log(partials[i])
+        for i in range(cells):
+            seam[i] -= product[i]
+            slope[i] -= (high - middle) * product[i] - partials[i]
+    squares = max(count * (count * count - 1) / 12.0, 0.5)
+    for i in range(cells):
+        slope[i] /= squares
+        seam[i] = seam[i] / count + slope[i] * (len(rates) - 1 - middle)
+
+
 @compiled.borrowing_loop
-def _fill_logits(log_rates: Floats, limit: Floats, logits: Floats) -> None:
-    for i in range(len(logits)):
-        held = log_rates[i] - limit[i]
-        logits[i] = _HIGHEST_LOG_RATE if held > _HIGHEST_LOG_RATE else held
-    for i in range(len(logits)):
-        logits[i] -= compiled.log(1.0 - compiled.exp(logits[i]))
+def fill_rates(log_rates: Floats, rates: Floats) -> None:
+    """Write the rates into `rates`, as far as that is long."""
+    for i in range(len(rates)):
+        rates[i] = compiled.exp(_CERTAIN if log_rates[i] > _CERTAIN else log_rates[i])
 
 
 @compiled.loop
-def _to_probabilities(log_rates: Floats, q: Floats) -> None:
-    """Fill `q` [sex, age, cell], which holds forces above the ages of `log_rates`."""
-    for s in range(len(q)):
-        for x in range(log_rates.shape[1]):
-            compiled.fill_death_probabilities(log_rates[s, x], q[s, x])
-        for x in range(log_rates.shape[1], q.shape[1] - 1):
-            row = q[s, x]
-            for i in range(len(row)):
-                row[i] = compiled.dying(row[i])
-        q[s, -1] = 1.0
+def _to_probabilities(forces: Floats) -> None:
+    for s in range(len(forces)):
+        row = forces[s, :-1].reshape(-1)
+        for i in range(len(row)):
+            row[i] = compiled.dying(row[i])
+        forces[s, -1] = 1.0
 
 
 @compiled.loop

@@ -178,7 +178,7 @@ class OneYear(Banded):
             return Bands.of(true_rates(model.simulators, block, 1))
         else:
             learnt = model.learn(block)
-        true = dict(zip(model.years, np.moveaxis(learnt.true.take(paths, 3), 2, 0), strict=True))
+        true = dict(zip(model.years, np.moveaxis(learnt.true[..., paths], 2, 0), strict=True))
         revised = learnt.revised.bands(paths, horizon - 1) if horizon > 1 else None
 
         def fill(rows: slice, rates: Floats) -> None:

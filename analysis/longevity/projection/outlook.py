@@ -8,12 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from longevity.core import compiled
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex, sex_index
 from longevity.core.blocks import Block
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import InputError
 from longevity.core.quantiles import quantile_with_error
-from longevity.core.table import Kind, LifeTable, life_expectancy, remaining_life
+from longevity.core.table import Kind, LifeTable
 from longevity.models.lee_carter import log_rates_with_rule
 from longevity.projection.closure import Closure
 from longevity.projection.mean_table import Totals
@@ -121,7 +122,7 @@ def outlook(
         Fan.of(np.array(when, dtype=np.int64), best, sample)
         for when, best, sample in zip(
             (years, years, cohort_years),
-            np.split(measure(table.q), cuts, axis=2),
+            np.split(measure(np.ascontiguousarray(table.q[..., None]))[..., 0], cuts, axis=2),
             np.split(draws, cuts, axis=2),
             strict=True,
         )
@@ -158,20 +159,30 @@ def observed_table(
     return LifeTable(counts.sexes, np.arange(counts.ages[0], LAST_AGE + 1), counts.years, q)
 
 
+@compiled.loop
 def _measure(rows: Ints, columns: Ints, cohort_columns: Ints, q: Floats) -> Floats:
-    """[sex, age, figure, ...]: period expectancies, then death probabilities, then cohort ones."""
-    by_age = np.moveaxis(q, 0, 2)
-    chosen = by_age[:, columns]
-    figures = [
-        [
-            *remaining_life(chosen[row:]),
-            *chosen[row],
-            *(life_expectancy(by_age, row, column, "cohort") for column in cohort_columns),
-        ]
-        for row in rows
-    ]
-    return np.moveaxis(np.array(figures), 2, 0)
+    """[sex, age, figure, path]: period expectancies, then death probabilities, then cohort ones."""
+    count = len(columns)
+    figures = np.empty((len(q), len(rows), 2 * count + len(cohort_columns), q.shape[3]))
+    for s in range(len(q)):
+        for n, row in enumerate(rows):
+            for k, column in enumerate(columns):
+                _fill_remaining_life(q[s], row, column, 0, figures[s, n, k])
+                figures[s, n, count + k] = q[s, row, column]
+            for k, column in enumerate(cohort_columns):
+                _fill_remaining_life(q[s], row, column, 1, figures[s, n, 2 * count + k])
+    return figures
+
+
+@compiled.borrowing_loop
+def _fill_remaining_life(q: Floats, row: int, column: int, ageing: int, years: Floats) -> None:
+    """As `core.table.remaining_life`, on `q` [age, year, path]. A cohort is `ageing` by 1."""
+    years[:] = 0.5
+    for age in range(len(q) - 2, row - 1, -1):
+        dying = q[age, column + ageing * (age - row)]
+        for i in range(len(years)):
+            years[i] = 0.5 + (1.0 - dying[i]) * (0.5 + years[i])
 
 
 def _total_and_measures(measure: partial[Floats], q: Floats, block: Block) -> tuple[Totals, Floats]:
-    return Totals.of(q), measure(q)
+    return Totals.of(q), measure(np.ascontiguousarray(q))

@@ -28,8 +28,8 @@ class ExpectedPaths(Centres):
     states: Floats
 
     def bands(self, paths: Ints, horizon: int) -> Bands:
-        states = np.vstack([self.states.take(paths, 1, mode="wrap"), np.ones(len(paths))])
-        return self.motion.bands(self.motion.calm_effects(horizon) @ states)
+        states = np.vstack([self.states[:, paths % self.states.shape[1]], np.ones(len(paths))])
+        return self.motion.bands(np.tensordot(self.motion.calm_effects(horizon), states, 1))
 
     @classmethod
     def joined(cls, blocks: Sequence[Self]) -> Self:
