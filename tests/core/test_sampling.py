@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from longevity.core.blocks import Block, mirrored_halves, split
+from longevity.core.blocks import Block, split
 from longevity.core.quantiles import Estimate
 from longevity.core.sampling.aim import aim
 from longevity.core.sampling.figures import Sample
+from longevity.core.sampling.mirrors import mirrored_halves
 from longevity.core.sampling.poisson import poisson_quantiles
 
 CHANCES, CENTRES, SPREADS = np.array([[0.6, 0.35, 0.05], [0.0, 0.5, -1.0], [1.0, 1.3, 2.5]])

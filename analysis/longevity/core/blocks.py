@@ -7,8 +7,8 @@ of a module, or a `functools.partial` of one.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -72,69 +72,11 @@ def alternatives(chances: Floats, places: Floats) -> Ints:
     return np.searchsorted(np.cumsum(chances)[:-1], places, side="right")
 
 
-class WithNormals(np.random.Generator):
-    """Draws as `own` does, but takes standard normal draws of any shape from `normals`."""
-
-    def __init__(self, own: np.random.Generator, normals: Callable[[Shape], Floats]) -> None:
-        super().__init__(own.bit_generator)
-        self._normals = normals
-
-    def standard_normal(self, size: Any = None, dtype: Any = np.float64, out: Any = None) -> Any:
-        if size is None or out is not None:
-            return super().standard_normal(size, dtype, out)
-        shape = tuple(np.atleast_1d(size).tolist())
-        return self._normals(shape).astype(dtype, copy=False)
-
-    def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        shape = np.broadcast(loc, scale).shape or None if size is None else size
-        return loc + np.multiply(scale, self.standard_normal(shape))
-
-
-@dataclass(frozen=True)
-class Paired(Block):
-    """One of two blocks whose normal draws have opposite signs. The first starts at `first`.
-
-    The two share `normals`, so that those are drawn once.
-    """
-
-    first: int
-    normals: dict[object, Floats] = field(default_factory=dict, compare=False, repr=False)
-
-    @property
-    def turns(self) -> Ints:
-        return self.first // 2 + np.arange(self.size)
-
-    def generator(self, *stream: str | int) -> np.random.Generator:
-        shared, shapes = seeds.generator(self.seed, self.first, *stream), list[Shape]()
-        leads = self.start == self.first
-
-        def drawn(shape: Shape) -> Floats:
-            shapes.append(shape)
-            if (key := (stream, *shapes)) not in self.normals:
-                self.normals[key] = shared.standard_normal(shape)
-            return self.normals[key].copy() if leads else -self.normals[key]
-
-        return WithNormals(shared if leads else super().generator(*stream), drawn)
-
-    def _places(self, name: str) -> Floats:
-        """Multiples of an irrational number fill the unit interval evenly."""
-        first = seeds.generator(self.seed, name).random()
-        return np.asarray((first + self.turns * 2.0**0.5) % 1.0)
-
-
 def split(draws: int, size: int, seed: int) -> list[Block]:
     """`draws` in blocks of at most `size`."""
     if draws < 1:
         raise InputError(f"A simulation needs at least one draw, not {draws}.")
     return [Block(seed, start, min(size, draws - start)) for start in range(0, draws, size)]
-
-
-def mirrored_halves(block: Block) -> list[Block]:
-    """The paths of `block` in two halves that mirror each other, which suits a mean."""
-    seed, first, half, normals = block.seed, block.start, block.size // 2, dict[object, Floats]()
-    starts = (first, first + half) if half else ()
-    odd = [Block(seed, first + 2 * half, 1)] * (block.size % 2)
-    return [*(Paired(seed, start, half, first, normals) for start in starts), *odd]
 
 
 class Workers(Protocol):

@@ -34,7 +34,10 @@ def borrowing_loop(function: Function) -> Function:
 
 
 def summing_loop(function: Function) -> Function:
-    """A `loop` that may add in any order, and so takes several terms of a sum at once."""
+    """A `loop` that may add in any order, and so takes several terms of a sum at once.
+
+    That order is the same on every call, and on every processor of one kind.
+    """
     return _compiled(function, fastmath={"contract", "reassoc"})
 
 
@@ -139,6 +142,17 @@ def force(q: float) -> float:
     q = 1.0 - 2.0**-53 if q > 1.0 - 2.0**-53 else q
     p = 1.0 - q
     return (q + (p - 1.0)) / p - log(p)
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total
+
+
+dot = cast(Callable[..., float], numba.njit(fastmath={"contract", "reassoc"}, _nrt=False)(_dot))
+"""The inner product, for loops. It adds in the order of a `summing_loop`."""
 
 
 @loop

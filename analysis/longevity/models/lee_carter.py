@@ -10,9 +10,9 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats
+from longevity.core.compiled import dot
 from longevity.core.counts import MortalityCounts
 from longevity.core.errors import ComputationError, InputError
-from longevity.core.sums import dot
 from longevity.models import smoothing as smooth
 from longevity.models import year_weights
 from longevity.models.family import LEAST_SQUARES

@@ -23,8 +23,8 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Floats
+from longevity.core.compiled import dot
 from longevity.core.errors import InputError
-from longevity.core.sums import dot
 
 Price: TypeAlias = Literal["best_estimate", "eiopa", "time_consistent"]
 PRICES: tuple[Price, ...] = get_args(Price)

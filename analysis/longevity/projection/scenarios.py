@@ -13,8 +13,9 @@ from typing import Protocol, Self, TypeVar, runtime_checkable
 import numpy as np
 
 from longevity.core.arrays import LAST_AGE, Floats, Ints, Sex
-from longevity.core.blocks import Block, map_blocks, mirrored_halves, split
+from longevity.core.blocks import Block, map_blocks, split
 from longevity.core.errors import InputError
+from longevity.core.sampling.mirrors import mirrored_halves
 from longevity.core.table import LifeTable
 from longevity.projection.bands import Bands, closed_forces, closed_probabilities
 from longevity.projection.closure import Closure, DenuitGoderniaux

@@ -11,7 +11,7 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats
-from longevity.core.sums import dot
+from longevity.core.compiled import dot
 
 MOST = 3
 """The highest p, d and q, as in Plat (2009, section 4.3)."""

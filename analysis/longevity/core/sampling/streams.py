@@ -15,7 +15,8 @@ from math import prod
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints
-from longevity.core.blocks import PARAMETERS, Block, Shape, WithNormals, alternatives
+from longevity.core.blocks import PARAMETERS, Block, Shape, alternatives
+from longevity.core.sampling.normals import WithNormals
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats, Ints
-from longevity.core.sums import dot
+from longevity.core.compiled import dot
 from longevity.models.solver import newton
 from longevity.models.solver.design import Design
 from longevity.models.solver.grid import Grid, Surfaces, fill_score

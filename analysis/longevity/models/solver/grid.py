@@ -12,7 +12,7 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Bools, Floats, Ints
-from longevity.core.sums import dot
+from longevity.core.compiled import dot
 from longevity.models.solver.design import Design
 
 _VECTOR = 8

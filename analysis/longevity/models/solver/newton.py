@@ -9,7 +9,7 @@ import numpy as np
 
 from longevity.core import compiled
 from longevity.core.arrays import Floats
-from longevity.core.sums import dot
+from longevity.core.compiled import dot
 from longevity.models import likelihood
 from longevity.models.solver.design import Design
 

@@ -73,7 +73,7 @@ class ModelSettings(Section):
     backtests. It is lowered if fewer than 15 ages would remain."""
     paths: int = simulations({1: 500, 2: 1024}, draft=64)
     """Scenarios for each model's best estimate and life expectancies."""
-    capital_paths: int = simulations({1: 2000, 2: 768}, draft=64)
+    capital_paths: int = simulations({1: 2000, 2: 1152}, draft=64)
     """Scenarios for each model's run-off SCR, aimed at its tail."""
     bootstraps: int = simulations({1: 200, 2: 500}, draft=16, fewest=0)
     """Parameter sets of each model compared, over all start years; 0 leaves parameter risk out."""

@@ -1,0 +1,50 @@
+"""Blocks in pairs whose normal draws have opposite signs, which suits a mean."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from longevity.core import seeds
+from longevity.core.arrays import Floats, Ints
+from longevity.core.blocks import Block, Shape
+from longevity.core.sampling.normals import WithNormals, standard_normals
+
+
+@dataclass(frozen=True)
+class Paired(Block):
+    """One of two blocks whose normal draws have opposite signs. The first starts at `first`.
+
+    The two share `normals`, so that those are drawn once.
+    """
+
+    first: int
+    normals: dict[object, Floats] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def turns(self) -> Ints:
+        return self.first // 2 + np.arange(self.size)
+
+    def generator(self, *stream: str | int) -> np.random.Generator:
+        shared, shapes = seeds.generator(self.seed, self.first, *stream), list[Shape]()
+        leads = self.start == self.first
+
+        def drawn(shape: Shape) -> Floats:
+            shapes.append(shape)
+            if (key := (stream, *shapes)) not in self.normals:
+                self.normals[key] = standard_normals(shared, shape)
+            return self.normals[key].copy() if leads else -self.normals[key]
+
+        return WithNormals(shared if leads else super().generator(*stream), drawn)
+
+    def _places(self, name: str) -> Floats:
+        """Multiples of an irrational number fill the unit interval evenly."""
+        first = seeds.generator(self.seed, name).random()
+        return np.asarray((first + self.turns * 2.0**0.5) % 1.0)
+
+
+def mirrored_halves(block: Block) -> list[Block]:
+    """The paths of `block` in two halves that mirror each other."""
+    seed, first, half, normals = block.seed, block.start, block.size // 2, dict[object, Floats]()
+    starts = (first, first + half) if half else ()
+    odd = [Block(seed, first + 2 * half, 1)] * (block.size % 2)
+    return [*(Paired(seed, start, half, first, normals) for start in starts), *odd]
