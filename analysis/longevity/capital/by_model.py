@@ -8,7 +8,7 @@ import numpy as np
 
 from longevity.capital.aiming import Target
 from longevity.capital.run_off_model import run_off_scenarios
-from longevity.capital.today import capital_today
+from longevity.capital.today import on_curves, round_rate
 from longevity.core.arrays import LAST_AGE, Sex
 from longevity.core.curve import Curve
 from longevity.core.errors import InputError, LongevityError
@@ -32,7 +32,7 @@ class Outcome:
 
     `expectancy` is the cohort life expectancy at the valuation date, and `intervals` hold its
     quantiles. A table has no `projection`, and so no intervals, no `bel_error` and no
-    `run_off_scr`.
+    `run_off_scr`. `at_round_rate` is that quantile on a flat curve, which seldom changes.
     """
 
     name: str
@@ -43,13 +43,9 @@ class Outcome:
     bel: float | None = None
     bel_error: float | None = None
     standard_scr: float | None = None
-    run_off: Figures | None = None
+    run_off_scr: Estimate | None = None
+    at_round_rate: Figures | None = None
     failure: str = ""
-
-    @property
-    def run_off_scr(self) -> Estimate | None:
-        """The `run_off` quantile with its error."""
-        return self.run_off.estimate if self.run_off else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,16 +197,18 @@ def valued(outcome: Outcome, book: Book | None) -> Outcome:
     try:
         shocked = outcome.table.shocked(book.shock)
         formula = stress_run_off(portfolio, outcome.table, shocked, curve, year, terms, dates=1)
-        scr = bel_error = None
+        scr = bel_error = steady = None
         if projection := outcome.projection:
             target = Target(portfolio, terms, book.confidence)
             scenarios = run_off_scenarios(projection, year, book.paths, target)
-            capital = capital_today(scenarios, portfolio, curve, terms, book.confidence)
-            scr, bel_error = capital.figures[0], capital.bel_error
+            curves = curve, round_rate(curve)
+            capital, flat = on_curves(scenarios, portfolio, curves, terms, book.confidence)
+            scr, bel_error, steady = capital.scr, capital.bel_error, flat.figures[0]
     except LongevityError as error:
         return replace(outcome, failure=str(error))
     bel, standard = float(formula.bel[0]), float(formula.scr[0])
-    return replace(outcome, bel=bel, bel_error=bel_error, standard_scr=standard, run_off=scr)
+    outcome = replace(outcome, bel=bel, bel_error=bel_error, standard_scr=standard)
+    return replace(outcome, run_off_scr=scr, at_round_rate=steady)
 
 
 def _expectancy(basis: ModelValuer, table: LifeTable) -> dict[Sex, float]:

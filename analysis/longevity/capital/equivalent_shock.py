@@ -72,7 +72,9 @@ class ModelPoints:
     def losses_by_shock(self, table: LifeTable, curve: Curve, year: int, terms: Terms) -> Floats:
         """The losses [point, shock] on a grid of half percents."""
         q = table.window(year, int(table.ages[-1] + 1 - self.ages[0]))
-        return self.losses(table, q[..., None] * (1.0 - _SHOCKS), curve, year, terms)
+        due = Liabilities.of(self.portfolios, table, curve, year, terms)
+        parts = (q[..., None] * (1.0 - some) for some in np.array_split(_SHOCKS, 4))
+        return np.asarray(np.hstack([due.values(each) for each in parts]) - due.bel[:, :1])
 
     def shocks(
         self, losses: Floats, table: LifeTable, curve: Curve, year: int, terms: Terms

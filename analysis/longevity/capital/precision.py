@@ -8,8 +8,8 @@ import numpy as np
 
 from longevity.core.sampling.figures import Figures
 
-_MARGIN = 0.9
-"""The error is itself an estimate, so larger simulations aim at this share of what is asked."""
+_TOLERATED, _AIMED = 0.95, 0.9
+"""Shares of the error asked for, as it is itself an estimate and differs a little by curve."""
 _COSTS = np.array([1.0, 1.0, 3.0])
 """Roughly, of one more multiple of each."""
 
@@ -29,10 +29,10 @@ class Multiples:
         grows first, and none beyond `most`.
         """
         sizes, allowed = np.array(astuple(self)), (precision * float(capital.values)) ** 2
-        if not 0 < allowed < capital.variances.sum():
+        if not 0 < _TOLERATED**2 * allowed < capital.variances.sum():
             return self
         each = capital.variances * sizes
-        while (each / sizes).sum() > _MARGIN**2 * allowed:
+        while (each / sizes).sum() > _AIMED**2 * allowed:
             gains = np.where(sizes < most, each / sizes / (sizes + 1), 0.0)
             if gains.max() < 0.02 * (each / sizes).sum():
                 break

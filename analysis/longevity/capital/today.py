@@ -49,7 +49,7 @@ def on_curves(
     if holds_later_payments(portfolio, terms):
         references, which = list(curves), list(range(len(curves)))
     else:
-        references, which = [round_rate(curves[0].basic or curves[0])], [0] * len(curves)
+        references, which = [round_rate(curves[0])], [0] * len(curves)
     samples, changes = [], list[Floats]()
     for start in range(0, scenarios.paths, _HELD_PATHS):
         sample, flows = cached(scenario_flows, scenarios, start, portfolio, references, terms)
@@ -68,12 +68,12 @@ def on_curves(
 
 
 def round_rate(curve: Curve) -> Curve:
-    """The flat curve at the even percentage that is nearest to the 15-year rate.
+    """The flat curve at the even percentage that is nearest to the basic 15-year rate.
 
     >>> round_rate(Curve.flat(0.027)).name
     'flat 2.00%'
     """
-    rate = float(curve.discount(_RATE_TERM)) ** (-1.0 / _RATE_TERM) - 1.0
+    rate = float((curve.basic or curve).discount(_RATE_TERM)) ** (-1.0 / _RATE_TERM) - 1.0
     return Curve.flat(_RATE_STEP * max(round(rate / _RATE_STEP), -10))
 
 

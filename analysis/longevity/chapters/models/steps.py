@@ -135,14 +135,17 @@ class Field:
         return dict(zip(self.models, outcomes, strict=True))
 
     def _precise(self, candidate: Candidate) -> tuple[by_model.Outcome, Multiples]:
-        """The model's figures, from simulations that have grown until they are precise enough."""
+        """The model's figures, from simulations that have grown until they are precise enough.
+
+        That is judged at a round rate, so that a new curve meets the same scenarios.
+        """
         model, sizes = self.models[candidate.name], Multiples()
         outcome, asked = (
             self._value(model, sizes),
             (self.settings.precision, self.settings.most_enlarged),
         )
-        while outcome.run_off and outcome.projection is not self.basis.study:
-            if (needed := sizes.needed(outcome.run_off, *asked)) == sizes:
+        while outcome.at_round_rate and outcome.projection is not self.basis.study:
+            if (needed := sizes.needed(outcome.at_round_rate, *asked)) == sizes:
                 break
             larger = model if needed.sets == 1 else self._refitted(candidate, needed)
             again = self._value(larger, needed)
