@@ -21,6 +21,7 @@ import longevity
 from longevity.api.arguments import section
 from longevity.api.projection import Projected
 from longevity.capital.individual import DeathDraws, Members
+from longevity.capital.precision import Multiples
 from longevity.capital.scenarios import Scenarios
 from longevity.capital.sensitivities import CaseValuer, sensitivities
 from longevity.capital.sensitivity_cases import Mortality
@@ -70,14 +71,26 @@ def headline(seed: int) -> Iterator[tuple[str, Estimate]]:
             yield f"{name} loss at {level:.1%}", Estimate(value, np.nan)
 
 
-def rows(seed: int) -> Iterator[tuple[str, Estimate]]:
-    """Two models with their own bootstraps, and a sensitivity, at the tables' default sizes."""
-    sizes, start = section(ModelSettings, {}), [int(COUNTS.years[0])]
-    for model, ages in (("lee-carter", (0, 98)), ("cbd", (10, 98))):
-        own = {"paths": sizes.paths, "bootstraps": sizes.bootstraps, "start_years": start}
+def compared(seed: int, model: str, ages: tuple[int, int]) -> Estimate:
+    """A model's run-off SCR on its own bootstrap, enlarged as in the table of models."""
+    sizes, times, start = section(ModelSettings, {}), Multiples(), [int(COUNTS.years[0])]
+    members = PORTFOLIO.subset(PORTFOLIO.age >= ages[0] + TERMS.partner_age_gap)
+    while True:
+        sets = dict.fromkeys(("bootstraps", "likelihood_bootstraps"), sizes.bootstraps * times.sets)
+        own = {"paths": sizes.paths * times.paths, "start_years": start, **sets}
         projection = projected(seed, model=model, ages=ages, jump_off="fitted", **own)
-        var = METHODS["Run-off"](PORTFOLIO, projection, CURVE, scenarios=sizes.capital_paths)
-        yield f"Run-off SCR under {model}", var.capital.scr
+        paths = sizes.capital_paths * times.capital_paths
+        capital = METHODS["Run-off"](members, projection, CURVE, scenarios=paths).capital
+        needed = times.needed(capital.figures[0], sizes.precision, sizes.most_enlarged)
+        if needed == times:
+            return capital.scr
+        times = needed
+
+
+def rows(seed: int) -> Iterator[tuple[str, Estimate]]:
+    """Three models and a sensitivity, at the tables' default sizes."""
+    for model, ages in (("lee-carter", (0, 98)), ("cbd", (10, 98)), ("m7", (60, 98))):
+        yield f"Run-off SCR under {model}", compared(seed, model, ages)
     paths = section(CapitalSettings, {}).sensitivity_paths
     national = longevity.project(COUNTS, seed=seed, horizon=90, paths=paths)
     study = longevity.apply_experience(national, EXPERIENCE)
@@ -113,12 +126,10 @@ def plain_values(
 ) -> Iterator[tuple[Floats, Floats]]:
     """For each block, the values [date, path] and the losses from who dies."""
     (centre, best), draws = own.anchors(due.years), members and DeathDraws(members)
+    dated, today = (due.around(centre, best, range(0, n, STEP)) for n in (due.years, 1))
     for block in split(PLAIN_PATHS, 64, seed=0):
         forces, deaths = own.forces(block, due.years), np.zeros(block.size)
-        if block.start < PLAIN_AT_FUTURE_DATES:
-            values = due.restarted_values(forces / centre[..., None], best, due.years, STEP)[0]
-        else:
-            values = due.scaled_values(forces, best / centre, 0)
+        values = (dated if block.start < PLAIN_AT_FUTURE_DATES else today).values(forces)[0]
         if members and draws:
             first = forces[:, :, :2] * (best / centre)[:, :, :2, None]
             dying = -np.expm1(-np.tensordot(members.exposure, first, 3))
