@@ -228,3 +228,11 @@ def test_the_risk_margin_does_not_change_with_the_volatility_adjustment():
 def test_terms_and_policies_that_make_no_sense_are_refused(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_a_portfolio_that_is_changed_in_place_is_valued_anew():
+    policies = Portfolio.of("male", [60.5, 70.5], 1000)
+    before = bel(policies, MONTHLY)
+    policies.amount[:] *= 2
+    assert bel(policies, MONTHLY) == pytest.approx(2 * before)
+    assert bel(policies, replace(MONTHLY, expense_share=0.5)) == pytest.approx(3 * before)

@@ -181,6 +181,18 @@ def test_a_notebook_imports_at_most_six_modules(library, path):
     assert 0 < len(modules) <= 6
 
 
+def test_a_module_that_was_at_rest_is_still_seen_to_change(tmp_path, monkeypatch):
+    monkeypatch.setattr("longevity.pipeline.cache.library._SECONDS_AT_REST", -60)
+    write_text(tmp_path / "__init__.py", "")
+    write_text(tmp_path / "a.py", "x = 1")
+    library = Library.read(tmp_path)
+    assert library.stamps.keys() == {"longevity.a"}
+    write_text(tmp_path / "a.py", "x = 1")
+    assert library.is_current(["longevity.a"])
+    write_text(tmp_path / "a.py", "x = 22")
+    assert not library.is_current(["longevity.a"])
+
+
 def prepared(study, folder, *overrides, quick=False):
     workspace = Workspace(folder)
     taken = snapshot.take(load_study(study, overrides, quick=quick), folder)

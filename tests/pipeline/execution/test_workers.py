@@ -1,6 +1,7 @@
 import os
 import signal
 import socket
+import threading
 
 import numpy as np
 import pytest
@@ -55,6 +56,19 @@ def test_a_block_may_run_blocks_of_its_own():
 
     with blocks.using(Threads(2)):
         assert list(blocks.map_blocks(inner_total, blocks.split(6, 1, 0))) == [10] * 6
+
+
+@pytest.mark.parametrize("steps", [2, 7])
+def test_steps_run_side_by_side_in_order_and_may_run_blocks(steps):
+    both = threading.Barrier(2)
+
+    def step(n):
+        if n < 2:
+            both.wait(timeout=60)
+        return sum(blocks.map_blocks(lambda block: block.size, blocks.split(n + 1, 2, 0)))
+
+    with blocks.using(Threads(3)):
+        assert blocks.map_steps(step, range(steps)) == list(range(1, steps + 1))
 
 
 def test_a_cluster_gives_the_serial_result(cluster):
