@@ -8,7 +8,7 @@ from benchmarks.measure import Measurement
 
 KNOWN = (
     *("example", "rerun", "quick", "rendering", "earlier", "first", "policies", "growth"),
-    *("fits", "paths", "default_model", "nested", "panel"),
+    *("fits", "paths", "default_model", "nested", "memory", "panel"),
 )
 
 

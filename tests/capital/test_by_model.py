@@ -141,7 +141,9 @@ def test_portfolio_factors_reach_models_and_tables_alike(basis, population):
     population = replace(population, closure=Kannisto())
     basis = replace(basis, study=population, population=population)
     members = replace(basis, study=for_portfolio(population, LIGHTER))
-    model = by_model.project(members, "own", population.simulator).expectancy
+    # Both are then the life expectancies of best estimates, and not of the mean of q.
+    projected = by_model.project(members, "own", population.simulator).table
+    model = by_model.from_table(basis, "model", projected).expectancy
     table = by_model.from_table(members, "table", population.best_estimate).expectancy
     plain = by_model.from_table(basis, "table", population.best_estimate).expectancy
     assert table == pytest.approx(model, abs=0.02)

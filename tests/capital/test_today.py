@@ -47,6 +47,13 @@ def test_discounted_cash_flows_give_the_losses_of_a_valuation_on_the_curve(seed)
     assert mapped.losses == pytest.approx(direct.losses, abs=2e-4 * direct.scr.value)
 
 
+@pytest.mark.parametrize(("age", "bound"), [(60, 0.001), (65, 0.001), (97, 0.002)])
+@pytest.mark.parametrize("curve", [STEEP, Curve.flat(0.0299), Curve.flat(0.0301)])
+def test_one_lifes_errors_do_not_cancel(age, bound, curve):
+    mapped, direct = both_ways(Portfolio.of("male", age, 1000), curve, MONTHLY)
+    assert mapped.scr.value == pytest.approx(direct.scr.value, rel=bound)
+
+
 @pytest.mark.parametrize(
     ("policies", "terms"),
     [

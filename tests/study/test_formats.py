@@ -108,7 +108,7 @@ def test_a_previous_run_keeps_the_defaults_of_format_1(load, tmp_path):
 
 
 def test_the_reference_and_the_schema_show_both_defaults(monkeypatch):
-    monkeypatch.setattr(Study, "model_json_schema", Outer.model_json_schema)
+    monkeypatch.setattr(reference, "Study", Outer)
     settings = reference.json_schema()["properties"]
     assert settings["draws"]["defaults"] == {"1": 500, "2": 900}
     table = reference._table({"draws": settings["draws"], "share": settings["share"]}, {}, {})

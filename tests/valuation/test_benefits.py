@@ -236,3 +236,13 @@ def test_a_portfolio_that_is_changed_in_place_is_valued_anew():
     policies.amount[:] *= 2
     assert bel(policies, MONTHLY) == pytest.approx(2 * before)
     assert bel(policies, replace(MONTHLY, expense_share=0.5)) == pytest.approx(3 * before)
+
+
+@pytest.mark.parametrize(("age", "bound"), [(65, 0.001), (90, 0.005), (97, 0.012)])
+def test_interpolating_survival_matters_more_for_the_very_old(age, bound):
+    member, terms = Portfolio.of("male", age, 1000), replace(MONTHLY, elapsed=0.5)
+    due, lighter = Liabilities.of([member], TABLE, CURVE, 2020, terms), scenario(0, 0.1)
+    exact = bel(member, terms, lighter) - bel(member, terms)
+    assert due.values(lighter.q[..., None]).item() - due.bel[0, 0] == pytest.approx(
+        exact, rel=bound
+    )

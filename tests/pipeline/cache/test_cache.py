@@ -271,6 +271,6 @@ chapter.keep("paths", chapter.setting("population").paths)"""
     assert log[1] == ("done", "reused derive")
     assert build(quick=True) == (draft, [("cached", "")])
     for path in cache.folder.glob("*.entry"):
-        path.write_bytes(path.read_bytes()[:100])
+        path.write_bytes(path.read_bytes()[:-1])
     assert build(quick=False) == (full, [("started", "its entry was damaged"), ("done", "")])
     assert build(quick=False) == (full, [("cached", "")])

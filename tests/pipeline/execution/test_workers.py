@@ -22,7 +22,7 @@ FIT = longevity.fit("lee-carter", lee_carter_counts(exposure=20_000)[0])
 
 def capital():
     """A bootstrap, a best estimate and a nested simulation."""
-    projection = FIT.project(seed=1, paths=1000, horizon=62, bootstraps=200)
+    projection = FIT.project(seed=1, paths=2000, horizon=62, bootstraps=200)
     member = Portfolio.of("male", 60, 1000)
     (result,) = run_off_capital([member], projection, Curve.flat(0.02), 2020, Terms(), paths=500)
     return result.run_off.scr

@@ -88,7 +88,8 @@ def test_an_outlook_equals_the_scenarios_taken_one_by_one():
         each = [table.life_expectancy("female", **question) for table in tables]
         interval = summary.life_expectancy("female", **question)
         assert [interval.lower, interval.upper] == pytest.approx(np.quantile(each, [0.025, 0.975]))
-        assert interval.best == summary.mean_q.life_expectancy("female", **question)
+        best = summary.mean_q.life_expectancy("female", **question)
+        assert interval.best == pytest.approx(best, rel=1e-14)
 
 
 def test_another_seed_gives_other_scenarios():

@@ -47,9 +47,9 @@ class Library:
             if all(part.isidentifier() for part in parts) and "_bundled" not in parts:
                 name = ".".join(parts if path.stem == "__init__" else (*parts, path.stem))
                 status, source = path.stat(), path.read_bytes()
-                if path.stem != "__init__" and max(status.st_mtime, status.st_ctime) < settled:
-                    stamps[name] = _stamp(status)
                 hashes[name] = _module_hash(path, source)
+                if path.stem != "__init__" and max(status.st_mtime, status.st_ctime) < settled:
+                    stamps[name] = _stamp(hashes[name], status)
                 imports[name] = _imports(source, ".".join(parts))
         return cls(str(folder), hashes, imports, stamps)
 
@@ -70,7 +70,7 @@ class Library:
         try:
             paths = {module: _path(self.folder, module) for module in modules}
             return all(
-                self.stamps.get(module) == _stamp(path.stat())
+                self.stamps.get(module) == _stamp(self.hashes[module], path.stat())
                 or _module_hash(path, path.read_bytes()) == self.hashes[module]
                 for module, path in paths.items()
             )
@@ -128,8 +128,8 @@ def _path(folder: str, module: str) -> Path:
     return stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
 
 
-def _stamp(status: os.stat_result) -> str:
-    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+def _stamp(hashed: str, status: os.stat_result) -> str:
+    return f"{hashed} {status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def _module_hash(path: Path, source: bytes) -> str:
