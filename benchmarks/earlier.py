@@ -9,7 +9,7 @@ from benchmarks.releases import EARLIER, changed_inputs, cold, earlier
 
 def measure() -> Iterator[Measurement]:
     """Wall-clock time on all cores."""
-    first = cold(earlier())
+    first = cold()[1][0]
     for name, option in changed_inputs(earlier()).items():
         seconds = earlier().run(option, after=first).used.seconds
         work = f"In {EARLIER}: again on a new {name}"

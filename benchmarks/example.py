@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import Measurement, share_of
-from benchmarks.releases import EARLIER, cold, earlier, ours
+from benchmarks.releases import EARLIER, cold, processor, seconds
 
 _FIGURES = {
     "run_off.scr": "the run-off SCR",
@@ -40,10 +40,10 @@ def errors(run: Path) -> Iterator[tuple[str, float, float]]:
 
 def measure() -> Iterator[Measurement]:
     """Wall-clock time on all cores, rendering included."""
-    now, then = cold(ours()), cold(earlier())
-    yield share_of("The example, empty cache", now.used.seconds, EARLIER, then.used.seconds, 0.6)
-    yield Measurement("Its processor time", now.used.processor, "s", EARLIER, then.used.processor)
-    memory = now.used.memory
+    today, earlier = cold()
+    yield share_of("The example, empty cache", seconds(today), EARLIER, seconds(earlier), 0.6)
+    yield Measurement("Its processor time", processor(today), "s", EARLIER, processor(earlier))
+    now, then, memory = today[0], earlier[0], max(run.used.memory for run in today)
     yield Measurement("Its memory", memory, "MB", EARLIER, then.used.memory, "2 GB", memory <= 2000)
     for (name, error, most), (_, was, _) in zip(
         errors(now.folder), errors(then.folder), strict=True

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("LONGEVITY_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
@@ -46,11 +47,13 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def share_of(
-    work: str, ours: float, peer: str, theirs: float, most: float, unit: str = "s"
+    work: str, ours: Sequence[float], peer: str, theirs: Sequence[float], most: float
 ) -> Measurement:
-    """A row whose target is to take at `most` so many times what `peer` does."""
-    target = f"{most:g}×; it is {ours / theirs:.2f}×"
-    return Measurement(work, ours, unit, peer, theirs, target, ours <= most * theirs)
+    """The medians of some times, whose target is at `most` so many times the `peer`'s."""
+    own, other = median(ours), median(theirs)
+    seen = " against ".join(", ".join(f"{t:.1f}" for t in times) for times in (ours, theirs))
+    target = f"{most:g}×; it is {own / other:.2f}× ({seen})"
+    return Measurement(work, own, "s", peer, other, target, own <= most * other)
 
 
 @dataclass(frozen=True)

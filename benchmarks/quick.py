@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from benchmarks.measure import Measurement, share_of
-from benchmarks.releases import EARLIER, earlier, ours, warmed
+from benchmarks.releases import EARLIER, in_turn, processor, seconds
 
 
 def measure() -> Iterator[Measurement]:
     """Wall-clock time on all cores, rendering included."""
-    now, then = (warmed(release).run("--quick").used for release in (ours(), earlier()))
-    yield share_of(
-        "The example with `--quick`, empty cache", now.seconds, EARLIER, then.seconds, 0.6
-    )
-    yield Measurement("Its processor time", now.processor, "s", EARLIER, then.processor)
+    now, then = in_turn("--quick")
+    work = "The example with `--quick`, empty cache"
+    yield share_of(work, seconds(now), EARLIER, seconds(then), 0.6)
+    yield Measurement("Its processor time", processor(now), "s", EARLIER, processor(then))

@@ -13,13 +13,16 @@ import sys
 import tarfile
 import tempfile
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measure import ROOT, Usage, usage
 
 EARLIER, EARLIER_COMMIT = "release 0.1", "de7f950"
+ROUNDS = 3
 
 
 @cache
@@ -114,10 +117,32 @@ def warmed(release: Release) -> Release:
     return release
 
 
+def in_turn(*options: str) -> tuple[tuple[Run, ...], tuple[Run, ...]]:
+    """Runs of this release and of release 0.1 with an empty cache, on all cores.
+
+    They take turns, since a machine's speed wanders.
+    """
+    releases = warmed(ours()), warmed(earlier())
+    now, then = zip(
+        *([each.run(*options) for each in releases] for _ in range(ROUNDS)), strict=True
+    )
+    return now, then
+
+
 @cache
-def cold(release: Release) -> Run:
-    """The whole example with an empty cache, on all cores."""
-    return warmed(release).run()
+def cold() -> tuple[tuple[Run, ...], tuple[Run, ...]]:
+    """`in_turn` for the whole example."""
+    return in_turn()
+
+
+def seconds(runs: Iterable[Run]) -> list[float]:
+    """Each one's wall-clock time."""
+    return [run.used.seconds for run in runs]
+
+
+def processor(runs: Iterable[Run]) -> float:
+    """Their median processor time."""
+    return median(run.used.processor for run in runs)
 
 
 def changed_inputs(release: Release) -> dict[str, str]:

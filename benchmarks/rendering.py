@@ -13,7 +13,8 @@ def measure() -> Iterator[Measurement]:
     if not shutil.which("quarto"):
         print("rendering: skipped, as Quarto is not installed.", file=sys.stderr)
         return
-    first = cold(ours())
+    firsts, _ = cold()
     # The cache keeps Word's bitmaps by engine, so both draw them all.
-    seconds = ours().run(after=first, engine="quarto").rendering
-    yield share_of("Rendering with Quarto", seconds, "the built-in engine", first.rendering, 2)
+    quarto = [ours().run(after=first, engine="quarto").rendering for first in firsts]
+    own = [first.rendering for first in firsts]
+    yield share_of("Rendering with Quarto", quarto, "the built-in engine", own, 2)
