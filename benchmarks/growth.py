@@ -16,5 +16,5 @@ def measure() -> Iterator[Measurement]:
         used = {count: valued(ours(), form, count) for count in SIZES}
         for (few, less), (many, more) in pairwise(used.items()):
             name, fewer = f"{many:,} policies, {form}", f"{few:,} policies"
-            yield share_of(name, more.seconds, fewer, less.seconds, many / few)
-            yield share_of("Its memory", more.memory, fewer, less.memory, many / few, "MB")
+            yield share_of(name, [more.seconds], fewer, [less.seconds], many / few)
+            yield share_of("Its memory", [more.memory], fewer, [less.memory], many / few, "MB")

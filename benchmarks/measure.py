@@ -47,13 +47,18 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def share_of(
-    work: str, ours: Sequence[float], peer: str, theirs: Sequence[float], most: float
+    work: str,
+    ours: Sequence[float],
+    peer: str,
+    theirs: Sequence[float],
+    most: float,
+    unit: str = "s",
 ) -> Measurement:
-    """The medians of some times, whose target is at `most` so many times the `peer`'s."""
+    """The medians of some measurements, whose target is at `most` so many times the `peer`'s."""
     own, other = median(ours), median(theirs)
     seen = " against ".join(", ".join(f"{t:.1f}" for t in times) for times in (ours, theirs))
-    target = f"{most:g}×; it is {own / other:.2f}× ({seen})"
-    return Measurement(work, own, "s", peer, other, target, own <= most * other)
+    target = f"{most:g}×; it is {own / other:.2f}×" + f" ({seen})" * (len(ours) > 1)
+    return Measurement(work, own, unit, peer, other, target, own <= most * other)
 
 
 @dataclass(frozen=True)

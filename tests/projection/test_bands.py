@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import special
 
 import longevity
 from longevity import Curve, Portfolio, Terms
@@ -57,12 +58,18 @@ def test_a_valuation_reads_no_cohort_below_its_youngest(projection, elapsed):
     assert np.array_equal(revalued.values(forces), expected)
 
 
-def test_kannistos_closure_is_the_plain_regression_of_the_logits():
-    ages, rng = np.arange(70, 96), np.random.default_rng(0)
-    log_rates = -10.5 + 0.1 * ages[:, None] + rng.normal(0, 0.05, (2, len(ages), 3))
-    logits = log_rates - np.log1p(-np.exp(log_rates))
-    slope, level = np.polyfit(ages[-14:], logits[1, -14:], 1)
-    rates = 1 / (1 + np.exp(-level - slope * np.arange(96, 120)[:, None]))
-    assert Kannisto().close(log_rates, ages)[1, 26:-1] == pytest.approx(
-        -np.expm1(-rates), rel=1e-11
-    )
+@pytest.mark.parametrize("fitted", [14, 31])
+@pytest.mark.parametrize("joined", [False, True])
+def test_kannistos_closure_is_the_plain_regression_of_the_logits(fitted, joined):
+    ages, rng = np.arange(60, 96), np.random.default_rng(0)
+    # On the last path the oldest rate exceeds 2/3.
+    levels = np.array([-10.5, -10.2, -9.7])
+    log_rates = levels + 0.1 * ages[:, None] + rng.normal(0, 0.03, (2, len(ages), 3))
+    limit = np.maximum(1.5 * np.exp(log_rates[:, -1:]), 1.0) if joined else np.ones((2, 1, 3))
+    logits = special.logit(np.exp(log_rates) / limit)
+    slope, level = np.stack([np.polyfit(ages[-fitted:] - 95, y[-fitted:], 1) for y in logits], 1)
+    if joined:
+        slope, level = slope.mean(axis=0, keepdims=True), logits[:, -1]
+    rates = limit * special.expit(level[:, None] + slope[:, None] * np.arange(1, 25)[:, None])
+    q = Kannisto((96 - fitted, 95), joined).close(log_rates, ages)
+    assert q[:, 36:-1] == pytest.approx(-np.expm1(-rates), rel=1e-11)
