@@ -19,6 +19,7 @@ from unittest.mock import patch
 from threadpoolctl import threadpool_limits
 
 import longevity
+from longevity.capital.today import scenario_flows
 from longevity.chapters.ahead import Ahead
 from longevity.chapters.plan import plan
 from longevity.core import reuse
@@ -50,7 +51,9 @@ class Unrecorded(Ahead):
 
 
 def remembered(step: Any, *arguments: Any, **options: Any) -> Any:
-    """Steps that the setting does not reach are done once."""
+    """Steps that the setting does not reach are done once. Cash flows would pile up in memory."""
+    if step is scenario_flows:
+        return step(*arguments)
     key, _ = store.fingerprint((step, arguments, options))
     if key not in _steps:
         _steps[key] = step(*arguments, **options)
@@ -81,6 +84,9 @@ def cost(key: str, size: int, draft: Study, inputs: dict[str, object], kept: dic
     section, name = key.split(".")
     own = getattr(draft, section).model_copy(update=_OWN_MODEL.get(key, {}) | {name: size})
     study, kept = draft.model_copy(update={section: own}), dict(kept)
+    if key == "models.bootstraps":  # The population's numbers are a limit to it.
+        limits = dict.fromkeys(("bootstraps", "likelihood_bootstraps"), size)
+        study = study.model_copy(update={"population": study.population.model_copy(update=limits)})
     tracemalloc.start()
     start = time.process_time()
     for chapter in (section, "portfolio") if key == "population.paths" else (section,):
