@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from longevity.core.blocks import Block
+from longevity.core.sampling.mirrors import mirrored_halves
 from longevity.core.sampling.normals import standard_normals
 
 
@@ -25,3 +27,15 @@ def test_they_are_standard_normal_and_a_pair_is_independent():
 def test_more_rows_continue_the_same_draws(row):
     few, more = (standard_normals(np.random.default_rng(3), (rows, *row)) for rows in (5, 9))
     assert np.array_equal(few, more[:5])
+
+
+def test_shared_draws_leave_a_stream_where_drawing_them_would():
+    def second_call(block, rows):
+        rng = block.generator("steps")
+        rng.standard_normal((2, 64))
+        return rng.standard_normal((rows, 64))
+
+    first, mirror = mirrored_halves(Block(1, 0, 128))
+    short, long = second_call(first, 3), second_call(mirror, 5)
+    assert np.array_equal(long[:3], -short)
+    assert np.array_equal(long, second_call(mirrored_halves(Block(1, 0, 128))[1], 5))

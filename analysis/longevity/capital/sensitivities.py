@@ -123,8 +123,8 @@ def sensitivities(
         return list(found.values()), []
 
     curves, projection = {case: case.curve for case in cases if case.curve}, _known(projection)
-    own, *on_curves = valuation.capitals(projection, None, curve, *curves.values())
-    for case, capitals in zip(curves, on_curves, strict=True):
+    own, *shifted_curves = valuation.capitals(projection, None, curve, *curves.values())
+    for case, capitals in zip(curves, shifted_curves, strict=True):
         found[case] = _with_quantiles(found[case], own, capitals, level)
     base = valuation.standard(projection.best_estimate, curve)
 

@@ -211,15 +211,8 @@ def _add_changes(
                         state[i] = stocks[entry, date, sw.PARTNERS]
                         state[i + _LANES] = stocks[entry, date, sw.COUPLES]
                 for year in range(date, weights.ends[line]):
-                    _step(
-                        scenarios,
-                        line,
-                        year,
-                        (year - date, years - first - 1),
-                        lane,
-                        date == first,
-                        state,
-                    )
+                    since = year - date, years - first - 1
+                    _step(scenarios, line, year, since, lane, date == first, state)
                     column = year if by_year else (date - first) // step
                     price = prices[date, year], prices[date, year + 1]
                     for entry in range(bounds[0, line], bounds[0, line + 1]):

@@ -140,10 +140,8 @@ class Field:
         That is judged at a round rate, so that a new curve meets the same scenarios.
         """
         model, sizes = self.models[candidate.name], Multiples()
-        outcome, asked = (
-            self._value(model, sizes),
-            (self.settings.precision, self.settings.most_enlarged),
-        )
+        asked = self.settings.precision, self.settings.most_enlarged
+        outcome = self._value(model, sizes)
         while outcome.at_round_rate and outcome.projection is not self.basis.study:
             if (needed := sizes.needed(outcome.at_round_rate, *asked)) == sizes:
                 break

@@ -1,6 +1,7 @@
 """Blocks in pairs whose normal draws have opposite signs, which suits a mean."""
 
 from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from longevity.core import seeds
 from longevity.core.arrays import Floats, Ints
 from longevity.core.blocks import Block, Shape
 from longevity.core.sampling.normals import WithNormals, standard_normals
+
+_Drawn: TypeAlias = dict[object, tuple[Floats, Any]]
+"""By stream and calls so far: the draws, and the state in which they left the stream."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Paired(Block):
     """
 
     first: int
-    normals: dict[object, Floats] = field(default_factory=dict, compare=False, repr=False)
+    normals: _Drawn = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def turns(self) -> Ints:
@@ -31,8 +35,9 @@ class Paired(Block):
         def drawn(shape: Shape) -> Floats:
             shapes.append(shape)
             if (key := (stream, *shapes)) not in self.normals:
-                self.normals[key] = standard_normals(shared, shape)
-            return self.normals[key].copy() if leads else -self.normals[key]
+                self.normals[key] = standard_normals(shared, shape), shared.bit_generator.state
+            draws, shared.bit_generator.state = self.normals[key]
+            return draws.copy() if leads else -draws
 
         return WithNormals(shared if leads else super().generator(*stream), drawn)
 
@@ -44,7 +49,7 @@ class Paired(Block):
 
 def mirrored_halves(block: Block) -> list[Block]:
     """The paths of `block` in two halves that mirror each other."""
-    seed, first, half, normals = block.seed, block.start, block.size // 2, dict[object, Floats]()
+    seed, first, half, normals = block.seed, block.start, block.size // 2, _Drawn()
     starts = (first, first + half) if half else ()
     odd = [Block(seed, first + 2 * half, 1)] * (block.size % 2)
     return [*(Paired(seed, start, half, first, normals) for start in starts), *odd]

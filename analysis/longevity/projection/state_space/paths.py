@@ -37,10 +37,8 @@ class Motion:
         """The effects [effect, year, state] of a state, with a 1 after it, without any shock."""
         if horizon not in self._calm:
             size = len(self.drift)
-            state, effects = (
-                np.eye(size, size + 1),
-                np.empty((len(self.loading), horizon, size + 1)),
-            )
+            state = np.eye(size, size + 1)
+            effects = np.empty((len(self.loading), horizon, size + 1))
             for year in range(horizon):
                 state = self.transition @ state
                 state[:, -1] += self.drift
